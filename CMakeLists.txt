@@ -1,0 +1,41 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+cmake_minimum_required(VERSION 3.20)
+project(gr-diffmimo VERSION 0.1.0 LANGUAGES CXX C
+        DESCRIPTION "Differential MIMO-OFDM for GNU Radio")
+
+option(ENABLE_PYTHON "Build the Python module and the diffmimo command" ON)
+option(DIFFMIMO_TESTS "Build the C++ tests" OFF)
+option(DIFFMIMO_BENCH "Build the benchmarks" OFF)
+option(DIFFMIMO_WERROR "Treat compiler warnings as errors" OFF)
+
+if(NOT CMAKE_BUILD_TYPE)
+    set(CMAKE_BUILD_TYPE Release CACHE STRING "Kind of build" FORCE)
+endif()
+set(CMAKE_CXX_STANDARD 17)
+set(CMAKE_CXX_STANDARD_REQUIRED ON)
+set(CMAKE_CXX_EXTENSIONS OFF)
+set(CMAKE_CXX_VISIBILITY_PRESET hidden)
+set(CMAKE_VISIBILITY_INLINES_HIDDEN ON)
+set(CMAKE_POSITION_INDEPENDENT_CODE ON)
+set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
+
+include(GNUInstallDirs)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft blocks)
+find_package(Eigen3 3.3 REQUIRED NO_MODULE)
+find_package(hwy 1.0 REQUIRED)
+find_package(PkgConfig REQUIRED)
+pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
+
+add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${DIFFMIMO_WERROR}>:-Werror>)
+
+add_subdirectory(lib)
+if(ENABLE_PYTHON)
+    add_subdirectory(python)
+    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+endif()
+if(DIFFMIMO_TESTS)
+    add_subdirectory(tests/cpp)
+endif()
+if(DIFFMIMO_BENCH)
+    add_subdirectory(bench)
+endif()

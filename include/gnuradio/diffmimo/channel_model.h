@@ -1,0 +1,24 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/diffmimo/channel_settings.h>
+#include <gnuradio/diffmimo/link_config.h>
+
+namespace gr::diffmimo
+{
+
+/// A MIMO channel in the time domain, from M sample streams to N: fading, sample-clock offset,
+/// frequency offset and noise, in that order.
+///
+/// Fading is drawn afresh at each tag "diffmimo_burst" on the first input. The same seed gives the
+/// same samples. No tag is passed on, as none would cross the air.
+class DIFFMIMO_API channel_model : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<channel_model>;
+
+    static sptr make(const link_config& config, const channel_settings& channel = {});
+};
+
+} // namespace gr::diffmimo

@@ -1,0 +1,71 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/diffmimo/api.h>
+
+#include <cstdint>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace gr::diffmimo
+{
+
+/// The choices that make a link. The defaults are the preset "2x2".
+struct link_settings {
+    int tx_antennas = 2;             ///< M, 1 to 256
+    int rx_antennas = 2;             ///< N, 1 to 1024
+    int slots = 1;                   ///< T, the OFDM symbols in a codeword; divides M
+    int frame_slots = 0;             ///< W, from one reference to the next; 0 for one in each burst
+    std::string code = "duc:L=16";   ///< family:key=value,...
+    std::string basis = "auto";      ///< "auto" takes the one that suits the code
+    std::string alpha = "adaptive";  ///< "static", "quasi-static", "adaptive" or a number
+    std::string detector = "locked"; ///< "paper" or "locked"
+    int fft = 64;                    ///< a multiple of 16, up to 8192
+    int cp = 16;                     ///< samples of cyclic prefix
+    int carriers = 52;               ///< K; all of them carry data
+    std::string fec = "1/2";         ///< "none", "1/2", "2/3" or "3/4"
+};
+
+DIFFMIMO_API std::vector<std::string> preset_names();
+
+/// Throws std::invalid_argument for an unknown name.
+DIFFMIMO_API link_settings preset(const std::string& name);
+
+struct scheme;
+
+/// Settings that are known to work, with the tables built from them. Hand the same one to every
+/// block of a link. It never changes, and copies are cheap.
+class DIFFMIMO_API link_config
+{
+public:
+    /// Throws std::invalid_argument, naming the parameter, if the link cannot work.
+    explicit link_config(const link_settings& settings = {});
+
+    /// With defaults written out: the code's factors, and the basis that "auto" stood for.
+    const link_settings& settings() const;
+
+    /// What one carrier's codeword carries, before FEC.
+    int bits_per_word() const;
+
+    /// The smallest squared Euclidean distance between two codewords as they are sent.
+    double med() const;
+
+    /// Of the square codewords; 0 if they lack full diversity.
+    double diversity_product() const;
+
+    /// The length of a burst on each antenna, without padding.
+    int64_t burst_samples(int payload_bytes) const;
+
+    /// For the module's own use.
+    const scheme& tables() const { return *d_scheme; }
+
+private:
+    std::shared_ptr<const scheme> d_scheme;
+};
+
+/// The instruction set that the kernels use. The environment variable DIFFMIMO_SIMD can name a
+/// plainer one.
+DIFFMIMO_API std::string simd_target();
+
+} // namespace gr::diffmimo

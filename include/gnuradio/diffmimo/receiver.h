@@ -1,0 +1,26 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/diffmimo/ofdm_demodulator.h>
+#include <gnuradio/diffmimo/packet_decoder.h>
+#include <gnuradio/hier_block2.h>
+
+namespace gr::diffmimo
+{
+
+struct receiver_stats : demodulator_stats, decoder_stats {
+};
+
+/// ofdm_demodulator, detector and packet_decoder: N sample streams in, packets out.
+class DIFFMIMO_API receiver : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<receiver>;
+
+    /// The parameters are those of packet_decoder.
+    static sptr make(const link_config& config, const std::string& length_tag = "");
+
+    virtual receiver_stats stats() const = 0;
+};
+
+} // namespace gr::diffmimo

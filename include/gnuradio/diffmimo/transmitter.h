@@ -1,0 +1,27 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/diffmimo/packet_encoder.h>
+#include <gnuradio/hier_block2.h>
+
+namespace gr::diffmimo
+{
+
+/// packet_encoder, mapper, reference_inserter and ofdm_modulator: packets in, M sample streams out.
+class DIFFMIMO_API transmitter : virtual public gr::hier_block2
+{
+public:
+    using sptr = std::shared_ptr<transmitter>;
+
+    /// The parameters are those of packet_encoder and ofdm_modulator.
+    static sptr make(const link_config& config, const std::string& length_tag = "",
+                     int queue_depth = 64, const std::string& burst_tag = "burst_len",
+                     int pad = 32);
+
+    /// See packet_encoder::send().
+    virtual bool send(const std::vector<uint8_t>& payload) = 0;
+
+    virtual encoder_stats stats() const = 0;
+};
+
+} // namespace gr::diffmimo

@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# Every source in a folder is built, so a new code family or channel needs no line here.
+function(sources_in result)
+    list(TRANSFORM ARGN APPEND "/*.cc")
+    file(GLOB found CONFIGURE_DEPENDS ${ARGN})
+    set(${result} ${found} PARENT_SCOPE)
+endfunction()
+
+# Signal processing, which knows nothing of the scheduler. Tests and benchmarks link it directly.
+sources_in(core_sources kernels text code detect packet ofdm channel link)
+add_library(diffmimo-core OBJECT ${core_sources})
+target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
+target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f
+                                           gnuradio::gnuradio-fft)
+# The kernels keep vectors in arrays and structs, which SVE and RVV do not allow.
+target_compile_definitions(diffmimo-core PRIVATE
+    "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")
+# Inputs are made finite on entry, so complex products need not check for infinities.
+target_compile_options(diffmimo-core PRIVATE -fno-math-errno -fno-trapping-math
+                                             $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
+
+sources_in(block_sources blocks io)
+add_library(gnuradio-diffmimo SHARED ${block_sources})
+add_library(gnuradio::gnuradio-diffmimo ALIAS gnuradio-diffmimo)
+target_link_libraries(gnuradio-diffmimo PUBLIC gnuradio::gnuradio-runtime PRIVATE diffmimo-core)
+target_include_directories(gnuradio-diffmimo PUBLIC
+    $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
+    $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_compile_features(gnuradio-diffmimo PUBLIC cxx_std_17)
+set_target_properties(gnuradio-diffmimo PROPERTIES VERSION ${PROJECT_VERSION}
+                      SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
+
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-diffmimo)
+install(TARGETS gnuradio-diffmimo EXPORT gnuradio-diffmimoTargets)
+install(EXPORT gnuradio-diffmimoTargets NAMESPACE gnuradio:: DESTINATION ${package_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-diffmimoConfig.cmake DESTINATION ${package_dir})
+install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)

@@ -1,0 +1,77 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_stage.h"
+#include "detect/word_encoder.h"
+
+#include <gnuradio/diffmimo/mapper.h>
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+class mapper_impl : public mapper, public burst_stage
+{
+public:
+    explicit mapper_impl(const link_config& config)
+        : gr::block("diffmimo_mapper", ports<uint8_t>(1),
+                    ports<cfloat>(config.settings().tx_antennas, config.settings().carriers)),
+          burst_stage(config), d_encoder(link().book, link().carriers()), d_bits(link().width()),
+          d_labels(link().carriers())
+    {
+        set_relative_rate(link().book.slots(), link().width());
+    }
+
+private:
+    int64_t begin_burst(const packet_info& packet, const pmt::pmt_t& tag) override
+    {
+        d_tag = tag;
+        d_word = 0;
+        d_gathered = 0;
+        return link().format.words(packet) * link().width();
+    }
+
+    int continue_burst(int items) override
+    {
+        const int taken = std::min(items, link().width() - d_gathered);
+        std::copy_n(input<uint8_t>()[0], taken, &d_bits[d_gathered]);
+        d_gathered += taken;
+        if (d_gathered == link().width())
+            send_word();
+        return taken;
+    }
+
+    void send_word()
+    {
+        const int bits = link().book.bits;
+        const uint8_t* bit = d_bits.data();
+        for (int32_t& label : d_labels) {
+            int32_t value = 0;
+            for (int i = 0; i < bits; ++i)
+                value = 2 * value + (*bit++ & 1);
+            label = value;
+        }
+        if (d_word == 0)
+            tag_next(keys().burst, d_tag);
+        if (link().format.frame().starts_frame(d_word++))
+            d_encoder.restart();
+        d_encoder.encode(d_labels.data(), emit<cfloat>(link().book.slots()));
+        d_gathered = 0;
+    }
+
+    word_encoder d_encoder;
+    std::vector<uint8_t> d_bits;
+    std::vector<int32_t> d_labels;
+    pmt::pmt_t d_tag;
+    int d_gathered = 0;
+    int64_t d_word = 0;
+};
+
+} // namespace
+
+mapper::sptr mapper::make(const link_config& config)
+{
+    return gnuradio::make_block_sptr<mapper_impl>(config);
+}
+
+} // namespace gr::diffmimo

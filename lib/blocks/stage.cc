@@ -1,0 +1,152 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/stage.h"
+
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
+#include <unistd.h>
+
+#include <algorithm>
+#include <cstring>
+#include <numeric>
+
+namespace gr::diffmimo
+{
+
+void enlarge_output_buffers(gr::block& block)
+{
+    // Buffers are whole pages, and GNU Radio warns when it has to round them up itself.
+    const auto page = size_t(sysconf(_SC_PAGESIZE));
+    const size_t item = block.output_signature()->sizeof_stream_item(0);
+    const size_t share = (size_t{2} << 20) / block.output_signature()->max_streams();
+    const size_t bytes = std::clamp(share, size_t{1} << 16, size_t{1} << 19);
+    const size_t granule = page / std::gcd(page, item);
+    block.set_min_output_buffer(long((bytes / item + granule - 1) / granule * granule));
+}
+
+stage::stage(pmt::pmt_t key)
+    : d_key(std::move(key)), d_input_pointers(input_signature()->max_streams()),
+      d_input_size(input_signature()->sizeof_stream_item(0)),
+      d_output_pointers(output_signature()->max_streams()),
+      d_output_size(output_signature()->sizeof_stream_item(0)), d_backlog(d_output_pointers.size())
+{
+    set_tag_propagation_policy(TPP_DONT);
+    if (!d_backlog.empty())
+        enlarge_output_buffers(*this);
+}
+
+/// Whether an input's writer has finished, and left no more than `items` to read.
+bool stage::input_ends_after(int items) const
+{
+    for (size_t port = 0; port < d_input_pointers.size(); ++port) {
+        const auto reader = detail()->input(port);
+        const gr::thread::scoped_lock lock(*reader->mutex());
+        if (reader->done() && reader->items_available() <= items)
+            return true;
+    }
+    return false;
+}
+
+void stage::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
+{
+    const bool has_work = d_backlog_end > 0 || !d_starved || (!d_ended && input_ends_after(0));
+    std::fill(ninput_items_required.begin(), ninput_items_required.end(), has_work ? 0 : 1);
+}
+
+const void* const* stage::input_pointers()
+{
+    for (size_t port = 0; port < d_input_pointers.size(); ++port)
+        d_input_pointers[port] =
+            static_cast<const char*>((*d_inputs)[port]) + d_taken * d_input_size;
+    return d_input_pointers.data();
+}
+
+void* const* stage::output_pointers(int items)
+{
+    const bool fits = d_backlog_end == 0 && items <= d_room - d_produced;
+    for (size_t port = 0; port < d_backlog.size(); ++port) {
+        if (fits) {
+            d_output_pointers[port] =
+                static_cast<char*>((*d_outputs)[port]) + d_produced * d_output_size;
+        } else {
+            std::vector<char>& backlog = d_backlog[port];
+            backlog.resize(std::max(backlog.size(), (d_backlog_end + items) * d_output_size));
+            d_output_pointers[port] = backlog.data() + d_backlog_end * d_output_size;
+        }
+    }
+    if (fits)
+        d_produced += items;
+    else
+        d_backlog_end += items;
+    return d_output_pointers.data();
+}
+
+void stage::tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    for (unsigned port = 0; port < d_backlog.size(); ++port)
+        add_item_tag(port, nitems_written(port) + d_produced + d_backlog_end - d_backlog_first, key,
+                     value);
+}
+
+void stage::send_backlog()
+{
+    const size_t items = std::min(d_backlog_end - d_backlog_first, size_t(d_room - d_produced));
+    for (size_t port = 0; port < d_backlog.size() && items > 0; ++port) {
+        std::memcpy(static_cast<char*>((*d_outputs)[port]) + d_produced * d_output_size,
+                    &d_backlog[port][d_backlog_first * d_output_size], items * d_output_size);
+    }
+    d_produced += int(items);
+    d_backlog_first += items;
+    if (d_backlog_first == d_backlog_end)
+        d_backlog_first = d_backlog_end = 0;
+}
+
+/// A step, or else the tag or the end that holds steps up.
+bool stage::advance()
+{
+    const bool tag_ahead = d_next_tag < d_tags.size();
+    d_run_end = tag_ahead ? int(d_tags[d_next_tag].offset - d_first_item) : d_offered;
+    if (step())
+        return true;
+    if (tag_ahead) {
+        on_tag(d_tags[d_next_tag++].value);
+        return true;
+    }
+    if (d_ended || !input_ends_after(d_taken))
+        return false;
+    d_ended = true;
+    on_end();
+    return true;
+}
+
+int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
+                        gr_vector_const_void_star& input_items, gr_vector_void_star& output_items)
+{
+    d_inputs = &input_items;
+    d_outputs = &output_items;
+    d_offered =
+        ninput_items.empty() ? 0 : *std::min_element(ninput_items.begin(), ninput_items.end());
+    d_room = noutput_items;
+    d_taken = d_produced = 0;
+    d_tags.clear();
+    if (d_offered > 0) {
+        d_ended = false;
+        d_first_item = nitems_read(0);
+        if (!pmt::is_null(d_key))
+            get_tags_in_window(d_tags, 0, 0, d_offered, d_key);
+    }
+
+    // Tags on the first item that an earlier call has handled are still counted in d_next_tag.
+    d_starved = false;
+    send_backlog();
+    while (!d_starved && d_backlog_end == 0 && (d_produced < d_room || d_backlog.empty())) {
+        d_starved = !advance();
+        send_backlog();
+    }
+    const auto passed = [&](const tag_t& tag) { return tag.offset < d_first_item + d_taken; };
+    d_next_tag -= std::count_if(d_tags.begin(), d_tags.end(), passed);
+    consume_each(d_taken);
+    return d_produced;
+}
+
+} // namespace gr::diffmimo

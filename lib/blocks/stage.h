@@ -1,0 +1,99 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+
+namespace gr::diffmimo
+{
+
+/// A block that works in steps of whatever size suits it.
+///
+/// What a step emits goes straight to the output buffers while it fits, and waits in a backlog
+/// when it does not. So no step needs buffers of any particular size, and nothing is left behind
+/// when the input ends. All inputs move together, and so do all outputs.
+class stage : virtual public gr::block
+{
+public:
+    void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override;
+
+protected:
+    /// Tags named `key` on the first input go to on_tag().
+    explicit stage(pmt::pmt_t key = pmt::PMT_NIL);
+
+    /// Does some work. Returns false if none can be done without more input.
+    virtual bool step() = 0;
+
+    /// The next input item bears the tag.
+    virtual void on_tag(const pmt::pmt_t& /*value*/) {}
+
+    /// The last input item has been taken. Steps go on until they find no work.
+    virtual void on_end() {}
+
+    /// Input items that wait before the next tag.
+    int available() const { return d_run_end - d_taken; }
+
+    /// Points at the next item of each input.
+    template <class T>
+    const T* const* input()
+    {
+        return reinterpret_cast<const T* const*>(input_pointers());
+    }
+    void take(int items) { d_taken += items; }
+
+    /// The next input item's index in its stream.
+    uint64_t position() const { return d_first_item + d_taken; }
+
+    /// Room for this many items on each output, valid until the next call.
+    template <class T>
+    T* const* emit(int items)
+    {
+        return reinterpret_cast<T* const*>(output_pointers(items));
+    }
+
+    /// Tags the next item to be emitted, on every output.
+    void tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value);
+
+private:
+    const void* const* input_pointers();
+    void* const* output_pointers(int items);
+    void send_backlog();
+    bool advance();
+    bool input_ends_after(int items) const;
+
+    pmt::pmt_t d_key;
+    std::vector<tag_t> d_tags;
+    size_t d_next_tag = 0;
+    uint64_t d_first_item = 0;
+    const gr_vector_const_void_star* d_inputs = nullptr;
+    gr_vector_const_void_star d_input_pointers;
+    size_t d_input_size = 0;
+    int d_offered = 0;
+    int d_run_end = 0;
+    int d_taken = 0;
+    bool d_ended = false;
+    bool d_starved = true;
+
+    const gr_vector_void_star* d_outputs = nullptr;
+    gr_vector_void_star d_output_pointers;
+    size_t d_output_size = 0;
+    int d_room = 0;
+    int d_produced = 0;
+    std::vector<std::vector<char>> d_backlog;
+    size_t d_backlog_first = 0;
+    size_t d_backlog_end = 0;
+};
+
+/// With the default buffers, the scheduler would cost more than the signal processing.
+void enlarge_output_buffers(gr::block& block);
+
+/// `count` ports of `values` values of type T each.
+template <class T>
+io_signature::sptr ports(int count, int values = 1)
+{
+    return io_signature::make(count, count, count == 0 ? 0 : int(sizeof(T)) * values);
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "text/spec.h"
+
+#include <Eigen/Core>
+
+#include <memory>
+
+namespace gr::diffmimo
+{
+
+using matrix = Eigen::MatrixXcd;
+
+/// The most words that a code may have.
+constexpr int max_code_words = 1 << 16;
+
+/// A set of M x M matrices X, of which the transmitter picks one for each S(i) = S(i-1) X.
+///
+/// Words are operators rather than stored matrices, so a family may be sparse or dense, unitary or
+/// scaled, and large. This is design-time code: nothing here runs once for each symbol.
+class code
+{
+public:
+    virtual ~code() = default;
+
+    /// The full `--code` value, with every default written out.
+    virtual std::string name() const = 0;
+
+    /// The basis that suits the family when words are shorter than M slots.
+    virtual std::string natural_basis() const = 0;
+
+    virtual int size() const = 0;
+
+    /// X * columns, for word number `word`.
+    virtual matrix apply(int word, const matrix& columns) const = 0;
+
+    /// The bits that select a word, most significant first.
+    virtual int label(int word) const = 0;
+
+    /// Half the smallest |det(X - X')|^(1/M); 0 without full diversity.
+    virtual double diversity_product() const = 0;
+};
+
+/// Builds the code that `text` describes, for words of `slots` slots.
+std::unique_ptr<code> make_code(const std::string& text, int tx_antennas, int slots);
+
+std::vector<std::string> code_families();
+
+/// Reads option `key`, a power of two.
+int power_of_two_option(const spec& options, const std::string& key, int fallback, int low);
+
+// The families, one file each.
+std::unique_ptr<code> make_duc(const spec& options, int tx_antennas, int slots);
+std::unique_ptr<code> make_adsm(const spec& options, int tx_antennas, int slots);
+
+} // namespace gr::diffmimo

@@ -1,0 +1,70 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/phase_loop.h"
+
+#include <cmath>
+
+namespace gr::diffmimo
+{
+
+phase_loop::phase_loop(const std::vector<int>& carrier_bins, int word_slots)
+    : d_carriers(int(carrier_bins.size())), d_word_slots(word_slots),
+      d_position(lane_values<float>(d_carriers)), d_turn(d_carriers, 1, 1)
+{
+    const int edge = std::max({1, -carrier_bins.front(), carrier_bins.back()});
+    for (int k = 0; k < d_carriers; ++k)
+        d_position[k] = float(carrier_bins[k]) / float(edge);
+}
+
+void phase_loop::restart()
+{
+    d_phase = {};
+    d_slope = {};
+    d_words = 0;
+}
+
+const lane_matrix& phase_loop::next_turn()
+{
+    d_phase.value += d_phase.per_slot;
+    if (std::abs(d_phase.value) > pi)
+        d_phase.value = std::remainder(d_phase.value, 2 * pi);
+    d_slope.value += d_slope.per_slot;
+    kernels::make_turn(float(d_phase.value), float(d_slope.value), d_position.data(), d_turn);
+    return d_turn;
+}
+
+void phase_loop::correct(const kernels::word_fit& fit)
+{
+    double weight = 0;
+    double weight_x = 0;
+    double weight_xx = 0;
+    double error = 0;
+    double error_x = 0;
+    for (int k = 0; k < d_carriers; ++k) {
+        const float x = d_position[k];
+        weight += fit.predicted_energy[k];
+        weight_x += fit.predicted_energy[k] * x;
+        weight_xx += fit.predicted_energy[k] * x * x;
+        error += fit.quadrature[k];
+        error_x += fit.quadrature[k] * x;
+    }
+    // The ridge holds the slope still when all the energy sits at one frequency.
+    weight_xx += 0.01 * weight;
+    const double determinant = weight * weight_xx - weight_x * weight_x;
+    if (!(determinant > 0 && std::isfinite(determinant + error + error_x)))
+        return;
+
+    // The synchroniser's estimate counts as the first few points of the line.
+    const double points = double(++d_words) + 3;
+    const double span = points * (points + 1);
+    const double value_gain = std::max(0.25, 2 * (2 * points - 1) / span);
+    const double rate_gain = std::max(0.02, 6 / span) / d_word_slots;
+    const auto steer = [&](ramp& loop, double measured) {
+        const double angle = std::clamp(measured / determinant, -0.5, 0.5);
+        loop.value += value_gain * angle;
+        loop.per_slot += rate_gain * angle;
+    };
+    steer(d_phase, error * weight_xx - error_x * weight_x);
+    steer(d_slope, error_x * weight - error * weight_x);
+}
+
+} // namespace gr::diffmimo

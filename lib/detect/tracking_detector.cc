@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/tracking_detector.h"
+
+#include <numeric>
+
+namespace gr::diffmimo
+{
+
+tracking_detector::tracking_detector(const detector_setup& setup)
+    : word_detector(setup), d_tracker(setup.book, setup.rx_antennas, setup.carriers()),
+      d_alpha(make_alpha_rule(setup.alpha, setup.book.tx_antennas(), setup.carriers())),
+      d_misfit(lane_values<float>(setup.carriers())), d_gain(d_misfit)
+{
+}
+
+void tracking_detector::read_labels(int32_t* labels) const
+{
+    for (int k = 0; k < carriers(); ++k)
+        labels[k] = d_tracker.label(k);
+}
+
+void tracking_detector::on_frame(int64_t slots) { d_alpha->restart(slots); }
+
+void tracking_detector::on_reference(int slot, const cfloat* const* antennas)
+{
+    d_tracker.add_reference(slot, antennas, next_turn());
+}
+
+void tracking_detector::on_data(int slot, const cfloat* const* antennas)
+{
+    d_tracker.add_data(slot, antennas, next_turn());
+}
+
+float tracking_detector::on_word()
+{
+    const int count = carriers();
+    d_tracker.decide();
+    const float scale = 1 / noise_energy();
+    for (int k = 0; k < count; ++k)
+        d_misfit[k] = d_tracker.fit().residual_energy[k] * scale;
+    on_decision(d_misfit.data());
+
+    float* alpha = d_gain.data();
+    d_alpha->choose(d_misfit.data(), alpha);
+    const float mean_alpha = std::reduce(alpha, alpha + count) / float(count);
+    for (int k = 0; k < count; ++k)
+        d_gain[k] = 1 - alpha[k];
+    d_tracker.update(d_gain.data());
+    return mean_alpha;
+}
+
+std::unique_ptr<word_detector> make_paper_detector(const detector_setup& setup)
+{
+    return std::make_unique<tracking_detector>(setup);
+}
+
+} // namespace gr::diffmimo

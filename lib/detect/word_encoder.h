@@ -1,0 +1,33 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "code/codebook.h"
+
+namespace gr::diffmimo
+{
+
+/// Differential encoding and projection, S(i) = S(i-1) X(i) sent as S(i) E_1, on every carrier.
+///
+/// The state of a cyclic group is an integer, so encoding is a table look-up and never drifts.
+/// Outputs are one array for each antenna, slot after slot, `carriers` values in a slot.
+class word_encoder
+{
+public:
+    /// `book` must outlive the encoder.
+    word_encoder(const codebook& book, int carriers);
+
+    /// Sets every state to the identity, as after a reference.
+    void restart();
+
+    /// Takes one label for each carrier and writes T slots.
+    void encode(const int32_t* labels, cfloat* const* antennas);
+
+private:
+    const codebook& d_book;
+    std::vector<int32_t> d_state;
+};
+
+/// Writes slot `slot` of the reference.
+void write_reference(const codebook& book, int slot, int carriers, cfloat* const* antennas);
+
+} // namespace gr::diffmimo

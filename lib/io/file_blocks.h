@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <gnuradio/block.h>
+#include <gnuradio/diffmimo/api.h>
+
+#include <optional>
+
+/// The ends of the command line's flowgraphs. They are not installed, and not part of the API.
+/// Each works on a file descriptor that the caller opens and closes.
+namespace gr::diffmimo
+{
+
+struct transfer_status {
+    uint64_t bytes = 0; ///< of the file, read or written so far
+    std::string error;  ///< the system's message if that failed
+};
+
+/// A block at one end of a transfer. After a failure it ends the flowgraph.
+class DIFFMIMO_API file_block : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<file_block>;
+    virtual transfer_status status() const = 0;
+};
+
+/// Cuts a file into pieces and gives them out as a length-tagged byte stream.
+DIFFMIMO_API file_block::sptr make_file_sender(int file, std::optional<uint64_t> file_bytes,
+                                               int piece_bytes, uint32_t transfer,
+                                               const std::string& length_tag);
+
+/// Raw complex floats, with the antennas interleaved sample by sample.
+DIFFMIMO_API file_block::sptr make_recording_source(int file, int antennas);
+DIFFMIMO_API file_block::sptr make_recording_sink(int file, int antennas);
+
+struct rebuilt_file {
+    uint64_t pieces = 0;
+    uint64_t other_packets = 0; ///< that are not pieces of this file, or came too late for a pipe
+    std::optional<uint64_t> file_bytes;
+    std::vector<std::pair<uint64_t, uint64_t>> received; ///< byte ranges [from, to), in order
+};
+
+/// Rebuilds the first file that it hears of, with zeros where pieces are missing.
+class DIFFMIMO_API file_receiver : public file_block
+{
+public:
+    using sptr = std::shared_ptr<file_receiver>;
+
+    /// The most zeros that may be written, so that no packet can fill a disk.
+    static constexpr uint64_t max_missing_bytes = uint64_t{1} << 30;
+
+    static sptr make(int file, bool seekable, const std::string& length_tag);
+
+    /// Call once the flowgraph has ended. Fills the file up to its length.
+    virtual rebuilt_file finish() = 0;
+};
+
+} // namespace gr::diffmimo

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/planes.h"
+
+#include <cstdint>
+
+/// Element-wise loops over interleaved samples. An element's result does not depend on where it
+/// falls in a call, so a stream gives the same bits however it is cut. Buffers do not overlap.
+namespace gr::diffmimo::kernels
+{
+
+/// out = in, with 0 for any part that is NaN, infinite or beyond 1e16.
+void copy_finite(const cfloat* in, int count, cfloat* out);
+
+/// out = in, with each part held within [-1, 1].
+void copy_clipped(const cfloat* in, int count, cfloat* out);
+
+/// out = (in - offset) * table * gain.
+void mix(const cfloat* in, cfloat offset, const cfloat* table, cfloat gain, int count, cfloat* out);
+
+/// out = in * scale, held within [-limit, limit] and rounded; NaN gives 0.
+void quantise(const float* in, size_t count, float scale, int limit, int16_t* out);
+
+/// The sum of the magnitudes of the finite values.
+double sum_magnitudes(const float* in, size_t count);
+
+} // namespace gr::diffmimo::kernels

@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "kernels/planes.h"
+
+/// The inner loops of the search for preambles. A block is a quarter of the FFT length, and a
+/// multiple of 4 samples.
+namespace gr::diffmimo::kernels
+{
+
+constexpr int blocks_per_period = 4;
+
+/// Blocks before the newest that flip_scores() reads.
+constexpr int scan_history = 3 * blocks_per_period - 1;
+
+/// Sums over each block of one antenna, with the block's mean taken out.
+struct block_sums {
+    float* real;   ///< of x[i] conj(x[i - FFT length])
+    float* imag;   ///< likewise
+    float* energy; ///< |x[i]|^2
+};
+
+/// Reads `blocks` blocks from `samples` on, and one FFT length before them.
+void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums);
+
+/// scores[b] += |C1 - C2|^2 / E^2, where C2 is the correlation over the period that ends with block
+/// b, C1 over the period before, and E the energy in both. Reads `scan_history` entries before
+/// the first, and works in whole tiles.
+void flip_scores(block_sums sums, int blocks, float* scores);
+
+} // namespace gr::diffmimo::kernels

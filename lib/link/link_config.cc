@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/targets.h"
+#include "link/scheme.h"
+#include "text/spec.h"
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+struct named_preset {
+    const char* name;
+    int tx_antennas;
+    int rx_antennas;
+    const char* code; ///< without factors, so that it still fits if tx_antennas is changed
+};
+
+constexpr std::array<named_preset, 5> presets{{
+    {"1x1", 1, 1, "adsm:L=4"},
+    {"2x2", 2, 2, "duc:L=16"},
+    {"4x4", 4, 4, "duc:L=16"},
+    {"8x8", 8, 8, "duc:L=256"},
+    {"64x4", 64, 4, "adsm:L=4"},
+}};
+
+} // namespace
+
+std::vector<std::string> preset_names() { return names_of(presets); }
+
+link_settings preset(const std::string& name)
+{
+    const named_preset& chosen = find_named(presets, "preset", name);
+    link_settings settings;
+    settings.tx_antennas = chosen.tx_antennas;
+    settings.rx_antennas = chosen.rx_antennas;
+    settings.code = chosen.code;
+    return settings;
+}
+
+link_config::link_config(const link_settings& settings)
+    : d_scheme(std::make_shared<scheme>(settings))
+{
+    kernels::apply_target_from_environment();
+}
+
+const link_settings& link_config::settings() const { return d_scheme->settings; }
+int link_config::bits_per_word() const { return d_scheme->book.bits; }
+double link_config::med() const { return d_scheme->book.min_distance_squared; }
+double link_config::diversity_product() const { return d_scheme->book.diversity_product; }
+
+int64_t link_config::burst_samples(int payload_bytes) const
+{
+    require_range("payload_bytes", payload_bytes, 1, max_payload_bytes);
+    return d_scheme->format.samples({payload_bytes, d_scheme->fec, 0});
+}
+
+std::string simd_target()
+{
+    kernels::apply_target_from_environment();
+    return kernels::active_target();
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,72 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "link/scheme.h"
+
+#include "detect/alpha_rule.h"
+#include "text/spec.h"
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+/// Values that a detector may keep for all carriers together, in any one of its tables.
+constexpr int64_t max_detector_values = 1 << 26;
+
+link_settings checked(link_settings settings)
+{
+    const int antennas = settings.tx_antennas;
+    require_range("tx_antennas", antennas, 1, 256);
+    require_range("rx_antennas", settings.rx_antennas, 1, 1024);
+    if (settings.slots < 1 || antennas % settings.slots != 0)
+        refuse("slots (", settings.slots, ") must divide tx_antennas (", antennas, "); try 1 or ",
+               antennas);
+    require_range("frame_slots", settings.frame_slots, 0, 1 << 30);
+    if (settings.frame_slots != 0 &&
+        (settings.frame_slots <= antennas || settings.frame_slots % settings.slots != 0)) {
+        refuse("frame_slots (", settings.frame_slots, ") must exceed tx_antennas (", antennas,
+               "), the length of the reference, and be a multiple of slots (", settings.slots,
+               "); try ", 20 * antennas, ", or 0 for one reference in each burst");
+    }
+    settings.alpha = canonical_alpha(settings.alpha);
+    settings.detector = canonical_detector(settings.detector);
+    settings.fec = fec_kinds()[fec_number(settings.fec)].name;
+    return settings;
+}
+
+void require_memory(const std::string& what, int64_t per_carrier, int carriers)
+{
+    const int64_t values = per_carrier * tiles_for(carriers) * tile_lanes;
+    if (values > max_detector_values) {
+        refuse(what, " times carriers is ", values, ", over the limit of ", max_detector_values,
+               "; make one of them smaller");
+    }
+}
+
+} // namespace
+
+scheme::scheme(const link_settings& wanted)
+    : settings(checked(wanted)),
+      book(make_codebook(settings.code, settings.basis, settings.tx_antennas, settings.slots)),
+      format({settings.fft, settings.cp, settings.carriers},
+             {settings.tx_antennas, settings.slots, settings.frame_slots}, book.bits,
+             make_fingerprint(settings.tx_antennas, settings.slots, settings.frame_slots,
+                              book.code_name, book.basis_name)),
+      fec(fec_number(settings.fec))
+{
+    settings.code = book.code_name;
+    settings.basis = book.basis_name;
+    require_memory("the number of words in the code", book.size(), carriers());
+    require_memory("tx_antennas times rx_antennas",
+                   int64_t{settings.tx_antennas} * settings.rx_antennas, carriers());
+    require_memory("tx_antennas times slots", int64_t{settings.tx_antennas} * settings.slots,
+                   carriers());
+}
+
+std::unique_ptr<word_detector> scheme::detector() const
+{
+    return make_detector(settings.detector, {book, format.frame(), settings.rx_antennas,
+                                             format.map().bins(), settings.alpha});
+}
+
+} // namespace gr::diffmimo

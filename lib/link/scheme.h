@@ -1,0 +1,31 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "detect/word_detector.h"
+#include "ofdm/burst_format.h"
+
+#include <gnuradio/diffmimo/link_config.h>
+
+namespace gr::diffmimo
+{
+
+/// All that is worked out once from a link's settings.
+struct scheme {
+    /// Refuses settings that cannot work.
+    explicit scheme(const link_settings& wanted);
+
+    link_settings settings;
+    codebook book;
+    burst_format format;
+    int fec;
+
+    int carriers() const { return settings.carriers; }
+
+    /// Bits that all carriers together send in one word's time.
+    int width() const { return settings.carriers * book.bits; }
+
+    /// The detector reads this scheme's tables for as long as it lives.
+    std::unique_ptr<word_detector> detector() const;
+};
+
+} // namespace gr::diffmimo

@@ -1,0 +1,34 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/fft.h"
+
+#include <fftw3.h>
+#include <gnuradio/fft/fft.h>
+
+namespace gr::diffmimo
+{
+
+// FFTW's planner is not thread-safe, and other blocks in the process use it under this lock.
+using planner = gr::fft::planner;
+
+fft::fft(int length, direction way) : d_input(length), d_output(length)
+{
+    const std::lock_guard lock(planner::mutex());
+    d_plan =
+        fftwf_plan_dft_1d(length, reinterpret_cast<fftwf_complex*>(d_input.data()),
+                          reinterpret_cast<fftwf_complex*>(d_output.data()),
+                          way == direction::forward ? FFTW_FORWARD : FFTW_BACKWARD, FFTW_ESTIMATE);
+}
+
+fft::~fft()
+{
+    const std::lock_guard lock(planner::mutex());
+    fftwf_destroy_plan(d_plan);
+}
+
+const cfloat* fft::run()
+{
+    fftwf_execute(d_plan);
+    return d_output.data();
+}
+
+} // namespace gr::diffmimo

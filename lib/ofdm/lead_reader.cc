@@ -1,0 +1,142 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/lead_reader.h"
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+/// Carriers arrive with about unit power, so this caps the SNR at about 60 dB.
+constexpr float least_noise = 1e-6F;
+
+} // namespace
+
+lead_reader::lead_reader(const burst_format& format, int antennas)
+    : d_format(format), d_antennas(antennas), d_carriers(format.map().carriers()),
+      d_slots(format.lead_slots()), d_received(size_t(antennas) * d_slots * d_carriers),
+      d_known(format.preamble()), d_channel(d_carriers),
+      d_combined(size_t(format.header_slots()) * d_carriers), d_common_phase(d_slots),
+      d_noise(antennas), d_measures(antennas)
+{
+    d_known.resize(size_t(d_slots) * d_carriers);
+}
+
+cfloat* lead_reader::slot_of(int antenna, int slot)
+{
+    return &d_received[(size_t(antenna) * d_slots + slot) * d_carriers];
+}
+
+/// Leaves slots [from, to) as noisy copies of the channel.
+void lead_reader::divide_by_known(int antenna, int from, int to)
+{
+    cfloat* received = slot_of(antenna, 0);
+    for (int i = from * d_carriers; i < to * d_carriers; ++i)
+        received[i] *= std::conj(d_known[i]);
+}
+
+/// Averages the first `slots` slots into d_channel, and returns its mean power.
+float lead_reader::mean_channel(int antenna, int slots)
+{
+    std::fill(d_channel.begin(), d_channel.end(), cfloat());
+    const float share = 1 / float(slots);
+    for (int slot = 0; slot < slots; ++slot) {
+        const cfloat* received = slot_of(antenna, slot);
+        for (int k = 0; k < d_carriers; ++k)
+            d_channel[k] += share * received[k];
+    }
+    float power = 0;
+    for (const cfloat gain : d_channel)
+        power += std::norm(gain);
+    return power / float(d_carriers);
+}
+
+/// From differences between neighbouring slots, which slow fading hardly enters.
+float lead_reader::noise_of(int antenna, int slots, cfloat drift)
+{
+    const cfloat* received = slot_of(antenna, 0);
+    const int count = (slots - 1) * d_carriers;
+    float sum = 0;
+    for (int i = 0; i < count; ++i)
+        sum += std::norm(received[i + d_carriers] - drift * received[i]);
+    return std::max(least_noise, sum / float(2 * count));
+}
+
+std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
+{
+    for (int slot = 0; slot < d_slots; ++slot) {
+        reader.seek(slot);
+        for (int n = 0; n < d_antennas; ++n)
+            reader.read_carriers(n, 1, slot_of(n, slot));
+    }
+    std::fill(d_combined.begin(), d_combined.end(), cfloat());
+    for (int n = 0; n < d_antennas; ++n) {
+        divide_by_known(n, 0, preamble_slots);
+        mean_channel(n, preamble_slots);
+        d_noise[n] = noise_of(n, preamble_slots, 1);
+        const float weight = 1 / d_noise[n];
+        for (int slot = 0; slot < d_format.header_slots(); ++slot) {
+            const cfloat* received = slot_of(n, preamble_slots + slot);
+            cfloat* combined = &d_combined[size_t(slot) * d_carriers];
+            for (int k = 0; k < d_carriers; ++k)
+                combined[k] += weight * received[k] * std::conj(d_channel[k]);
+        }
+    }
+    return decode_header(d_format.header_soft_bits(d_combined.data()), d_decoder);
+}
+
+/// The slope, in radians a slot, of a line through each slot's phase against the mean channel.
+double lead_reader::phase_drift()
+{
+    std::fill(d_common_phase.begin(), d_common_phase.end(), cfloat());
+    for (int n = 0; n < d_antennas; ++n) {
+        mean_channel(n, d_slots);
+        for (int slot = 0; slot < d_slots; ++slot) {
+            const cfloat* received = slot_of(n, slot);
+            cfloat sum;
+            for (int k = 0; k < d_carriers; ++k)
+                sum += received[k] * std::conj(d_channel[k]);
+            d_common_phase[slot] += sum / d_noise[n];
+        }
+    }
+    double moment = 0;
+    double spread = 0;
+    for (int slot = 0; slot < d_slots; ++slot) {
+        const double time = slot - (d_slots - 1) / 2.0;
+        moment += time * std::arg(d_common_phase[slot]);
+        spread += time * time;
+    }
+    return std::isfinite(moment) ? moment / spread : 0;
+}
+
+const lead_measures& lead_reader::measure(const burst_header& header)
+{
+    d_format.write_lead(header, d_known.data());
+    for (int n = 0; n < d_antennas; ++n)
+        divide_by_known(n, preamble_slots, d_slots);
+    const double drift = phase_drift();
+
+    double snr_sum = 0;
+    int live = 0;
+    for (int n = 0; n < d_antennas; ++n) {
+        const float noise = noise_of(n, d_slots, std::polar(1.0F, float(drift)));
+        const float power = mean_channel(n, d_slots);
+        const bool usable = power > 0 && std::isfinite(power + noise);
+        d_measures.whitening[n] = usable ? 1 / std::sqrt(noise) : 0;
+        snr_sum += usable ? power / noise - 1 / float(d_slots) : 0;
+        live += usable ? 1 : 0;
+    }
+    live = std::max(live, 1);
+    const double snr = std::max(snr_sum / live, 0.01);
+    for (float& gain : d_measures.whitening)
+        gain /= float(std::sqrt(snr));
+
+    const carrier_map& map = d_format.map();
+    d_measures.cfo_error_spacings = drift / (2 * pi) * map.fft() / map.slot_samples();
+    d_measures.snr_db = 10 * std::log10(snr);
+    // A dead antenna adds no noise, and the detector expects the mean over all of them.
+    d_measures.noise_variance = float(live / snr / d_antennas);
+    return d_measures;
+}
+
+} // namespace gr::diffmimo

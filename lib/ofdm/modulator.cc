@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/modulator.h"
+
+#include "kernels/samples.h"
+
+namespace gr::diffmimo
+{
+
+modulator::modulator(const burst_format& format)
+    : d_format(format), d_fft(format.map().fft(), fft::direction::inverse),
+      d_lead(size_t(format.lead_slots()) * format.map().carriers()),
+      d_share(format.map().carriers())
+{
+}
+
+void modulator::write_lead(const burst_header& header, cfloat* const* antennas)
+{
+    const carrier_map& map = d_format.map();
+    const int tx_antennas = d_format.tx_antennas();
+    d_format.write_lead(header, d_lead.data());
+    for (int m = 0; m < tx_antennas; ++m) {
+        std::fill(d_share.begin(), d_share.end(), cfloat());
+        for (int slot = 0; slot < d_format.lead_slots(); ++slot) {
+            for (int k = m; k < map.carriers(); k += tx_antennas)
+                d_share[k] = d_lead[slot * map.carriers() + k];
+            write_slot(d_share.data(), antennas[m] + slot * map.slot_samples());
+        }
+    }
+}
+
+void modulator::write_slot(const cfloat* carriers, cfloat* samples)
+{
+    const carrier_map& map = d_format.map();
+    const int lower = map.lower_carriers();
+    const cfloat* chirp = map.chirp().data();
+    const float amplitude = d_format.carrier_amplitude();
+    kernels::mix(carriers, 0, chirp, amplitude, lower, d_fft.input() + map.fft() - lower);
+    kernels::mix(carriers + lower, 0, chirp + lower, amplitude, map.carriers() - lower,
+                 d_fft.input() + 1);
+    const cfloat* period = d_fft.run();
+    kernels::copy_clipped(period + map.fft() - map.cp(), map.cp(), samples);
+    kernels::copy_clipped(period, map.fft(), samples + map.cp());
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/burst_format.h"
+#include "ofdm/fft.h"
+
+namespace gr::diffmimo
+{
+
+/// From carriers to samples, whose parts stay within full scale, -1 to 1.
+class modulator
+{
+public:
+    /// `format` must outlive the modulator.
+    explicit modulator(const burst_format& format);
+
+    /// Writes the samples of the preamble and the header for every antenna.
+    void write_lead(const burst_header& header, cfloat* const* antennas);
+
+    /// Writes one slot of one antenna, prefix included.
+    void write_slot(const cfloat* carriers, cfloat* samples);
+
+private:
+    const burst_format& d_format;
+    fft d_fft;
+    std::vector<cfloat> d_lead;
+    std::vector<cfloat> d_share;
+};
+
+} // namespace gr::diffmimo

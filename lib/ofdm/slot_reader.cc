@@ -1,0 +1,58 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/slot_reader.h"
+
+namespace gr::diffmimo
+{
+
+slot_reader::slot_reader(const carrier_map& map, const sample_history& samples,
+                         const burst_lock& lock)
+    : d_map(map), d_samples(samples), d_lock(lock), d_fft(map.fft(), fft::direction::forward),
+      d_oscillator(map.fft()), d_carrier_turn(map.carriers())
+{
+    shift_window(0);
+}
+
+void slot_reader::retune()
+{
+    const auto step = std::polar(1.0, -2 * pi * d_lock.cfo_spacings / d_map.fft());
+    std::complex<double> value = 1 / std::sqrt(d_map.fft());
+    for (cfloat& entry : d_oscillator) {
+        entry = cfloat(value);
+        value *= step;
+    }
+    if (d_shift != 0)
+        shift_window(-d_shift);
+}
+
+void slot_reader::shift_window(int samples)
+{
+    d_shift += samples;
+    for (int k = 0; k < d_map.carriers(); ++k)
+        d_carrier_turn[k] =
+            std::conj(d_map.chirp()[k] * d_map.root(int64_t{d_map.bins()[k]} * d_shift));
+}
+
+void slot_reader::seek(int64_t slot)
+{
+    d_start = window(slot);
+    const double cycles = d_lock.cfo_spacings * double(d_start - d_lock.window) / d_map.fft();
+    d_phase = std::polar(1.0F, float(-2 * pi * (cycles - double(int64_t(cycles)))));
+}
+
+const cfloat* slot_reader::read_bins(int antenna)
+{
+    kernels::mix(d_samples.at(antenna, d_start), d_lock.dc[antenna], d_oscillator.data(),
+                 d_phase * d_lock.gain[antenna], d_map.fft(), d_fft.input());
+    return d_fft.run();
+}
+
+void slot_reader::read_carriers(int antenna, float gain, cfloat* carriers)
+{
+    const cfloat* bins = read_bins(antenna);
+    const int lower = d_map.lower_carriers();
+    kernels::mix(bins + d_map.fft() - lower, 0, d_carrier_turn.data(), gain, lower, carriers);
+    kernels::mix(bins + 1, 0, &d_carrier_turn[lower], gain, d_map.carriers() - lower,
+                 carriers + lower);
+}
+
+} // namespace gr::diffmimo

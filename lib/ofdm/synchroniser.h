@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/burst_format.h"
+#include "ofdm/prefix_profile.h"
+#include "ofdm/slot_reader.h"
+
+namespace gr::diffmimo
+{
+
+/// Turns a candidate into a lock: timing, DC and frequency offset.
+///
+/// Timing and the fractional offset are the maximum-likelihood fit to all places in the lead where
+/// the signal repeats after one FFT length, with or without a flip. That needs no knowledge of the
+/// channel or of the number of transmit antennas.
+class synchroniser
+{
+public:
+    /// All four must outlive the synchroniser.
+    synchroniser(const burst_format& format, const sample_history& samples, burst_lock& lock,
+                 slot_reader& reader);
+
+    /// Samples before a candidate's start, and after the end of its lead, that acquire() reads.
+    static int margin(const carrier_map& map) { return map.fft() / 2 + map.cp(); }
+
+    /// Fills the lock and tunes the reader. False if no preamble is there after all.
+    bool acquire(int64_t start);
+
+private:
+    /// Samples [from, to) of a burst equal `sign` times those one FFT length before.
+    struct repeat {
+        int from;
+        int to;
+        double sign;
+    };
+
+    bool measure_levels(int64_t start);
+    void correlate(int64_t first);
+    void find_arrival(int64_t start);
+    void place_window();
+    void refine_dc(int antenna);
+    bool find_whole_offset();
+
+    const burst_format& d_format;
+    const carrier_map& d_map;
+    const sample_history& d_samples;
+    burst_lock& d_lock;
+    slot_reader& d_reader;
+    int d_slots; ///< of the lead that are used
+    std::vector<repeat> d_repeats;
+    std::vector<float> d_weight; ///< an antenna's share; one that hears no flip has none
+    double d_coherence = 0;
+    prefix_profile d_profile;
+    std::vector<cfloat> d_scaled;
+    std::vector<cfloat> d_product;
+    std::vector<float> d_energy;
+    std::vector<std::complex<double>> d_product_sum;
+    std::vector<double> d_energy_sum;
+    std::vector<cfloat> d_plain_bins;
+    std::vector<cfloat> d_sign_bins;
+    std::vector<cfloat> d_continuation;
+};
+
+} // namespace gr::diffmimo

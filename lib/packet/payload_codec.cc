@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "packet/payload_codec.h"
+
+#include "packet/scrambler.h"
+
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
+
+#include <algorithm>
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+constexpr int crc_bytes = 4;
+
+int64_t data_bits(const packet_info& packet)
+{
+    return 8 * int64_t{packet.payload_bytes + crc_bytes};
+}
+
+int64_t coded_bits(const packet_info& packet)
+{
+    return fec_kinds()[packet.fec].coded_bits(data_bits(packet));
+}
+
+uint32_t crc32(const uint8_t* bytes, int count)
+{
+    boost::crc_32_type crc;
+    crc.process_bytes(bytes, count);
+    return crc.checksum();
+}
+
+} // namespace
+
+int64_t payload_words(const packet_info& packet, int width)
+{
+    return (coded_bits(packet) + width - 1) / width;
+}
+
+int64_t payload_codec::air_bits(const packet_info& packet) const
+{
+    return payload_words(packet, d_interleaver.width()) * d_interleaver.width();
+}
+
+void payload_codec::encode(const packet_info& packet, const uint8_t* payload, uint8_t* bits)
+{
+    d_bytes.resize(packet.payload_bytes + crc_bytes);
+    std::copy_n(payload, packet.payload_bytes, d_bytes.begin());
+    boost::endian::store_big_u32(&d_bytes[packet.payload_bytes],
+                                 crc32(payload, packet.payload_bytes));
+    scramble(d_bytes.data(), d_bytes.size(), packet.sequence);
+
+    d_coded.resize(air_bits(packet));
+    uint8_t* coded = d_coded.data();
+    fec_encode(fec_kinds()[packet.fec], d_bytes.data(), data_bits(packet), coded);
+    // The room left in the last word repeats the first bits, which the decoder adds up.
+    const auto length = size_t(coded_bits(packet));
+    for (size_t bit = length; bit < d_coded.size(); ++bit)
+        coded[bit] = coded[bit - length];
+    d_interleaver.for_each(payload_words(packet, d_interleaver.width()),
+                           [=](int64_t index, int64_t air) { bits[air] = coded[index]; });
+}
+
+const uint8_t* payload_codec::decode(const packet_info& packet, const float* soft_bits)
+{
+    d_soft.resize(air_bits(packet));
+    float* soft = d_soft.data();
+    d_interleaver.for_each(payload_words(packet, d_interleaver.width()),
+                           [=](int64_t index, int64_t air) { soft[index] = soft_bits[air]; });
+    const auto length = size_t(coded_bits(packet));
+    for (size_t bit = d_soft.size() - 1; bit >= length; --bit)
+        soft[bit - length] += soft[bit];
+
+    d_bytes.resize(packet.payload_bytes + crc_bytes);
+    d_decoder.decode(fec_kinds()[packet.fec], soft, data_bits(packet), d_bytes.data());
+    scramble(d_bytes.data(), d_bytes.size(), packet.sequence);
+    const uint32_t sent = boost::endian::load_big_u32(&d_bytes[packet.payload_bytes]);
+    return sent == crc32(d_bytes.data(), packet.payload_bytes) ? d_bytes.data() : nullptr;
+}
+
+} // namespace gr::diffmimo

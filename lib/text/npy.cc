@@ -1,0 +1,185 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "text/npy.h"
+
+#include "text/spec.h"
+
+#include <algorithm>
+#include <array>
+#include <cstring>
+#include <filesystem>
+#include <fstream>
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+template <class T>
+double value_of(const char* bytes)
+{
+    T value;
+    std::memcpy(&value, bytes, sizeof(value));
+    return double(value);
+}
+
+struct number_type {
+    const char* name;
+    size_t parts;
+    size_t part_bytes;
+    double (*read)(const char*);
+};
+
+constexpr std::array<number_type, 9> number_types{{
+    {"c8", 2, 4, value_of<float>},
+    {"c16", 2, 8, value_of<double>},
+    {"f4", 1, 4, value_of<float>},
+    {"f8", 1, 8, value_of<double>},
+    {"i1", 1, 1, value_of<int8_t>},
+    {"u1", 1, 1, value_of<uint8_t>},
+    {"i2", 1, 2, value_of<int16_t>},
+    {"i4", 1, 4, value_of<int32_t>},
+    {"i8", 1, 8, value_of<int64_t>},
+}};
+
+class npy_reader
+{
+public:
+    explicit npy_reader(const std::string& path) : d_path(path), d_file(path, std::ios::binary)
+    {
+        if (!d_file)
+            reject("cannot be opened: ", std::strerror(errno));
+        if (std::filesystem::is_directory(path))
+            reject("is a folder, not a .npy file");
+    }
+
+    npy_array read()
+    {
+        read_header();
+        npy_array array{shape(), {}};
+        size_t count = 1;
+        for (const size_t length : array.shape) {
+            count *= length;
+            if (count > max_npy_values)
+                reject("has more than the limit of ", max_npy_values, " values");
+        }
+        array.values = read_values(count);
+        if (after_key("fortran_order").rfind("True", 0) == 0)
+            array.values = last_axis_fastest(array);
+        return array;
+    }
+
+private:
+    template <class... Parts>
+    [[noreturn]] void reject(const Parts&... parts) const
+    {
+        refuse("'", d_path, "' ", parts...);
+    }
+
+    std::string take(size_t count)
+    {
+        std::string bytes(count, '\0');
+        d_file.read(bytes.data(), std::streamsize(count));
+        bytes.resize(d_file.gcount());
+        return bytes;
+    }
+
+    void read_header()
+    {
+        const std::string start = take(8);
+        if (start.rfind("PK", 0) == 0)
+            reject("is an .npz archive; save the one array with numpy.save");
+        if (start.size() < 8 || start.rfind("\x93NUMPY", 0) != 0)
+            reject("is not a NumPy .npy file");
+        const std::string digits = take(start[6] == 1 ? 2 : 4);
+        size_t length = 0;
+        for (size_t i = 0; i < digits.size(); ++i)
+            length |= size_t(uint8_t(digits[i])) << (8 * i);
+        if (length > 0xffff)
+            reject("has a damaged header");
+        d_header = take(length);
+    }
+
+    /// The header is a Python dictionary. Returns all that follows the key's colon.
+    std::string after_key(const std::string& key) const
+    {
+        const size_t colon = d_header.find(':', d_header.find(key));
+        if (colon == std::string::npos)
+            reject("has a damaged header, without ", key);
+        return trimmed(d_header.substr(colon + 1));
+    }
+
+    std::vector<size_t> shape() const
+    {
+        const std::string text = after_key("shape");
+        const size_t close = text.find(')');
+        if (text.rfind('(', 0) != 0 || close == std::string::npos)
+            reject("has a damaged shape");
+        std::vector<size_t> lengths;
+        for (const std::string& item : split(text.substr(1, close - 1), ',')) {
+            if (item.empty())
+                continue;
+            const auto length = parse_number(item.substr(0, item.find('L')));
+            if (!length || *length < 0)
+                reject("has a damaged shape");
+            lengths.push_back(size_t(std::min(*length, double(2 * max_npy_values))));
+        }
+        return lengths;
+    }
+
+    std::vector<std::complex<float>> read_values(size_t count)
+    {
+        const std::string text = after_key("descr");
+        const std::string name = text.size() > 2 ? text.substr(2, text.find(text[0], 1) - 2) : "";
+        const auto* type =
+            std::find_if(number_types.begin(), number_types.end(),
+                         [&](const number_type& known) { return name == known.name; });
+        if (type == number_types.end())
+            reject("does not hold plain numbers of a known type; save it as complex64");
+        const bool swapped = (text[1] == '>') != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
+
+        // The array grows as it is read, so a header's claim alone allocates nothing.
+        std::vector<std::complex<float>> values;
+        std::array<char, 16> bytes{};
+        while (values.size() < count) {
+            if (!d_file.read(bytes.data(), std::streamsize(type->parts * type->part_bytes)))
+                reject("is cut short: it has ", values.size(), " of ", count, " values");
+            std::array<double, 2> parts{};
+            for (size_t part = 0; part < type->parts; ++part) {
+                char* first = &bytes[part * type->part_bytes];
+                if (swapped)
+                    std::reverse(first, first + type->part_bytes);
+                parts[part] = type->read(first);
+                if (!(std::abs(parts[part]) < 1e15))
+                    reject("has a value that is NaN, infinite or beyond 1e15");
+            }
+            values.emplace_back(float(parts[0]), float(parts[1]));
+        }
+        return values;
+    }
+
+    static std::vector<std::complex<float>> last_axis_fastest(const npy_array& array)
+    {
+        std::vector<std::complex<float>> values(array.values.size());
+        for (size_t stored = 0; stored < values.size(); ++stored) {
+            size_t rest = stored;
+            size_t index = 0;
+            for (const size_t length : array.shape) {
+                index = index * length + rest % length;
+                rest /= length;
+            }
+            values[index] = array.values[stored];
+        }
+        return values;
+    }
+
+    std::string d_path;
+    std::ifstream d_file;
+    std::string d_header;
+};
+
+} // namespace
+
+npy_array read_npy(const std::string& path) { return npy_reader(path).read(); }
+
+} // namespace gr::diffmimo

@@ -1,0 +1,32 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+# GNU Radio's package has already chosen the interpreter, which must be the one it was built for.
+find_package(pybind11 2.8 REQUIRED)
+file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
+pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+target_link_libraries(_native PRIVATE gnuradio-diffmimo)
+target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
+target_compile_definitions(_native PRIVATE DIFFMIMO_VERSION="${PROJECT_VERSION}")
+target_compile_options(_native PRIVATE -O1)
+
+# The build tree holds an importable package, made of links to the sources.
+set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/diffmimo)
+set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})
+file(MAKE_DIRECTORY ${package})
+file(GLOB entries CONFIGURE_DEPENDS RELATIVE ${CMAKE_CURRENT_SOURCE_DIR}/diffmimo diffmimo/*)
+foreach(entry IN LISTS entries)
+    file(CREATE_LINK ${CMAKE_CURRENT_SOURCE_DIR}/diffmimo/${entry} ${package}/${entry} SYMBOLIC)
+endforeach()
+
+# Installed files find each other by relative paths, so any prefix works.
+cmake_path(ABSOLUTE_PATH GR_PYTHON_DIR BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE site)
+file(RELATIVE_PATH to_library ${site}/gnuradio/diffmimo ${CMAKE_INSTALL_FULL_LIBDIR})
+set_target_properties(_native PROPERTIES INSTALL_RPATH "$ORIGIN/${to_library}")
+file(RELATIVE_PATH PYTHON_DIR_FROM_COMMAND ${CMAKE_INSTALL_FULL_BINDIR} ${site})
+configure_file(${PROJECT_SOURCE_DIR}/apps/diffmimo.in ${PROJECT_BINARY_DIR}/install/diffmimo @ONLY)
+set(PYTHON_DIR_FROM_COMMAND python)
+configure_file(${PROJECT_SOURCE_DIR}/apps/diffmimo.in ${PROJECT_BINARY_DIR}/diffmimo @ONLY)
+
+install(PROGRAMS ${PROJECT_BINARY_DIR}/install/diffmimo TYPE BIN)
+install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/diffmimo)
+install(DIRECTORY diffmimo DESTINATION ${GR_PYTHON_DIR}/gnuradio PATTERN __pycache__ EXCLUDE)

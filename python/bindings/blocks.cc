@@ -1,0 +1,136 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fields.h"
+
+#include <gnuradio/diffmimo/channel_model.h>
+#include <gnuradio/diffmimo/detector.h>
+#include <gnuradio/diffmimo/mapper.h>
+#include <gnuradio/diffmimo/ofdm_modulator.h>
+#include <gnuradio/diffmimo/receiver.h>
+#include <gnuradio/diffmimo/reference_inserter.h>
+#include <gnuradio/diffmimo/transmitter.h>
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+template <class Block>
+using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_ptr<Block>>;
+
+template <class Block>
+using chain_class = py::class_<Block, gr::hier_block2, gr::basic_block, std::shared_ptr<Block>>;
+
+py::dict as_dict(const encoder_stats& stats)
+{
+    return py::dict("packets_sent"_a = stats.packets_sent,
+                    "packets_dropped"_a = stats.packets_dropped,
+                    "packets_refused"_a = stats.packets_refused);
+}
+
+py::dict as_dict(const demodulator_stats& stats)
+{
+    return py::dict("frames_detected"_a = stats.frames_detected,
+                    "header_errors"_a = stats.header_errors,
+                    "foreign_frames"_a = stats.foreign_frames, "mismatch"_a = stats.mismatch);
+}
+
+py::dict as_dict(const decoder_stats& stats)
+{
+    return py::dict("packets_ok"_a = stats.packets_ok, "packets_failed"_a = stats.packets_failed,
+                    "packets_cut"_a = stats.packets_cut, "payload_bytes"_a = stats.payload_bytes,
+                    "mean_snr_db"_a = stats.mean_snr_db,
+                    "mean_cfo_spacings"_a = stats.mean_cfo_spacings,
+                    "mean_alpha"_a = stats.mean_alpha);
+}
+
+py::dict as_dict(const receiver_stats& stats)
+{
+    py::dict values = as_dict(static_cast<const demodulator_stats&>(stats));
+    values.attr("update")(as_dict(static_cast<const decoder_stats&>(stats)));
+    return values;
+}
+
+template <class Class>
+Class& def_stats(Class& type)
+{
+    return type.def(
+        "stats", [](const typename Class::type& self) { return as_dict(self.stats()); },
+        "The counters so far. Safe to call while the flowgraph runs.");
+}
+
+template <class Class>
+void def_send(Class& type)
+{
+    const auto send = [](typename Class::type& self, const py::buffer& payload) {
+        const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
+        return self.send({bytes.begin(), bytes.end()});
+    };
+    type.def("send", send, "payload"_a,
+             "Queues a packet. False if the queue was full and it was dropped.");
+}
+
+void bind_sending(py::module_& module)
+{
+    block_class<packet_encoder> encoder(
+        module, "packet_encoder", "PDUs, or bytes cut by length_tag, to the coded bits of bursts.");
+    encoder.def(py::init(&packet_encoder::make), "config"_a, "length_tag"_a = "",
+                "queue_depth"_a = 64);
+    def_send(def_stats(encoder));
+
+    block_class<mapper>(module, "mapper",
+                        "Bits to differentially encoded carriers, one output for each antenna.")
+        .def(py::init(&mapper::make), "config"_a);
+    block_class<reference_inserter>(module, "reference_inserter",
+                                    "Puts the reference before each frame's words.")
+        .def(py::init(&reference_inserter::make), "config"_a);
+    block_class<ofdm_modulator>(module, "ofdm_modulator",
+                                "Carriers to bursts of samples, with preamble and header.")
+        .def(py::init(&ofdm_modulator::make), "config"_a, "burst_tag"_a = "burst_len",
+             "pad"_a = 32);
+
+    chain_class<transmitter> chain(
+        module, "transmitter",
+        "PDUs, or bytes cut by length_tag, to one sample stream for each antenna.");
+    chain.def(py::init(&transmitter::make), "config"_a, "length_tag"_a = "", "queue_depth"_a = 64,
+              "burst_tag"_a = "burst_len", "pad"_a = 32);
+    def_send(def_stats(chain));
+}
+
+void bind_receiving(py::module_& module)
+{
+    block_class<ofdm_demodulator> demodulator(
+        module, "ofdm_demodulator", "Finds bursts in samples, and gives out their carriers.");
+    def_stats(demodulator).def(py::init(&ofdm_demodulator::make), "config"_a);
+    block_class<detector>(module, "detector", "Carriers to soft bits, by differential detection.")
+        .def(py::init(&detector::make), "config"_a);
+    block_class<packet_decoder> decoder(
+        module, "packet_decoder",
+        "Soft bits to PDUs, and to a byte stream if length_tag is given.");
+    def_stats(decoder).def(py::init(&packet_decoder::make), "config"_a, "length_tag"_a = "");
+
+    chain_class<receiver> chain(
+        module, "receiver",
+        "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
+    def_stats(chain).def(py::init(&receiver::make), "config"_a, "length_tag"_a = "");
+}
+
+} // namespace
+
+void bind_blocks(py::module_& module)
+{
+    bind_sending(module);
+    bind_receiving(module);
+    block_class<channel_model>(
+        module, "channel_model",
+        "A simulated MIMO channel. Keywords: snr_db, cfo_spacings, sfo_ppm, seed.")
+        .def(py::init(
+                 [](const link_config& config, const py::object& model, const py::kwargs& changes) {
+                     return channel_model::make(
+                         config,
+                         with_keywords(channel_settings(), py::dict("model"_a = model, **changes)));
+                 }),
+             "config"_a, "model"_a = "awgn");
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,64 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "fields.h"
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+/// A refusal quotes the user's text, which need not be UTF-8 if it is a path.
+void translate_refusal(std::exception_ptr thrown) // NOLINT(performance-unnecessary-value-param)
+{
+    try {
+        std::rethrow_exception(thrown);
+    } catch (const std::invalid_argument& refusal) {
+        const auto text =
+            py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(refusal.what()));
+        PyErr_SetObject(PyExc_ValueError, text.ptr());
+    }
+}
+
+} // namespace
+
+void bind_config(py::module_& module)
+{
+    py::register_local_exception_translator(translate_refusal);
+    module.def("preset_names", preset_names, "The names that link_config takes as a preset.");
+    module.def("simd_target", simd_target, "The instruction set that the kernels use.");
+
+    py::class_<link_config> config(
+        module, "link_config",
+        "A preset with any of its settings changed by keyword. It is checked at once, "
+        "never changes, and is handed to every block of a link.");
+    config
+        .def(py::init([](const std::string& name, const py::kwargs& changes) {
+                 return link_config(with_keywords(preset(name), changes));
+             }),
+             "preset"_a = "2x2")
+        .def(
+            "settings", [](const link_config& self) { return as_dict(self.settings()); },
+            "All settings, with defaults written out.")
+        .def_property_readonly("bits_per_word", &link_config::bits_per_word,
+                               "What one carrier's codeword carries.")
+        .def_property_readonly("med", &link_config::med,
+                               "The least squared distance between codewords as sent.")
+        .def_property_readonly("diversity_product", &link_config::diversity_product,
+                               "Of the square codewords.")
+        .def("burst_samples", &link_config::burst_samples, "payload_bytes"_a,
+             "The length of a burst on each antenna, without padding.")
+        .def("__repr__",
+             [](const link_config& self) {
+                 return py::str("link_config(**{})").format(as_dict(self.settings()));
+             })
+        .def(py::pickle([](const link_config& self) { return as_dict(self.settings()); },
+                        [](const py::dict& values) {
+                            return link_config(with_keywords(link_settings(), values));
+                        }));
+    for_each_field(link_settings(), [&](const char* name, auto field) {
+        config.def_property_readonly(
+            name, [field](const link_config& self) { return self.settings().*field; });
+    });
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,84 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "bindings.h"
+
+#include <gnuradio/diffmimo/channel_settings.h>
+#include <gnuradio/diffmimo/link_config.h>
+
+/// Settings are structs in C++ and keywords in Python. Each struct lists its fields once, here.
+namespace gr::diffmimo
+{
+
+template <class Visit>
+void for_each_field(const link_settings& /*kind*/, Visit visit)
+{
+    visit("tx_antennas", &link_settings::tx_antennas);
+    visit("rx_antennas", &link_settings::rx_antennas);
+    visit("slots", &link_settings::slots);
+    visit("frame_slots", &link_settings::frame_slots);
+    visit("code", &link_settings::code);
+    visit("basis", &link_settings::basis);
+    visit("alpha", &link_settings::alpha);
+    visit("detector", &link_settings::detector);
+    visit("fft", &link_settings::fft);
+    visit("cp", &link_settings::cp);
+    visit("carriers", &link_settings::carriers);
+    visit("fec", &link_settings::fec);
+}
+
+template <class Visit>
+void for_each_field(const channel_settings& /*kind*/, Visit visit)
+{
+    visit("model", &channel_settings::model);
+    visit("snr_db", &channel_settings::snr_db);
+    visit("cfo_spacings", &channel_settings::cfo_spacings);
+    visit("sfo_ppm", &channel_settings::sfo_ppm);
+    visit("seed", &channel_settings::seed);
+}
+
+/// Text settings take numbers too, as in alpha=0.9.
+template <class T>
+void assign(T& field, const std::string& name, const py::handle& value)
+{
+    try {
+        if constexpr (std::is_same_v<T, std::string>)
+            field = py::bytes(py::module_::import("os").attr("fsencode")(py::str(value)));
+        else
+            field = value.cast<T>();
+    } catch (const py::cast_error&) {
+        const char* kind = std::is_integral_v<T> ? "a whole number within its range" : "a number";
+        throw py::value_error(name + " must be " + kind + ", not " + std::string(py::repr(value)));
+    }
+}
+
+/// A keyword whose value is None keeps the field as it is.
+template <class Settings>
+Settings with_keywords(Settings settings, const py::dict& keywords)
+{
+    for (const auto& keyword : keywords) {
+        const std::string wanted = py::str(keyword.first);
+        std::string names;
+        bool found = false;
+        for_each_field(settings, [&](const std::string& name, auto field) {
+            names += (names.empty() ? "" : ", ") + name;
+            found = found || name == wanted;
+            if (name == wanted && !keyword.second.is_none())
+                assign(settings.*field, name, keyword.second);
+        });
+        if (!found)
+            throw py::type_error(
+                py::str("there is no setting '{}'; choose from {}").format(wanted, names));
+    }
+    return settings;
+}
+
+template <class Settings>
+py::dict as_dict(const Settings& settings)
+{
+    py::dict values;
+    for_each_field(settings, [&](const char* name, auto field) { values[name] = settings.*field; });
+    return values;
+}
+
+} // namespace gr::diffmimo

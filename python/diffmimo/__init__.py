@@ -1,0 +1,38 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Differential MIMO-OFDM: a modem that needs no pilot carriers and no channel feedback.
+
+Make one link_config, and hand it to a transmitter and a receiver.
+"""
+from ._native import (
+    __version__,
+    channel_model,
+    detector,
+    link_config,
+    mapper,
+    ofdm_demodulator,
+    ofdm_modulator,
+    packet_decoder,
+    packet_encoder,
+    preset_names,
+    receiver,
+    reference_inserter,
+    simd_target,
+    transmitter,
+)
+
+__all__ = [
+    "__version__",
+    "channel_model",
+    "detector",
+    "link_config",
+    "mapper",
+    "ofdm_demodulator",
+    "ofdm_modulator",
+    "packet_decoder",
+    "packet_encoder",
+    "preset_names",
+    "receiver",
+    "reference_inserter",
+    "simd_target",
+    "transmitter",
+]

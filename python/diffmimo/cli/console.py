@@ -1,0 +1,66 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Standard output, reports and progress."""
+import json
+import os
+import sys
+from typing import Any, Iterable, Mapping, Optional
+
+JSON_VERSION = 1
+
+Row = tuple[str, str]
+
+_standard_output = 1
+
+
+def reserve_standard_output() -> None:
+    """Keeps standard output for results. GNU Radio logs to it, so that goes to standard error."""
+    global _standard_output
+    _standard_output = os.dup(1)
+    os.dup2(2, 1)
+
+
+def standard_output() -> int:
+    return _standard_output
+
+
+def describe(failure: OSError) -> str:
+    cause = failure.strerror or str(failure)
+    return f"'{failure.filename}': {cause}" if failure.filename else cause
+
+
+def write(text: str, to_standard_error: bool = False) -> None:
+    target = 2 if to_standard_error else _standard_output
+    with open(target, "w", closefd=False, errors="backslashreplace") as stream:
+        stream.write(text + "\n")
+
+
+def as_json(result: Mapping[str, Any]) -> str:
+    return json.dumps({"version": JSON_VERSION, **result}, allow_nan=False)
+
+
+def as_rows(rows: Iterable[Row]) -> str:
+    rows = list(rows)
+    width = max(len(label) for label, _ in rows)
+    return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}{'' if count == 1 else 's'}"
+
+
+class Progress:
+    """A bar on a terminal, once the work has taken half a second. Otherwise nothing."""
+
+    def __init__(self, total: Optional[float], **style: Any) -> None:
+        self._bar = None
+        if sys.stderr.isatty():
+            from tqdm import tqdm
+            self._bar = tqdm(total=total, delay=0.5, leave=False, **style)
+
+    def show(self, done: float) -> None:
+        if self._bar is not None:
+            self._bar.update(done - self._bar.n)
+
+    def close(self) -> None:
+        if self._bar is not None:
+            self._bar.close()

@@ -1,0 +1,47 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Parses the command line, runs a command, and turns its outcome into an exit status."""
+import argparse
+import re
+import sys
+from typing import Any, Optional, Sequence
+
+from .. import __version__
+from . import console, info, transfer
+
+COMMANDS = (transfer, info)
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        # Values such as -1e-3 are not options.
+        self._negative_number_matcher = re.compile(r"^-\.?\d")
+
+
+def make_parser() -> Parser:
+    parser = Parser(
+        prog="diffmimo",
+        description="A differential MIMO-OFDM modem.",
+        epilog="Exit status: 0 done, 1 data lost or a run failed, 2 bad usage or input.")
+    parser.add_argument("--version", action="version", version=f"diffmimo {__version__}")
+    commands = parser.add_subparsers(dest="command", required=True, metavar="COMMAND")
+    for module in COMMANDS:
+        module.add_commands(commands)
+    return parser
+
+
+def main(arguments: Optional[Sequence[str]] = None) -> int:
+    args = make_parser().parse_args(arguments)
+    console.reserve_standard_output()
+    try:
+        return int(args.run(args))
+    except ValueError as refusal:
+        cause, status = str(refusal), 2
+    except OSError as failure:
+        cause, status = console.describe(failure), 1
+    except MemoryError:
+        cause, status = "out of memory; try fewer antennas, carriers or codewords", 1
+    except KeyboardInterrupt:
+        cause, status = "interrupted", 1
+    print(f"diffmimo {args.command}: {cause}", file=sys.stderr)
+    return status

@@ -1,0 +1,89 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options that several commands share."""
+import argparse
+import math
+from typing import TYPE_CHECKING, Any, Callable
+
+from .. import _native, link_config, preset_names
+
+if TYPE_CHECKING:
+    Commands = argparse._SubParsersAction[Any]
+else:
+    Commands = argparse._SubParsersAction
+
+PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
+
+
+def number(text: str) -> float:
+    """Reads 1.5, 1e6 or 2.45G."""
+    text = text.strip()
+    scale = PREFIXES.get(text[-1:].lower(), 1)
+    try:
+        value = float(text if scale == 1 else text[:-1]) * scale
+    except ValueError:
+        value = math.nan
+    if math.isnan(value):
+        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
+    return value
+
+
+def whole_number(text: str) -> int:
+    if text.strip().isdecimal():
+        return int(text)
+    value = number(text)
+    if not value.is_integer():
+        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number")
+    return int(value)
+
+
+def add_command(commands: Commands, name: str, summary: str,
+                run: Callable[[argparse.Namespace], int]) -> argparse.ArgumentParser:
+    """A command with the options of a scheme, and --json."""
+    parser: argparse.ArgumentParser = commands.add_parser(name, help=summary, description=summary)
+    parser.set_defaults(run=run)
+    parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
+
+    add = parser.add_argument_group("scheme (each option overrides the preset)").add_argument
+    add("--preset", default="2x2", metavar="NAME",
+        help=f"{', '.join(preset_names())} (default: 2x2)")
+    add("-M", "--tx-antennas", type=whole_number, metavar="M", help="transmit antennas")
+    add("-N", "--rx-antennas", type=whole_number, metavar="N", help="receive antennas")
+    add("-T", "--slots", type=whole_number, metavar="T", help="slots in a codeword; divides M")
+    add("-W", "--frame-slots", type=whole_number, metavar="W",
+        help="slots from one reference to the next; 0 for one in each burst")
+    add("--code", metavar="FAMILY:KEY=VALUE,...", help="duc:L=16,u=1/3/5/7 or adsm:L=4")
+    add("--basis", help="sparse, dense or auto")
+    add("--alpha", help="static, quasi-static, adaptive or a number from 0 to 1")
+    add("--detector", help="paper or locked")
+    add("--fft", type=whole_number, help="FFT length")
+    add("--cp", type=whole_number, help="samples of cyclic prefix")
+    add("--carriers", type=whole_number, metavar="K", help="data carriers")
+    add("--fec", help="none, 1/2, 2/3 or 3/4")
+    add("--packet-bytes", type=whole_number, default=1500, metavar="BYTES",
+        help="bytes in a packet (default: 1500)")
+    return parser
+
+
+def config_from(args: argparse.Namespace) -> link_config:
+    if not 1 <= args.packet_bytes <= _native.MAX_PAYLOAD_BYTES:
+        raise ValueError(f"--packet-bytes must be between 1 and {_native.MAX_PAYLOAD_BYTES}, "
+                         f"not {args.packet_bytes}")
+    changes = {name: getattr(args, name) for name in link_config().settings()}
+    return link_config(args.preset, **changes)
+
+
+def add_channel(parser: argparse.ArgumentParser) -> None:
+    add = parser.add_argument_group("channel").add_argument
+    add("--channel", default="awgn", metavar="MODEL",
+        help="awgn (default), rayleigh, multipath:taps=10 or measured:FILE.npy")
+    add("--snr", type=number, default=30.0, metavar="DB",
+        help="on a data carrier at each receive antenna (default: 30)")
+    add("--cfo", type=number, default=0.0, metavar="SPACINGS",
+        help="frequency offset in carrier spacings")
+    add("--sfo-ppm", type=number, default=0.0, metavar="PPM", help="sample-clock offset")
+    add("--seed", type=whole_number, default=1, help="of the fading and the noise (default: 1)")
+
+
+def channel_from(args: argparse.Namespace) -> dict[str, Any]:
+    return {"model": args.channel, "snr_db": args.snr, "cfo_spacings": args.cfo,
+            "sfo_ppm": args.sfo_ppm, "seed": args.seed}

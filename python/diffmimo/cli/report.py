@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What link, tx and rx tell the user, as text and as JSON."""
+import sys
+from typing import Any, Mapping, Optional
+
+from .. import _native, link_config, transmitter
+from . import console
+from .console import counted
+from .flow import Run
+from .info import describe_scheme
+
+ROW_ORDER = ("scheme", "channel", "recording", "packets", "SNR", "offset", "alpha", "rate", "file",
+             "time")
+RANGES_SHOWN = 20
+
+Range = tuple[int, Optional[int]]
+
+
+def missing_ranges(received: list[tuple[int, int]], length: Optional[int]) -> list[Range]:
+    """Ranges [from, to). If the length is unknown, the last has no end."""
+    starts = [0, *(end for _, end in received)]
+    ends = [*(start for start, _ in received), length]
+    return [(start, end) for start, end in zip(starts, ends) if start != end]
+
+
+def describe_ranges(ranges: list[Range]) -> str:
+    text = ", ".join(f"{start} to the end" if end is None else f"{start}-{end - 1}"
+                     for start, end in ranges[:RANGES_SHOWN])
+    more = len(ranges) - RANGES_SHOWN
+    return text + (f" and {counted(more, 'more range')} (--json lists all)" if more > 0 else "")
+
+
+class Report:
+    def __init__(self, config: link_config) -> None:
+        self._config = config
+        self._values: dict[str, Any] = {"scheme": config.settings()}
+        self._rows = {"scheme": describe_scheme(config)}
+        self._losses: list[str] = []
+        self._sending: Optional[tuple[transmitter, _native.file_block]] = None
+
+    def expect(self, modem: transmitter, sender: _native.file_block) -> None:
+        """In a simulated link the sending end's counts are known too."""
+        self._sending = modem, sender
+
+    def add_channel(self, channel: Mapping[str, Any]) -> None:
+        self._rows["channel"] = ("{model}, {snr_db:g} dB, offsets of {cfo_spacings:g} spacings "
+                                 "and {sfo_ppm:g} ppm").format(**channel)
+
+    def add_recording(self, samples: int, antennas: int, spare_bytes: int = 0) -> None:
+        self._values["samples"] = samples
+        self._rows["recording"] = f"{counted(samples, 'sample')} on {counted(antennas, 'antenna')}"
+        if spare_bytes:
+            self._rows["recording"] += f"; ignored a cut sample of {counted(spare_bytes, 'byte')}"
+
+    def add_transmission(self, packets: int, file_bytes: int) -> None:
+        self._values.update(packets_sent=packets, file_bytes=file_bytes)
+        self._rows["packets"] = f"{packets:,} sent"
+        self._rows["file"] = counted(file_bytes, "byte")
+
+    def add_reception(self, stats: Mapping[str, Any], rebuilt: _native.rebuilt_file) -> None:
+        length = rebuilt.file_bytes
+        counts = []
+        if self._sending:
+            modem, sender = self._sending
+            self.add_transmission(modem.stats()["packets_sent"], sender.bytes_done)
+            counts.append(self._rows["packets"])
+            length = sender.bytes_done if length is None else length
+        self._values.update(stats)
+        counts += [f"{stats['frames_detected']:,} detected", f"{stats['packets_ok']:,} good"]
+        self._rows["packets"] = ", ".join(counts)
+        if stats["packets_ok"] + stats["packets_failed"]:
+            self._rows["SNR"] = f"{stats['mean_snr_db']:.1f} dB"
+            self._rows["offset"] = f"{stats['mean_cfo_spacings']:+.3f} carrier spacings"
+            self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
+        else:
+            self._values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
+        self._add_file(rebuilt, length)
+        self._explain_silence(stats)
+
+    def _add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
+        missing = missing_ranges(rebuilt.received, length)
+        arrived = sum(end - start for start, end in rebuilt.received)
+        whole = rebuilt.file_bytes is not None and not missing
+        self._values.update(file_bytes=length, bytes_received=arrived, missing_ranges=missing,
+                            whole=whole, other_packets=rebuilt.other_packets)
+        if whole:
+            self._rows["file"] = f"{counted(arrived, 'byte')}, whole"
+        else:
+            total = "an unknown number of" if length is None else f"{length:,}"
+            self._rows["file"] = f"INCOMPLETE: {arrived:,} of {total} bytes"
+            kept = "what arrived is kept in place" if rebuilt.pieces else "nothing was written"
+            lost = f"bytes {describe_ranges(missing)}" if missing else "the file's last packet"
+            self._losses.append(f"missing {lost}; {kept}")
+        if rebuilt.other_packets:
+            self._losses.append(f"{counted(rebuilt.other_packets, 'good packet')} did not belong "
+                                "to the first file heard, or had no place in it")
+
+    def _explain_silence(self, stats: Mapping[str, Any]) -> None:
+        if stats["frames_detected"]:
+            return
+        if stats["foreign_frames"]:
+            self._losses.append(f"the transmitter is set up differently: it has "
+                                f"{stats['mismatch']}; give both ends the same scheme")
+        elif not self._sending:
+            config = self._config
+            self._losses.append(f"no burst found; check that the recording is complex floats with "
+                                f"-N {config.rx_antennas} antennas, sent with --fft {config.fft} "
+                                f"--cp {config.cp} --carriers {config.carriers}")
+
+    def add_rate(self, piece_bytes: int) -> None:
+        samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES)
+        rate = 8 * piece_bytes / samples
+        self._values["bits_per_sample"] = rate
+        self._rows["rate"] = f"{rate:.2f} bit/s/Hz after all overhead"
+
+    def add_run(self, run: Run) -> None:
+        self._values["seconds"] = run.seconds
+        self._rows["time"] = f"{run.seconds:.2f} s"
+        if run.interrupted:
+            self._losses.append("interrupted")
+
+    def show(self, as_json: bool, output_is_taken: bool) -> int:
+        """Prints the report, and returns the exit status."""
+        rows = [(label, self._rows[label]) for label in ROW_ORDER if label in self._rows]
+        console.write(console.as_json(self._values) if as_json else console.as_rows(rows),
+                      to_standard_error=output_is_taken)
+        for loss in self._losses:
+            print(f"diffmimo: {loss}", file=sys.stderr)
+        return 1 if self._losses else 0
