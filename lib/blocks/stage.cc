@@ -21,7 +21,8 @@ void enlarge_output_buffers(gr::block& block)
     const size_t share = (size_t{2} << 20) / block.output_signature()->max_streams();
     const size_t bytes = std::clamp(share, size_t{1} << 16, size_t{1} << 19);
     const size_t granule = page / std::gcd(page, item);
-    block.set_min_output_buffer(long((bytes / item + granule - 1) / granule * granule));
+    for (int port = 0; port < block.output_signature()->max_streams(); ++port)
+        block.set_min_output_buffer(port, long((bytes / item + granule - 1) / granule * granule));
 }
 
 stage::stage(pmt::pmt_t key)

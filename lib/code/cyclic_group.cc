@@ -79,7 +79,7 @@ std::vector<int> default_factors(int order, int tx_antennas, bool square)
         std::vector<int> factors;
     };
     static const std::vector<searched> nonsquare{
-        {16, {1, 7}},
+        {16, {1, 3}}, // 1, 4 has more distance, but fails if the first antenna fades
         {16, {1, 2, 3, 4, 5, 6, 7, 8}},
         {256, {1, 23, 58, 64, 85, 94, 119, 124}},
         {4096, {871, 1170, 1371, 1632}},

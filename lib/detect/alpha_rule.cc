@@ -129,7 +129,7 @@ std::unique_ptr<alpha_rule> make_alpha_rule(const std::string& text, int tx_ante
 
 double static_alpha(double frame_ratio)
 {
-    // A frame shorter than 2 M slots revisits no column; its root would tend to that of K = 2.
+    // In a frame shorter than 2 M slots alpha hardly matters, and the root vanishes at K = 1.
     const long double k = std::max(frame_ratio, 2.0);
     const auto equation_17 = [k](long double a) {
         const long double power = std::pow(a, 2 * k);

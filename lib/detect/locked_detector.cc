@@ -6,6 +6,7 @@
 #include "detect/tracking_detector.h"
 
 #include <numeric>
+#include <utility>
 
 namespace gr::diffmimo
 {
@@ -17,9 +18,9 @@ class locked_detector : public tracking_detector
 {
 public:
     explicit locked_detector(const detector_setup& setup)
-        : tracking_detector(setup), d_loop(setup.carrier_bins, setup.book.slots()),
+        : tracking_detector(setup), d_frame(setup.frame), d_loop(setup.carrier_bins, setup.frame),
           d_demapper(setup.book, setup.carriers()), d_usual_misfit(setup.carriers()),
-          d_confidence(lane_values<float>(setup.carriers()))
+          d_confidence(lane_values<float>(setup.carriers())), d_antennas(setup.rx_antennas)
     {
     }
 
@@ -29,6 +30,8 @@ private:
     void on_burst() override
     {
         d_loop.restart();
+        d_opening.clear();
+        d_keeps_opening = d_frame.reference_slots >= long_reference;
         std::fill(d_usual_misfit.begin(), d_usual_misfit.end(), 1.0F);
     }
 
@@ -36,6 +39,47 @@ private:
     {
         tracking_detector::on_frame(slots);
         d_demapper.restart();
+    }
+
+    void on_reference(int slot, const cfloat* const* antennas) override
+    {
+        keep(antennas);
+        tracking_detector::on_reference(slot, antennas);
+    }
+
+    void on_data(int slot, const cfloat* const* antennas) override
+    {
+        keep(antennas);
+        tracking_detector::on_data(slot, antennas);
+    }
+
+    float on_word() override
+    {
+        if (std::exchange(d_keeps_opening, false))
+            replay_opening();
+        return tracking_detector::on_word();
+    }
+
+    void keep(const cfloat* const* antennas)
+    {
+        for (size_t n = 0; d_keeps_opening && n < d_antennas.size(); ++n)
+            d_opening.insert(d_opening.end(), antennas[n], antennas[n] + carriers());
+    }
+
+    /// Nothing steers the loop during the first reference, so a long one is smeared by the drift.
+    /// The first word shows that drift, and the reference is then read again without it.
+    void replay_opening()
+    {
+        tracker().decide();
+        d_loop.restart_from_first_word(tracker().fit());
+        for (int slot = 0; slot < d_frame.reference_slots + d_frame.word_slots; ++slot) {
+            for (size_t n = 0; n < d_antennas.size(); ++n)
+                d_antennas[n] = &d_opening[(slot * d_antennas.size() + n) * carriers()];
+            if (slot < d_frame.reference_slots)
+                on_reference(slot, d_antennas.data());
+            else
+                on_data(slot - d_frame.reference_slots, d_antennas.data());
+        }
     }
 
     const lane_matrix* next_turn() override { return &d_loop.next_turn(); }
@@ -60,10 +104,16 @@ private:
         std::fill_n(misfit, count, pooled);
     }
 
+    static constexpr int long_reference = 16;
+
+    frame_layout d_frame;
     phase_loop d_loop;
     soft_demapper d_demapper;
     std::vector<float> d_usual_misfit;
     aligned_vector<float> d_confidence;
+    bool d_keeps_opening = false;
+    std::vector<cfloat> d_opening;
+    std::vector<const cfloat*> d_antennas;
 };
 
 } // namespace

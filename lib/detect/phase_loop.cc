@@ -6,8 +6,8 @@
 namespace gr::diffmimo
 {
 
-phase_loop::phase_loop(const std::vector<int>& carrier_bins, int word_slots)
-    : d_carriers(int(carrier_bins.size())), d_word_slots(word_slots),
+phase_loop::phase_loop(const std::vector<int>& carrier_bins, const frame_layout& frame)
+    : d_carriers(int(carrier_bins.size())), d_frame(frame),
       d_position(lane_values<float>(d_carriers)), d_turn(d_carriers, 1, 1)
 {
     const int edge = std::max({1, -carrier_bins.front(), carrier_bins.back()});
@@ -32,7 +32,7 @@ const lane_matrix& phase_loop::next_turn()
     return d_turn;
 }
 
-void phase_loop::correct(const kernels::word_fit& fit)
+std::optional<phase_loop::line> phase_loop::measure(const kernels::word_fit& fit) const
 {
     double weight = 0;
     double weight_x = 0;
@@ -51,20 +51,35 @@ void phase_loop::correct(const kernels::word_fit& fit)
     weight_xx += 0.01 * weight;
     const double determinant = weight * weight_xx - weight_x * weight_x;
     if (!(determinant > 0 && std::isfinite(determinant + error + error_x)))
-        return;
+        return std::nullopt;
+    const auto angle = [&](double moment) { return std::clamp(moment / determinant, -1.0, 1.0); };
+    return line{angle(error * weight_xx - error_x * weight_x),
+                angle(error_x * weight - error * weight_x)};
+}
 
-    // The synchroniser's estimate counts as the first few points of the line.
-    const double points = double(++d_words) + 3;
+void phase_loop::restart_from_first_word(const kernels::word_fit& fit)
+{
+    const line error = measure(fit).value_or(line{0, 0});
+    const double mean_age = (d_frame.reference_slots + d_frame.word_slots) / 2.0;
+    d_phase = {0, d_phase.per_slot + error.phase / mean_age};
+    d_slope = {0, d_slope.per_slot + error.slope / mean_age};
+}
+
+void phase_loop::correct(const kernels::word_fit& fit)
+{
+    const auto error = measure(fit);
+    if (!error)
+        return;
+    // The synchroniser's estimate and the reference count as the first points of the line.
+    const double points =
+        double(++d_words) + 2 + 0.5 * d_frame.reference_slots / d_frame.word_slots;
     const double span = points * (points + 1);
     const double value_gain = std::max(0.25, 2 * (2 * points - 1) / span);
-    const double rate_gain = std::max(0.02, 6 / span) / d_word_slots;
-    const auto steer = [&](ramp& loop, double measured) {
-        const double angle = std::clamp(measured / determinant, -0.5, 0.5);
-        loop.value += value_gain * angle;
-        loop.per_slot += rate_gain * angle;
-    };
-    steer(d_phase, error * weight_xx - error_x * weight_x);
-    steer(d_slope, error_x * weight - error * weight_x);
+    const double rate_gain = std::max(0.02, 6 / span) / d_frame.word_slots;
+    d_phase = {d_phase.value + value_gain * error->phase,
+               d_phase.per_slot + rate_gain * error->phase};
+    d_slope = {d_slope.value + value_gain * error->slope,
+               d_slope.per_slot + rate_gain * error->slope};
 }
 
 } // namespace gr::diffmimo

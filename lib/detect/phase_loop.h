@@ -1,7 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/frame_layout.h"
 #include "kernels/tracking.h"
+
+#include <optional>
 
 namespace gr::diffmimo
 {
@@ -15,7 +18,7 @@ namespace gr::diffmimo
 class phase_loop
 {
 public:
-    phase_loop(const std::vector<int>& carrier_bins, int word_slots);
+    phase_loop(const std::vector<int>& carrier_bins, const frame_layout& frame);
 
     void restart();
 
@@ -24,14 +27,24 @@ public:
 
     void correct(const kernels::word_fit& fit);
 
+    /// Goes back to the burst's start, with the drift that explains the fit of its first word.
+    void restart_from_first_word(const kernels::word_fit& fit);
+
 private:
     struct ramp {
         double value = 0;
         double per_slot = 0;
     };
 
+    struct line {
+        double phase;
+        double slope;
+    };
+
+    std::optional<line> measure(const kernels::word_fit& fit) const;
+
     int d_carriers;
-    int d_word_slots;
+    frame_layout d_frame;
     aligned_vector<float> d_position; ///< of each carrier, -1 to 1 across the band
     lane_matrix d_turn;
     ramp d_phase;

@@ -29,7 +29,7 @@ protected:
     /// Looks at a decided word. `misfit` is about to choose alpha, and may be changed.
     virtual void on_decision(float* /*misfit*/) {}
 
-    const channel_tracker& tracker() const { return d_tracker; }
+    channel_tracker& tracker() { return d_tracker; }
 
 private:
     channel_tracker d_tracker;

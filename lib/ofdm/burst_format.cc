@@ -6,6 +6,8 @@
 namespace gr::diffmimo
 {
 
+constexpr int preamble_spread_start = 16384;
+
 burst_format::burst_format(carrier_map map, frame_layout frame, int bits_per_word,
                            fingerprint scheme)
     : d_map(std::move(map)), d_frame(frame), d_width(d_map.carriers() * bits_per_word),
@@ -16,7 +18,10 @@ burst_format::burst_format(carrier_map map, frame_layout frame, int bits_per_wor
     for (int slot = 0; slot < preamble_slots; ++slot) {
         for (int k = 0; k < d_map.carriers(); ++k) {
             const std::array<float, preamble_slots> signs{1, 1, -1, d_sequence[k]};
-            d_preamble.push_back(signs[slot] *
+            // Without these signs the chirp would sweep the band in time, and a fade in frequency
+            // could hide the flip.
+            const float spread = scrambler_bit(preamble_spread_start + k) ? 1 : -1;
+            d_preamble.push_back(spread * signs[slot] *
                                  d_map.root(int64_t{d_map.bins()[k]} * slot * d_map.cp()));
         }
     }
