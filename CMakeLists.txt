@@ -5,7 +5,7 @@ project(gr-diffmimo VERSION 0.1.0 LANGUAGES CXX C
 
 option(ENABLE_PYTHON "Build the Python module and the diffmimo command" ON)
 option(DIFFMIMO_TESTS "Build the C++ tests" OFF)
-option(DIFFMIMO_BENCH "Build the benchmarks" OFF)
+option(DIFFMIMO_CORE_ONLY "Build the signal processing alone, for tests under sanitizers" OFF)
 option(DIFFMIMO_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -29,13 +29,10 @@ pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${DIFFMIMO_WERROR}>:-Werror>)
 
 add_subdirectory(lib)
-if(ENABLE_PYTHON)
+if(ENABLE_PYTHON AND NOT DIFFMIMO_CORE_ONLY)
     add_subdirectory(python)
     install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 endif()
 if(DIFFMIMO_TESTS)
     add_subdirectory(tests/cpp)
-endif()
-if(DIFFMIMO_BENCH)
-    add_subdirectory(bench)
 endif()

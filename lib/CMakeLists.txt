@@ -20,6 +20,10 @@ target_compile_definitions(diffmimo-core PRIVATE
 target_compile_options(diffmimo-core PRIVATE -fno-math-errno -fno-trapping-math
                                              $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
+if(DIFFMIMO_CORE_ONLY)
+    return()
+endif()
+
 sources_in(block_sources blocks io)
 add_library(gnuradio-diffmimo SHARED ${block_sources})
 add_library(gnuradio::gnuradio-diffmimo ALIAS gnuradio-diffmimo)

@@ -16,6 +16,10 @@ namespace gr::diffmimo
 namespace
 {
 
+/// A hierarchical block keeps both ends of its message connections alive. If one were self(), it
+/// would never be freed, and a script that builds many flowgraphs would run out of buffers.
+basic_block_sptr unowned(basic_block* block) { return {basic_block_sptr(), block}; }
+
 class transmitter_impl : public transmitter
 {
 public:
@@ -29,7 +33,7 @@ public:
         const auto frames = reference_inserter::make(config);
         const auto samples = ofdm_modulator::make(config, burst_tag, pad);
         message_port_register_hier_in(keys().pdus);
-        msg_connect(self(), keys().pdus, d_encoder, keys().pdus);
+        msg_connect(unowned(this), keys().pdus, d_encoder, keys().pdus);
         if (!length_tag.empty())
             connect(self(), 0, d_encoder, 0);
         connect(d_encoder, 0, words, 0);
@@ -63,7 +67,7 @@ public:
         }
         connect(bits, 0, d_decoder, 0);
         message_port_register_hier_out(keys().pdus);
-        msg_connect(d_decoder, keys().pdus, self(), keys().pdus);
+        msg_connect(d_decoder, keys().pdus, unowned(this), keys().pdus);
         if (!length_tag.empty())
             connect(d_decoder, 0, self(), 0);
     }

@@ -220,7 +220,7 @@ bool synchroniser::find_whole_offset()
     // Magnitudes are flattened, so that a tone or one strong carrier cannot outvote the rest.
     float power = 0;
     for (cfloat& bin : d_sign_bins) {
-        bin /= std::sqrt(std::sqrt(std::norm(bin))) + std::numeric_limits<float>::min();
+        bin /= std::sqrt(std::sqrt(std::norm(bin) + 1e-12F));
         power += std::norm(bin);
     }
     float highest = 0;

@@ -81,7 +81,8 @@ def tx(args: argparse.Namespace) -> int:
     source = Input(args.source)
     report = Report(config)
     with open_output(args, source.status) as sink:
-        sender, modem = make_sender(args, source, source.identity()), transmitter(config, LENGTH_TAG)
+        sender, modem = make_sender(args, source,
+                                    source.identity()), transmitter(config, LENGTH_TAG)
         writer = _native.recording_sink(sink.descriptor, config.tx_antennas)
         ends = {f"read {source.name}": sender, f"write {sink.name}": writer}
         run = flow.run(flow.chain(sender, modem, writer), ends, source.size)

@@ -1,0 +1,99 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: variable_diffmimo_link_config
+label: Diff MIMO Link Config
+category: '[Differential MIMO]'
+flags: [show_id, python]
+
+parameters:
+-   id: preset
+    label: Preset
+    dtype: string
+    default: 2x2
+    options: [1x1, 2x2, 4x4, 8x8, 64x4]
+-   id: tx_antennas
+    label: Transmit Antennas (M)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if tx_antennas is None else 'none' }
+-   id: rx_antennas
+    label: Receive Antennas (N)
+    dtype: raw
+    default: None
+    hide: ${ 'part' if rx_antennas is None else 'none' }
+-   id: slots
+    label: Slots in a Word (T)
+    dtype: int
+    default: '1'
+    hide: part
+-   id: frame_slots
+    label: Slots in a Frame (W)
+    dtype: int
+    default: '0'
+    hide: part
+-   id: code
+    label: Code
+    dtype: string
+    default: ''
+    hide: ${ 'none' if code else 'part' }
+-   id: basis
+    label: Basis
+    dtype: string
+    default: auto
+    options: [auto, sparse, dense]
+    hide: part
+-   id: alpha
+    label: Alpha
+    dtype: string
+    default: adaptive
+    options: [adaptive, quasi-static, static]
+-   id: detector
+    label: Detector
+    dtype: string
+    default: locked
+    options: [locked, paper]
+-   id: fec
+    label: FEC
+    dtype: enum
+    default: 1/2
+    options: [none, 1/2, 2/3, 3/4]
+-   id: fft
+    label: FFT Length
+    category: OFDM
+    dtype: raw
+    default: None
+    hide: ${ 'part' if fft is None else 'none' }
+-   id: cp
+    label: Cyclic Prefix
+    category: OFDM
+    dtype: raw
+    default: None
+    hide: ${ 'part' if cp is None else 'none' }
+-   id: carriers
+    label: Carriers (K)
+    category: OFDM
+    dtype: raw
+    default: None
+    hide: ${ 'part' if carriers is None else 'none' }
+
+value: ${ diffmimo.link_config(preset, tx_antennas=tx_antennas, rx_antennas=rx_antennas,
+    slots=slots, frame_slots=frame_slots, code=code or None, basis=basis, alpha=alpha,
+    detector=detector, fec=fec, fft=fft, cp=cp, carriers=carriers) }
+
+templates:
+    imports: from gnuradio import diffmimo
+    var_make: |-
+        self.${id} = ${id} = diffmimo.link_config(
+            ${preset}, tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas},
+            slots=${slots}, frame_slots=${frame_slots}, code=${code} or None, basis=${basis},
+            alpha=${alpha}, detector=${detector}, fec='${fec}',
+            fft=${fft}, cp=${cp}, carriers=${carriers})
+
+documentation: |-
+    The settings of a link. Give this block's ID to every other Diff MIMO block; their ports follow
+    its antenna counts.
+
+    None, or an empty Code, keeps the preset's value. Code is a family with its options, such as
+    duc:L=16,u=1/3/5/7 or adsm:L=4. T must divide M. W = 0 sends one reference in each burst. Alpha
+    may also be a number from 0 to 1.
+
+file_format: 1

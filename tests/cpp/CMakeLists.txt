@@ -1,0 +1,7 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+find_package(GTest REQUIRED)
+file(GLOB test_sources CONFIGURE_DEPENDS *.cc)
+add_executable(diffmimo-tests ${test_sources})
+target_link_libraries(diffmimo-tests PRIVATE diffmimo-core GTest::gtest_main)
+target_compile_options(diffmimo-tests PRIVATE -O1)

@@ -1,0 +1,178 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The burst receiver on damaged input, without a scheduler, so that sanitizers see all of it.
+#include "detect/word_encoder.h"
+#include "link/scheme.h"
+#include "ofdm/demodulator.h"
+#include "ofdm/modulator.h"
+#include "on_every_target.h"
+
+namespace gr::diffmimo
+{
+namespace
+{
+
+using samples = std::vector<cfloat>;
+using payload = std::vector<uint8_t>;
+
+class bursts : public on_every_target
+{
+protected:
+    static link_settings one_antenna(int fft, int cp, int carriers)
+    {
+        link_settings settings = preset("1x1");
+        settings.fft = fft;
+        settings.cp = cp;
+        settings.carriers = carriers;
+        return settings;
+    }
+
+    static samples lead(const scheme& link, const packet_info& packet)
+    {
+        samples out(size_t(link.format.lead_slots()) * link.format.map().slot_samples());
+        cfloat* antenna = out.data();
+        modulator(link.format)
+            .write_lead({air_format_version, 0, packet, link.format.scheme()}, &antenna);
+        return out;
+    }
+
+    static samples burst(const scheme& link, const payload& bytes)
+    {
+        const packet_info packet{int(bytes.size()), link.fec, 7};
+        payload_codec codec(link.carriers(), 2);
+        std::vector<uint8_t> bits(codec.air_bits(packet));
+        codec.encode(packet, bytes.data(), bits.data());
+        samples out = lead(link, packet);
+        modulator ofdm(link.format);
+        word_encoder encoder(link.book, link.carriers());
+        samples slot(link.carriers());
+        cfloat* carriers = slot.data();
+        const auto send = [&] {
+            const size_t end = out.size();
+            out.resize(end + link.format.map().slot_samples());
+            ofdm.write_slot(carriers, &out[end]);
+        };
+        write_reference(link.book, 0, link.carriers(), &carriers);
+        send();
+        std::vector<int32_t> labels(link.carriers());
+        for (auto bit = bits.begin(); bit != bits.end(); send()) {
+            for (int32_t& label : labels) {
+                label = 2 * bit[0] + bit[1];
+                bit += 2;
+            }
+            encoder.encode(labels.data(), &carriers);
+        }
+        return out;
+    }
+
+    static std::vector<payload> receive(const scheme& link, samples in)
+    {
+        demodulator front(link.format, 1);
+        in.resize(in.size() + front.flush_samples());
+        const auto detector = link.detector();
+        payload_codec codec(link.carriers(), 2);
+        samples slot(link.carriers());
+        cfloat* carriers = slot.data();
+        std::vector<float> soft;
+        std::vector<payload> packets;
+        for (const cfloat* next = in.data();;) {
+            const auto event = front.next();
+            const packet_info& packet = front.burst().packet;
+            if (event == demodulator::event::starved) {
+                if (next == in.data() + in.size())
+                    return packets;
+                next += front.write(&next, int(in.data() + in.size() - next));
+            } else if (event == demodulator::event::burst) {
+                soft.clear();
+                detector->start_burst(link.format.words(packet), front.burst().noise_variance);
+            } else if (event == demodulator::event::slot) {
+                front.read_slot(&carriers);
+                if (!detector->add_slot(&carriers))
+                    continue;
+                soft.resize(soft.size() + link.width());
+                detector->read_soft_bits(&soft[soft.size() - link.width()]);
+                if (int64_t(soft.size()) != codec.air_bits(packet))
+                    continue;
+                if (const uint8_t* bytes = codec.decode(packet, soft.data()))
+                    packets.emplace_back(bytes, bytes + packet.payload_bytes);
+            }
+        }
+    }
+
+    static samples joined(samples first, const samples& second)
+    {
+        first.insert(first.end(), second.begin(), second.end());
+        return first;
+    }
+};
+
+TEST_P(bursts, the_burst_after_a_cut_one_decodes)
+{
+    for (const scheme& link : {scheme(one_antenna(64, 16, 52)), scheme(one_antenna(16, 8, 8)),
+                               scheme(one_antenna(256, 2, 254))}) {
+        const samples whole = burst(link, payload(300, 1));
+        const payload wanted{1, 2, 3};
+        for (size_t cut = 0; cut < whole.size() / 2; cut += 1 + below(200)) {
+            const samples start(whole.begin(), whole.begin() + long(cut));
+            EXPECT_EQ(receive(link, joined(start, burst(link, wanted))),
+                      std::vector<payload>(1, wanted))
+                << "fft " << link.settings.fft << ", cut at " << cut;
+        }
+    }
+}
+
+TEST_P(bursts, no_claim_in_a_header_costs_the_next_burst)
+{
+    const scheme link(one_antenna(64, 16, 52));
+    const payload wanted(40, 9);
+    for (const int length : {0, 1, 1500, max_payload_bytes}) {
+        for (const int fec : {0, 1, 3, 4, 15}) {
+            EXPECT_EQ(receive(link, joined(lead(link, {length, fec, 0}), burst(link, wanted))),
+                      std::vector<payload>(1, wanted))
+                << length << " bytes, fec " << fec;
+        }
+    }
+}
+
+TEST_P(bursts, a_header_of_noise_or_nan_costs_only_its_own_burst)
+{
+    const scheme link(one_antenna(64, 16, 52));
+    const payload wanted(40, 9);
+    for (const float level : {0.0F, 0.2F, 1e15F, 1e30F, std::nanf("")}) {
+        samples damaged = burst(link, payload(100, 5));
+        std::generate_n(&damaged[size_t{preamble_slots} * 80], 4 * 80,
+                        [&] { return level * complex_normal(); });
+        EXPECT_EQ(receive(link, joined(damaged, burst(link, wanted))),
+                  std::vector<payload>(1, wanted))
+            << level;
+    }
+}
+
+/// Each candidate costs a look at a header, and nothing else in the search depends on the signal.
+TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
+{
+    const scheme link(one_antenna(64, 16, 52));
+    constexpr int length = 500 * sample_history::most_appended;
+    const auto candidates = [&](auto sample_at) {
+        sample_history history(1, 1000);
+        preamble_scanner scanner(link.format.map(), 1);
+        std::deque<candidate> found;
+        samples chunk(sample_history::most_appended);
+        const cfloat* antenna = chunk.data();
+        for (int t = 0; t < length;) {
+            std::generate(chunk.begin(), chunk.end(), [&] { return sample_at(t++); });
+            history.append(&antenna, int(chunk.size()));
+            scanner.scan(history, found);
+        }
+        return found.size();
+    };
+    const size_t traffic = length / link.format.samples({1500, link.fec, 0});
+    EXPECT_LT(candidates([](int /*t*/) { return cfloat(0.3F, -0.1F); }), traffic);
+    EXPECT_LT(candidates([](int t) { return cfloat(std::polar(1.0, 0.37 * t)); }), traffic);
+    EXPECT_LT(candidates([&](int /*t*/) { return complex_normal(); }), traffic);
+    EXPECT_LT(candidates([&](int /*t*/) { return complex_normal() + 100.0F; }), traffic);
+}
+
+ON_EVERY_TARGET(bursts);
+
+} // namespace
+} // namespace gr::diffmimo

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "on_every_target.h"
+#include "packet/fec.h"
+
+#include <numeric>
+
+namespace gr::diffmimo
+{
+namespace
+{
+
+std::vector<uint8_t> encoded(const fec_kind& kind, const std::vector<uint8_t>& bytes)
+{
+    const auto bits = int64_t(8 * bytes.size());
+    std::vector<uint8_t> coded(kind.coded_bits(bits));
+    fec_encode(kind, bytes.data(), bits, coded.data());
+    return coded;
+}
+
+TEST(fec_code, an_impulse_gives_the_generators_133_and_171)
+{
+    auto coded = encoded(fec_kinds()[fec_number("1/2")], {0x80});
+    coded.resize(14);
+    EXPECT_EQ(coded, (std::vector<uint8_t>{1, 1, 0, 1, 1, 1, 1, 1, 0, 0, 1, 0, 1, 1}));
+}
+
+TEST(fec_code, free_distances_are_the_published_ones)
+{
+    for (const auto& [name, distance] : {std::pair{"1/2", 10}, {"2/3", 6}, {"3/4", 5}}) {
+        int least = 100;
+        for (int message = 1; message < 1 << 14; ++message) {
+            const auto coded =
+                encoded(fec_kinds()[fec_number(name)], {uint8_t(message >> 8), uint8_t(message)});
+            least = std::min(least, std::accumulate(coded.begin(), coded.end(), 0));
+        }
+        EXPECT_EQ(least, distance) << name;
+    }
+}
+
+class viterbi : public on_every_target
+{
+};
+
+TEST_P(viterbi, finds_the_most_likely_of_all_messages)
+{
+    fec_decoder decoder;
+    for (int trial = 0; trial < 200; ++trial) {
+        const fec_kind& kind = fec_kinds()[trial % fec_kinds().size()];
+        // Values of equal size survive quantising exactly.
+        std::vector<float> soft(kind.coded_bits(8));
+        std::generate(soft.begin(), soft.end(), [&] { return float(below(3) - 1); });
+        const auto likelihood = [&](int message) {
+            const auto coded = encoded(kind, {uint8_t(message)});
+            return std::inner_product(coded.begin(), coded.end(), soft.begin(), 0.0);
+        };
+        double best = 0;
+        for (int message = 0; message < 256; ++message)
+            best = std::max(best, likelihood(message));
+        uint8_t decoded = 0;
+        decoder.decode(kind, soft.data(), 8, &decoded);
+        EXPECT_EQ(likelihood(decoded), best) << kind.name;
+    }
+}
+
+TEST_P(viterbi, path_metrics_never_overflow)
+{
+    std::vector<uint8_t> message(20000);
+    std::generate(message.begin(), message.end(), [&] { return uint8_t(below(256)); });
+    const fec_kind& kind = fec_kinds()[fec_number("1/2")];
+    const auto coded = encoded(kind, message);
+    // A run far above the mean holds the soft bits at their limit.
+    std::vector<float> soft(coded.size());
+    for (size_t i = 0; i < coded.size(); ++i)
+        soft[i] = float(2 * coded[i] - 1) * (i < 10000 ? 100.0F : 1.0F);
+    std::vector<uint8_t> decoded(message.size());
+    fec_decoder().decode(kind, soft.data(), int64_t(8 * message.size()), decoded.data());
+    EXPECT_EQ(decoded, message);
+}
+
+ON_EVERY_TARGET(viterbi);
+
+} // namespace
+} // namespace gr::diffmimo

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// Each kernel that the detector's test does not reach, against its definition.
+#include "channel/random_source.h"
+#include "channel/split_buffer.h"
+#include "kernels/samples.h"
+#include "kernels/scan.h"
+#include "kernels/soft_bits.h"
+#include "kernels/tracking.h"
+#include "on_every_target.h"
+
+#include <numeric>
+
+namespace gr::diffmimo
+{
+namespace
+{
+
+class kernel : public on_every_target
+{
+protected:
+    static constexpr int lanes = 21;
+
+    planes random_metrics(int order, aligned_vector<int32_t>& best)
+    {
+        planes metrics(lanes, order);
+        best = lane_values<int32_t>(lanes);
+        for (int lane = 0; lane < lanes; ++lane) {
+            for (int state = 0; state < order; ++state) {
+                metrics.at(state, lane) = std::norm(complex_normal());
+                if (metrics.at(state, lane) < metrics.at(best[lane], lane))
+                    best[lane] = state;
+            }
+        }
+        return metrics;
+    }
+};
+
+TEST_P(kernel, pair_metrics_take_the_minimum_over_state_pairs)
+{
+    constexpr int order = 16;
+    aligned_vector<int32_t> from;
+    aligned_vector<int32_t> to;
+    const planes previous = random_metrics(order, from);
+    const planes current = random_metrics(order, to);
+    planes exact(lanes, order);
+    planes anchored(lanes, order);
+    kernels::pair_metrics_exact(previous, current, exact);
+    kernels::pair_metrics_anchored(previous, from.data(), current, to.data(), anchored);
+    for (int i = 0; i < lanes * order; ++i) {
+        const int lane = i / order;
+        const int word = i % order;
+        float any = 1e9;
+        float with_a_best = 1e9;
+        for (int state = 0; state < order; ++state) {
+            const int next = (state + word) % order;
+            const float sum = previous.at(state, lane) + current.at(next, lane);
+            any = std::min(any, sum);
+            if (state == from[lane] || next == to[lane])
+                with_a_best = std::min(with_a_best, sum);
+        }
+        EXPECT_EQ(exact.at(word, lane), any);
+        EXPECT_EQ(anchored.at(word, lane), with_a_best);
+    }
+}
+
+TEST_P(kernel, max_log_bits_follow_the_labels)
+{
+    aligned_vector<int32_t> unused;
+    const planes words = random_metrics(8, unused);
+    const std::array<int32_t, 8> word_of_label{0, 1, 3, 2, 7, 6, 4, 5};
+    planes bits(lanes, 3);
+    kernels::max_log_bits(words, word_of_label.data(), lane_values(lanes, 2.0F).data(), bits);
+    for (int i = 0; i < lanes * 3; ++i) {
+        std::array<float, 2> lowest{1e9, 1e9};
+        for (int label = 0; label < 8; ++label) {
+            float& side = lowest[(label >> (2 - i % 3)) & 1];
+            side = std::min(side, words.at(word_of_label[label], i / 3));
+        }
+        EXPECT_FLOAT_EQ(bits.at(i % 3, i / 3), 2 * (lowest[0] - lowest[1]));
+    }
+}
+
+TEST_P(kernel, a_slot_is_turned_and_its_angle_measured)
+{
+    auto position = lane_values<float>(lanes);
+    std::iota(position.begin(), position.end(), -10.0F);
+    lane_matrix turn(lanes, 1, 1);
+    kernels::make_turn(0.3F, 0.05F, position.data(), turn);
+    const auto sent = complex_normals(lanes);
+    lane_matrix received(lanes, 1, 1);
+    lane_matrix estimate(lanes, 1, 1);
+    lane_matrix word(lanes, 1, 1);
+    kernels::load_slot(sent.data(), lanes, &turn, 0, 0, received);
+    for (int lane = 0; lane < lanes; ++lane) {
+        estimate.set(lane, 0, 0, sent[lane]);
+        word.set(lane, 0, 0, 1);
+    }
+    kernels::word_fit fit(lanes, 1, 1);
+    kernels::fit_word(estimate, received, word, fit);
+    for (int lane = 0; lane < lanes; ++lane) {
+        EXPECT_NEAR(fit.predicted_energy[lane], std::norm(sent[lane]), 1e-5);
+        EXPECT_NEAR(fit.quadrature[lane],
+                    std::norm(sent[lane]) * std::sin(-0.3 - 0.05 * position[lane]), 1e-5);
+    }
+}
+
+TEST_P(kernel, sample_loops_handle_every_length)
+{
+    for (int count = 1; count < 40; ++count) {
+        auto in = complex_normals(count);
+        const auto table = complex_normals(count);
+        std::vector<cfloat> out(count);
+        kernels::mix(in.data(), {1, 2}, table.data(), {0, 3}, count, out.data());
+        for (int i = 0; i < count; ++i)
+            EXPECT_LT(std::abs(out[i] - (in[i] - cfloat(1, 2)) * table[i] * cfloat(0, 3)), 1e-5);
+
+        kernels::copy_clipped(in.data(), count, out.data());
+        for (int i = 0; i < count; ++i)
+            EXPECT_EQ(out[i], cfloat(std::clamp(in[i].real(), -1.0F, 1.0F),
+                                     std::clamp(in[i].imag(), -1.0F, 1.0F)));
+
+        in.back() = {std::nanf(""), -HUGE_VALF};
+        kernels::copy_finite(in.data(), count, out.data());
+        in.back() = 0;
+        EXPECT_EQ(out, in);
+    }
+}
+
+TEST_P(kernel, soft_bits_are_scaled_rounded_and_limited)
+{
+    const std::vector<float> in{0.26F, -0.26F, 100, -100, std::nanf(""), 0.04F};
+    std::vector<int16_t> out(in.size());
+    kernels::quantise(in.data(), in.size(), 10, 511, out.data());
+    EXPECT_EQ(out, (std::vector<int16_t>{3, -3, 511, -511, 0, 0}));
+    EXPECT_NEAR(kernels::sum_magnitudes(in.data(), in.size()), 200.56, 1e-4);
+}
+
+TEST_P(kernel, fir_adds_a_convolution)
+{
+    constexpr int count = 101;
+    const auto samples = complex_normals(count + 4);
+    const auto taps = complex_normals(5);
+    auto sums = complex_normals(count);
+    split_buffer in(count + 4);
+    split_buffer out(count);
+    in.write(samples.data(), count + 4, 0);
+    out.write(sums.data(), count, 0);
+    kernels::fir_add(in.at(4), taps.data(), 5, count, out.at(0));
+    for (int i = 0; i < count; ++i) {
+        for (int l = 0; l < 5; ++l)
+            sums[i] += taps[l] * samples[4 + i - l];
+        EXPECT_LT(std::abs(cfloat(*out.at(i).real, *out.at(i).imag) - sums[i]), 1e-5);
+    }
+}
+
+TEST_P(kernel, a_flipped_repeat_scores_one_whatever_the_dc)
+{
+    for (const int block : {4, 12, 16, 64}) {
+        const int period = kernels::blocks_per_period * block;
+        const auto pattern = complex_normals(period);
+        std::vector<cfloat> samples;
+        for (const float sign : {0, 1, 1, -1}) {
+            for (const cfloat value : pattern)
+                samples.push_back(sign * value + cfloat(30, -20));
+        }
+        std::vector<float> rows(96);
+        const kernels::block_sums sums{rows.data(), &rows[32], &rows[64]};
+        kernels::sum_blocks(&samples[period], block, 12, sums);
+        std::vector<float> scores(tile_lanes);
+        kernels::flip_scores({sums.real + 11, sums.imag + 11, sums.energy + 11}, 1, scores.data());
+        EXPECT_NEAR(scores[0], 1, 1e-4) << block;
+    }
+}
+
+TEST_P(kernel, random_normals_have_the_right_moments_and_tail)
+{
+    constexpr size_t count = 400000;
+    std::vector<cfloat> values(count);
+    random_source(5, 0).add_normals(values.data(), count, 2);
+    std::complex<double> mean;
+    std::complex<double> square;
+    std::complex<double> neighbours;
+    double power = 0;
+    double tail = 0;
+    for (size_t i = 0; i < count; ++i) {
+        mean += values[i];
+        square += values[i] * values[i];
+        neighbours += values[i] * std::conj(values[(i + 8) % count]);
+        power += std::norm(values[i]);
+        tail += std::norm(values[i]) > 10 ? 1 : 0;
+    }
+    EXPECT_LT(std::abs(mean) / count, 0.01);
+    EXPECT_LT(std::abs(square) / count, 0.02);
+    EXPECT_LT(std::abs(neighbours) / count, 0.02);
+    EXPECT_NEAR(power / count, 2, 0.015);
+    EXPECT_NEAR(tail / count, std::exp(-5.0), 5e-4);
+}
+
+ON_EVERY_TARGET(kernel);
+
+} // namespace
+} // namespace gr::diffmimo

@@ -1,0 +1,93 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A transmitter in NumPy that follows docs/air-format.md, for DUC with the dense basis."""
+import binascii
+import math
+import zlib
+
+import numpy as np
+
+FECS = {"none": None, "1/2": "11", "2/3": "1110", "3/4": "111001"}
+
+
+def sequence(count):
+    bits = [int(bit) for bit in "001110101011000"]
+    while len(bits) < count:
+        bits.append(bits[-14] ^ bits[-15])
+    return np.array(bits[:count], np.uint8)
+
+
+def convolve(bits, kept):
+    if kept is None:
+        return bits
+    outputs = [np.convolve(bits, [int(tap) for tap in f"{g:07b}"]) % 2 for g in (0o133, 0o171)]
+    coded = np.stack(outputs, axis=1).ravel()
+    return coded[np.resize([flag == "1" for flag in kept], len(coded))]
+
+
+def field(value, width):
+    return [(value >> shift) & 1 for shift in reversed(range(width))]
+
+
+def lead(config, length, number):
+    carriers, bins = config.carriers, carrier_bins(config)
+    signs = 2.0 * sequence(16384 + carriers) - 1
+    slots = [sign * signs[16384:] * np.exp(2j * np.pi * bins * slot * config.cp / config.fft)
+             for slot, sign in enumerate([1, 1, -1, signs[:carriers]])]
+
+    texts = (str(config.frame_slots), config.code, config.basis)
+    values = (1, 0, list(FECS).index(config.fec), length, number, config.tx_antennas - 1,
+              config.slots - 1, *(zlib.crc32(text.encode()) for text in texts))
+    bits = sum(map(field, values, (4, 4, 4, 16, 16, 8, 8, 7, 10, 5)), [])
+    bits += field(binascii.crc_hqx(np.packbits(bits).tobytes(), 0xFFFF), 16)
+    coded = convolve(bits, "11")
+    for first in range(0, 208, carriers):
+        levels = 2.0 * coded[19 * (first + np.arange(carriers)) % 208] - 1
+        slots.append((levels + 1j * np.roll(levels, carriers // 2 | 1)) / math.sqrt(2))
+    owner = np.arange(carriers) % config.tx_antennas
+    return [slot * (owner == np.arange(config.tx_antennas)[:, None]) for slot in slots]
+
+
+def labels(config, payload, number):
+    carriers, per_word = config.carriers, config.bits_per_word
+    data = np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)
+    key = np.packbits(sequence(8 * 32767))
+    coded = convolve(np.unpackbits(data ^ key[(257 * number + np.arange(len(data))) % 32767]),
+                     FECS[config.fec])
+    width = carriers * per_word
+    words = math.ceil(len(coded) / width)
+    stride = next(a for a in range(38 * carriers // 100, carriers) if math.gcd(a, carriers) == 1)
+    row, column = np.divmod(np.arange(words * width), width)
+    bits = np.zeros((words, carriers, per_word), int)
+    bits[(row + column) % words, column * stride % carriers,
+         (column % carriers + column // carriers) % per_word] = np.resize(coded, words * width)
+    return bits @ (1 << np.arange(per_word)[::-1])
+
+
+def body(config, words):
+    antennas, order = config.tx_antennas, 1 << config.bits_per_word
+    factors = np.array(config.code.split("u=")[1].split("/"), int)
+    basis = np.fft.fft(np.eye(antennas), norm="ortho")
+    per_frame = (config.frame_slots -
+                 antennas) // config.slots if config.frame_slots else len(words)
+    for first in range(0, len(words), per_frame):
+        for slot in range(antennas):
+            yield basis[:, (slot + np.arange(config.carriers)) % antennas]
+        for state in np.cumsum(words[first:first + per_frame], axis=0):
+            for slot in range(config.slots):
+                yield np.exp(2j * np.pi * np.outer(factors, state) / order) * basis[:, [slot]]
+
+
+def carrier_bins(config):
+    bins = np.arange(config.carriers) - config.carriers // 2
+    return bins + (bins >= 0)
+
+
+def burst(config, payload, number):
+    carriers = config.carriers
+    slots = np.array([*lead(config, len(payload), number),
+                      *body(config, labels(config, payload, number))])
+    amplitude = 0.2 * math.sqrt(min(config.tx_antennas, 4) / carriers)
+    chirp = np.exp(1j * np.pi * np.arange(carriers) ** 2 / carriers)
+    times = np.arange(-config.cp, config.fft)
+    tones = np.exp(2j * np.pi * np.outer(carrier_bins(config), times) / config.fft)
+    return np.concatenate(amplitude * chirp * slots @ tones, axis=1)

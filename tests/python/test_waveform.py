@@ -1,0 +1,50 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""What goes on the air."""
+import numpy as np
+import pytest
+from gnuradio import diffmimo
+
+import air_model
+from harness import ROOT, Sink, byte_source, finish, random_payloads, receive, transmit, wire
+
+GOLDEN = ROOT / "tests" / "data" / "air-format-1.cf32"
+
+
+@pytest.mark.parametrize("settings", [
+    {},
+    {"tx_antennas": 4, "slots": 2, "frame_slots": 10, "fec": "3/4", "rx_antennas": 4},
+    {"tx_antennas": 3, "rx_antennas": 3, "code": "duc:L=8", "fec": "2/3", "fft": 48, "cp": 5,
+     "carriers": 35},
+    {"fec": "none", "fft": 256, "carriers": 240},
+])
+def test_the_waveform_is_the_documented_one(settings):
+    config = diffmimo.link_config(**settings)
+    payloads = [b"x", *random_payloads(2, 200)]
+    expected = np.hstack([air_model.burst(config, p, n) for n, p in enumerate(payloads)])
+    np.testing.assert_allclose(transmit(config, payloads), expected, atol=1e-5)
+    assert receive(config, expected).payloads == payloads
+
+
+def test_the_golden_waveform_is_still_sent_and_received():
+    golden = np.fromfile(GOLDEN, np.complex64).reshape(-1, 2).T
+    config = diffmimo.link_config("2x2")
+    np.testing.assert_allclose(transmit(config, [b"differential"]), golden, atol=1e-5)
+    assert receive(config, golden).payloads == [b"differential"]
+
+
+@pytest.mark.parametrize("preset", diffmimo.preset_names())
+def test_no_payload_reaches_full_scale(preset):
+    payloads = [bytes(1500), b"\xff" * 1500, b"\x55" * 1500, *random_payloads(10, 1500)]
+    samples = transmit(diffmimo.link_config(preset), payloads)
+    assert 0.1 < np.abs(samples.view(np.float32)).max() < 1
+
+
+def test_every_port_has_the_true_length_of_each_burst():
+    config = diffmimo.link_config("4x4")
+    sink = Sink(np.complex64, 4)
+    finish(wire(byte_source([b"a", bytes(900)]), diffmimo.transmitter(config, "len", pad=7), sink))
+    first, second = config.burst_samples(1) + 14, config.burst_samples(900) + 14
+    assert sink.array.shape[1] == first + second
+    for tags in sink.tags:
+        lengths = [(offset, value) for offset, key, value in tags if key == "burst_len"]
+        assert lengths == [(0, first), (first, second)]
