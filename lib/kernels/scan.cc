@@ -64,7 +64,7 @@ void sum_blocks_by(Tag tag, const float* samples, int block_length, int blocks, 
 void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
 {
     const auto* parts = reinterpret_cast<const float*>(samples);
-    if (block_length % width == 0)
+    if (block_length % width == 0) // NOLINT(bugprone-branch-clone): alike on narrow targets only
         sum_blocks_by(floats(), parts, block_length, blocks, sums);
     else
         sum_blocks_by(hn::CappedTag<float, 4>(), parts, block_length, blocks, sums);

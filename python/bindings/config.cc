@@ -8,10 +8,10 @@ namespace
 {
 
 /// A refusal quotes the user's text, which need not be UTF-8 if it is a path.
-void translate_refusal(std::exception_ptr thrown) // NOLINT(performance-unnecessary-value-param)
+void translate_refusal(std::exception_ptr thrown)
 {
     try {
-        std::rethrow_exception(thrown);
+        std::rethrow_exception(std::move(thrown));
     } catch (const std::invalid_argument& refusal) {
         const auto text =
             py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(refusal.what()));

@@ -159,7 +159,7 @@ TEST_P(kernel, a_flipped_repeat_scores_one_whatever_the_dc)
         const int period = kernels::blocks_per_period * block;
         const auto pattern = complex_normals(period);
         std::vector<cfloat> samples;
-        for (const float sign : {0, 1, 1, -1}) {
+        for (const float sign : {0.0F, 1.0F, 1.0F, -1.0F}) {
             for (const cfloat value : pattern)
                 samples.push_back(sign * value + cfloat(30, -20));
         }
