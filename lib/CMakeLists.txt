@@ -8,7 +8,7 @@ function(sources_in result)
 endfunction()
 
 # Signal processing, which knows nothing of the scheduler. Tests and benchmarks link it directly.
-sources_in(core_sources kernels text code detect packet ofdm channel link)
+sources_in(core_sources kernels text code detect packet ofdm channel link sim)
 add_library(diffmimo-core OBJECT ${core_sources})
 target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f

@@ -12,7 +12,10 @@ namespace gr::diffmimo
 class burst_stage : public stage
 {
 protected:
-    explicit burst_stage(link_config config) : stage(keys().burst), d_config(std::move(config)) {}
+    explicit burst_stage(link_config config) : stage(keys().burst), d_config(std::move(config))
+    {
+        link().require_air_format();
+    }
 
     /// Returns the input items that the burst has.
     virtual int64_t begin_burst(const packet_info& packet, const pmt::pmt_t& tag) = 0;
@@ -23,12 +26,13 @@ protected:
     /// `whole` is false if the next burst or the end of the stream came early.
     virtual void end_burst(bool /*whole*/) {}
 
+    void on_end() final;
+
     const scheme& link() const { return d_config.tables(); }
 
 private:
     bool step() final;
     void on_tag(const pmt::pmt_t& value) final;
-    void on_end() final;
 
     link_config d_config;
     int64_t d_left = 0;

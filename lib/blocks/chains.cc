@@ -57,15 +57,15 @@ public:
     receiver_impl(const link_config& config, const std::string& length_tag)
         : gr::hier_block2("diffmimo_receiver", ports<gr_complex>(config.settings().rx_antennas),
                           ports<uint8_t>(length_tag.empty() ? 0 : 1)),
-          d_demodulator(ofdm_demodulator::make(config)),
+          d_demodulator(ofdm_demodulator::make(config)), d_detector(detector::make(config)),
           d_decoder(packet_decoder::make(config, length_tag))
     {
-        const auto bits = detector::make(config);
+
         for (int n = 0; n < config.settings().rx_antennas; ++n) {
             connect(self(), n, d_demodulator, n);
-            connect(d_demodulator, n, bits, n);
+            connect(d_demodulator, n, d_detector, n);
         }
-        connect(bits, 0, d_decoder, 0);
+        connect(d_detector, 0, d_decoder, 0);
         message_port_register_hier_out(keys().pdus);
         msg_connect(d_decoder, keys().pdus, unowned(this), keys().pdus);
         if (!length_tag.empty())
@@ -74,8 +74,11 @@ public:
 
     receiver_stats stats() const override { return {d_demodulator->stats(), d_decoder->stats()}; }
 
+    void set_alpha(const std::string& alpha) override { d_detector->set_alpha(alpha); }
+
 private:
     ofdm_demodulator::sptr d_demodulator;
+    detector::sptr d_detector;
     packet_decoder::sptr d_decoder;
 };
 

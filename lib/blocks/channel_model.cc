@@ -19,11 +19,35 @@ public:
         : gr::block("diffmimo_channel_model", ports<cfloat>(config.settings().tx_antennas),
                     ports<cfloat>(config.settings().rx_antennas)),
           stage(keys().burst),
-          d_channel(config.tables().format, config.settings().rx_antennas, channel)
+          d_channel({channel, config.tables().format, config.settings().rx_antennas},
+                    config.tables().format)
     {
     }
 
+    void set_snr_db(double snr_db) override { change(&channel_settings::snr_db, snr_db); }
+    void set_doppler(double doppler) override { change(&channel_settings::doppler, doppler); }
+    void set_cfo_spacings(double cfo_spacings) override
+    {
+        change(&channel_settings::cfo_spacings, cfo_spacings);
+    }
+
+    int general_work(int noutput_items, gr_vector_int& ninput_items,
+                     gr_vector_const_void_star& input_items,
+                     gr_vector_void_star& output_items) override
+    {
+        const gr::thread::scoped_lock lock(d_setlock);
+        return stage::general_work(noutput_items, ninput_items, input_items, output_items);
+    }
+
 private:
+    void change(double channel_settings::*field, double value)
+    {
+        const gr::thread::scoped_lock lock(d_setlock);
+        channel_settings settings = d_channel.settings();
+        settings.*field = value;
+        d_channel.change(settings);
+    }
+
     bool step() override
     {
         const bool flushing = available() == 0;

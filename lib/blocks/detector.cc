@@ -16,9 +16,16 @@ public:
         : gr::block("diffmimo_detector",
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers),
                     ports<float>(1)),
-          burst_stage(config), d_detector(link().detector())
+          burst_stage(config), d_detector(link().detector(link().settings.alpha))
     {
         set_relative_rate(link().width(), link().book.slots());
+    }
+
+    void set_alpha(const std::string& alpha) override
+    {
+        auto replacement = link().detector(alpha);
+        const gr::thread::scoped_lock lock(d_setlock);
+        d_replacement = std::move(replacement);
     }
 
 private:
@@ -26,6 +33,8 @@ private:
     {
         // For slots that come without a noise estimate, straight from a reference_inserter say.
         constexpr double assumed_noise_variance = 0.01;
+        if (const gr::thread::scoped_lock lock(d_setlock); d_replacement)
+            d_detector = std::move(d_replacement);
         d_tag = tag;
         d_words_left = link().format.words(packet);
         d_detector->start_burst(
@@ -46,6 +55,7 @@ private:
     }
 
     std::unique_ptr<word_detector> d_detector;
+    std::unique_ptr<word_detector> d_replacement;
     pmt::pmt_t d_tag;
     int64_t d_words_left = 0;
 };

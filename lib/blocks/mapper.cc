@@ -43,14 +43,7 @@ private:
 
     void send_word()
     {
-        const int bits = link().book.bits;
-        const uint8_t* bit = d_bits.data();
-        for (int32_t& label : d_labels) {
-            int32_t value = 0;
-            for (int i = 0; i < bits; ++i)
-                value = 2 * value + (*bit++ & 1);
-            label = value;
-        }
+        pack_labels(d_bits.data(), link().book.bits, d_labels);
         if (d_word == 0)
             tag_next(keys().burst, d_tag);
         if (link().format.frame().starts_frame(d_word++))

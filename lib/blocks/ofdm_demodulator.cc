@@ -21,6 +21,7 @@ public:
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers)),
           d_config(config), d_demodulator(config.tables().format, config.settings().rx_antennas)
     {
+        config.tables().require_air_format();
         set_relative_rate(1, config.tables().format.map().slot_samples());
     }
 

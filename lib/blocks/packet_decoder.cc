@@ -27,9 +27,9 @@ public:
     /// The scheduler ends a block without outputs as soon as its input is used up.
     bool stop() override
     {
-        if (!d_soft.empty())
-            end_burst(false);
-        return true;
+        if (input_ends_after(0))
+            on_end();
+        return stage::stop();
     }
 
 private:

@@ -36,7 +36,28 @@ stage::stage(pmt::pmt_t key)
         enlarge_output_buffers(*this);
 }
 
-/// Whether an input's writer has finished, and left no more than `items` to read.
+/// After unlock() the streams go on where they were. After stop() and start() they are new.
+bool stage::start()
+{
+    if (d_buffers.lock() != detail()) {
+        d_next_tag = d_backlog_first = d_backlog_end = 0;
+        d_ended = false;
+    }
+    d_buffers = detail();
+    return true;
+}
+
+/// GNU Radio notes each buffer's size as a maximum, and on the next start that would hide our
+/// minimum. A smaller maximum is the user's own.
+bool stage::stop()
+{
+    for (int port = 0; port < int(d_backlog.size()); ++port) {
+        if (max_output_buffer(port) >= min_output_buffer(port))
+            set_max_output_buffer(port, -1);
+    }
+    return true;
+}
+
 bool stage::input_ends_after(int items) const
 {
     for (size_t port = 0; port < d_input_pointers.size(); ++port) {

@@ -14,6 +14,8 @@ namespace gr::diffmimo
 class stage : virtual public gr::block
 {
 public:
+    bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -31,6 +33,9 @@ protected:
 
     /// The last input item has been taken. Steps go on until they find no work.
     virtual void on_end() {}
+
+    /// Whether an input's writer has finished, and left no more than `items` to read.
+    bool input_ends_after(int items) const;
 
     /// Input items that wait before the next tag.
     int available() const { return d_run_end - d_taken; }
@@ -61,9 +66,9 @@ private:
     void* const* output_pointers(int items);
     void send_backlog();
     bool advance();
-    bool input_ends_after(int items) const;
 
     pmt::pmt_t d_key;
+    std::weak_ptr<block_detail> d_buffers;
     std::vector<tag_t> d_tags;
     size_t d_next_tag = 0;
     uint64_t d_first_item = 0;

@@ -1,98 +1,121 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/air_channel.h"
 
+#include "channel/front_end.h"
 #include "kernels/samples.h"
-
-#include <limits>
 
 namespace gr::diffmimo
 {
 
-namespace
-{
-
-constexpr double most_ppm = 1000;
+/// The most that a fast clock makes of one write.
 constexpr int most_out = air_channel::most_samples + 3;
-constexpr int oscillator_samples = 256;
 
-/// Streams of the seed below this one are the antennas' noise.
-constexpr uint64_t first_fading_stream = 1 << 16;
-
-const channel_settings& checked(const channel_settings& settings, int fft)
-{
-    require_range("snr_db", settings.snr_db, -100.0, std::numeric_limits<double>::infinity());
-    require_range("cfo_spacings", settings.cfo_spacings, -fft / 2.0, fft / 2.0);
-    require_range("sfo_ppm", settings.sfo_ppm, -most_ppm, most_ppm);
-    return settings;
-}
-
-} // namespace
-
-air_channel::air_channel(const burst_format& format, int rx_antennas,
-                         const channel_settings& settings)
-    : d_settings(checked(settings, format.map().fft())),
-      d_fading(make_fading(settings.model, {rx_antennas, format.tx_antennas()})),
-      d_filter({rx_antennas, format.tx_antennas()}, d_fading->taps(), most_samples),
-      d_cycles_per_sample(settings.cfo_spacings / format.map().fft()),
+air_channel::air_channel(channel_plan plan, const burst_format& format)
+    : d_plan(std::move(plan)),
       // The FFT gains fft^2 on a carrier's power and only fft on the noise.
-      d_noise_variance(float(format.map().fft() * std::pow(format.carrier_amplitude(), 2) *
-                             std::pow(10, -settings.snr_db / 10))),
-      d_streams(rx_antennas, split_buffer(most_out)), d_unturned(most_out)
+      d_carrier_power(d_plan.fft * std::pow(format.carrier_amplitude(), 2)), d_fading(d_plan, 1),
+      d_filter(d_plan.shape, d_plan.model->taps(), most_samples),
+      d_oscillator(d_plan, d_plan.fft, d_plan.shape.slot_samples, most_out),
+      d_noise(d_plan.shape.rx), d_streams(d_plan.shape.rx, split_buffer(most_out)),
+      d_ramp(most_samples), d_unturned(most_out)
 {
-    if (settings.sfo_ppm != 0)
-        d_clock.emplace(rx_antennas, settings.sfo_ppm, most_samples);
-    for (int i = 0; i < oscillator_samples; ++i)
-        d_oscillator.emplace_back(std::polar(1.0, 2 * pi * d_cycles_per_sample * i));
-    for (int n = 0; n < rx_antennas; ++n)
-        d_noise.emplace_back(settings.seed, n);
-    draw(0);
+    if (settings().sfo_ppm != 0)
+        d_clock.emplace(d_plan.shape.rx, settings().sfo_ppm, most_samples);
+    restart(0);
 }
 
-void air_channel::draw(uint64_t index)
+void air_channel::restart(uint64_t index)
 {
-    random_source random(d_settings.seed, first_fading_stream + index);
-    d_fading->draw(index, random, d_filter.responses());
+    d_filter.clear();
+    if (d_clock)
+        d_clock->restart();
+    d_oscillator.restart(index);
+    for (int n = 0; n < d_plan.shape.rx; ++n)
+        d_noise[n] = random_source(settings().seed, index, purpose::noise, n);
+    d_next_realisation = index;
+    draw_fading(index);
+}
+
+void air_channel::draw_fading(uint64_t index)
+{
+    d_fading.restart(index);
+    d_knots_per_slot = d_fading.knots_per_slot();
+    d_first_knot = 0;
+    d_time = 0;
 }
 
 void air_channel::start_burst()
 {
-    d_filter.ring_out();
-    draw(d_bursts++);
+    d_oscillator.forget_drift();
+    if (moves())
+        return;
+    d_filter.ring_out(d_fading.responses());
+    draw_fading(d_next_realisation++);
+}
+
+void air_channel::change(const channel_settings& settings)
+{
+    d_plan.change(settings);
+    d_first_knot = knots_at(d_time);
+    d_time = 0;
+    d_knots_per_slot = d_fading.knots_per_slot();
+    if (settings.doppler > 0 && !moves())
+        draw_fading(d_next_realisation++);
 }
 
 int air_channel::flush_samples() const
 {
-    return d_fading->taps() - 1 + (d_clock ? clock_offset::lookahead : 0);
+    return d_plan.model->taps() - 1 + (d_clock ? clock_offset::lookahead : 0);
+}
+
+double air_channel::knots_at(int64_t sample) const
+{
+    return d_first_knot + double(sample) * d_knots_per_slot / d_plan.shape.slot_samples;
 }
 
 int air_channel::write(const cfloat* const* in, int count)
 {
-    d_filter.filter(in, count, d_streams);
+    d_filter.load(in, count);
+    for (int first = 0; first < count;) {
+        d_fading.move_to(int64_t(knots_at(d_time)));
+        int run = moves() || d_fading.slopes() != nullptr ? 0 : count;
+        for (; first + run < count; ++run) {
+            const double ramp = knots_at(d_time + run) - double(d_fading.knot());
+            if (ramp >= 1)
+                break;
+            d_ramp[run] = float(ramp);
+        }
+        d_filter.filter(d_fading.responses(), d_fading.slopes(), d_ramp.data(), first, run,
+                        d_streams);
+        first += run;
+        d_time += run;
+    }
+    d_filter.finish(count, d_streams);
     d_count = d_clock ? d_clock->resample(d_streams, count) : count;
     return d_count;
 }
 
-void air_channel::turn(const cfloat* in, cfloat* out) const
+void air_channel::read(cfloat* const* out)
 {
-    for (int done = 0; done < d_count;) {
-        const int offset = int((d_time + done) % oscillator_samples);
-        const int run = std::min(d_count - done, oscillator_samples - offset);
-        const double cycles = std::fmod(d_cycles_per_sample * double(d_time + done - offset), 1.0);
-        kernels::mix(in + done, 0, &d_oscillator[offset], std::polar(1.0F, float(2 * pi * cycles)),
-                     run, out + done);
-        done += run;
+    const cfloat* turns = d_oscillator.next(d_count);
+    const auto noise_variance = float(d_carrier_power * d_plan.noise_variance());
+    for (size_t n = 0; n < d_streams.size(); ++n) {
+        d_streams[n].read(turns != nullptr ? d_unturned.data() : out[n], d_count);
+        if (turns != nullptr)
+            kernels::mix(d_unturned.data(), 0, turns, 1, d_count, out[n]);
+        if (noise_variance > 0)
+            d_noise[n].add_normals(out[n], d_count, noise_variance);
+        apply_front_end(settings(), out[n], d_count);
     }
 }
 
-void air_channel::read(cfloat* const* out)
+void air_channel::true_responses(cfloat* responses)
 {
-    for (size_t n = 0; n < d_streams.size(); ++n) {
-        d_streams[n].read(d_unturned.data(), d_count);
-        turn(d_unturned.data(), out[n]);
-        if (d_noise_variance > 0)
-            d_noise[n].add_normals(out[n], d_count, d_noise_variance);
-    }
-    d_time += d_count;
+    d_fading.move_to(int64_t(knots_at(d_time)));
+    const auto ramp = float(knots_at(d_time) - double(d_fading.knot()));
+    const cfloat* slopes = d_fading.slopes();
+    for (size_t i = 0; i < d_plan.shape.links() * d_plan.model->taps(); ++i)
+        responses[i] = d_fading.responses()[i] + (slopes != nullptr ? ramp * slopes[i] : cfloat());
 }
 
 } // namespace gr::diffmimo

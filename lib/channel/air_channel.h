@@ -2,26 +2,33 @@
 #pragma once
 
 #include "channel/clock_offset.h"
+#include "channel/fading_process.h"
 #include "channel/mimo_filter.h"
-#include "ofdm/burst_format.h"
-
-#include <gnuradio/diffmimo/channel_settings.h>
+#include "channel/oscillator.h"
 
 namespace gr::diffmimo
 {
 
-/// The channel in the time domain: fading, clock offset, frequency offset and noise. Its output
-/// depends on the seed and the input, and not on how the input is cut.
+/// The channel in the time domain: fading, clock offset, oscillator, noise and the receiver's front
+/// end. Its output depends on the seed and the input, and not on how the input is cut.
 class air_channel
 {
 public:
-    /// Refuses settings that cannot work.
-    air_channel(const burst_format& format, int rx_antennas, const channel_settings& settings);
+    air_channel(channel_plan plan, const burst_format& format);
 
     static constexpr int most_samples = 1024;
 
-    /// The first burst meets the first realisation of the fading, and each later one the next.
+    /// Starts realisation number `index` of everything random, with nothing sent yet.
+    void restart(uint64_t index);
+
+    /// A channel at rest gives each burst the next realisation of its fading. One in motion goes
+    /// on.
     void start_burst();
+
+    /// Takes new settings from here on; the model, the seed and the clock offset must be the same.
+    /// Refuses ones that cannot work.
+    void change(const channel_settings& settings);
+    const channel_settings& settings() const { return d_plan.settings; }
 
     /// Takes 1 to `most_samples` samples of each antenna, or zeros if `in` is null. Returns how
     /// many came out, which must then be read.
@@ -31,22 +38,30 @@ public:
     /// The zeros to write at the end of a stream, to bring the last echo out.
     int flush_samples() const;
 
-private:
-    void draw(uint64_t index);
-    void turn(const cfloat* in, cfloat* out) const;
+    /// The impulse responses that the next sample will meet, as [rx][tx][tap], and the oscillator's
+    /// turn, which they do not include.
+    void true_responses(cfloat* responses);
+    cfloat true_turn() const { return d_oscillator.turn(); }
+    bool moves() const { return d_knots_per_slot > 0; }
 
-    channel_settings d_settings;
-    std::unique_ptr<fading> d_fading;
+private:
+    void draw_fading(uint64_t index);
+    double knots_at(int64_t sample) const;
+
+    channel_plan d_plan;
+    double d_carrier_power;
+    fading_process d_fading;
     mimo_filter d_filter;
     std::optional<clock_offset> d_clock;
-    double d_cycles_per_sample;
-    float d_noise_variance;
-    std::vector<cfloat> d_oscillator;
+    oscillator d_oscillator;
     std::vector<random_source> d_noise;
     std::vector<split_buffer> d_streams;
+    std::vector<float> d_ramp;
     std::vector<cfloat> d_unturned;
-    uint64_t d_bursts = 0;
-    int64_t d_time = 0;
+    uint64_t d_next_realisation = 0;
+    double d_knots_per_slot = 0;
+    double d_first_knot = 0;
+    int64_t d_time = 0; ///< in samples since the channel was at `d_first_knot`
     int d_count = 0;
 };
 

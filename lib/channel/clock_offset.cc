@@ -39,8 +39,16 @@ std::vector<cfloat> design_bank()
 
 clock_offset::clock_offset(int antennas, double ppm, int most_samples)
     : d_bank(design_bank()), d_in(antennas, split_buffer(taps + most_samples)),
-      d_step(std::llround(double(one) / (1 + ppm / 1e6))), d_position(lookahead * one + rounding)
+      d_step(std::llround(double(one) / (1 + ppm / 1e6)))
 {
+    restart();
+}
+
+void clock_offset::restart()
+{
+    d_position = lookahead * one + rounding;
+    for (split_buffer& samples : d_in)
+        samples.clear(0, taps);
 }
 
 int clock_offset::resample(std::vector<split_buffer>& streams, int count)

@@ -18,6 +18,9 @@ public:
     /// Output i is the input at time i / (1 + ppm / 1e6), and needs this many samples past that.
     static constexpr int lookahead = 12;
 
+    /// Forgets the past.
+    void restart();
+
     /// Works in place, and returns the new count. That exceeds `count` by ppm / 1e6 of it, plus 1
     /// at most.
     int resample(std::vector<split_buffer>& streams, int count);
@@ -26,7 +29,8 @@ private:
     std::vector<cfloat> d_bank;
     std::vector<split_buffer> d_in;
     int64_t d_step;
-    int64_t d_position; ///< of the next output among the samples of the next call, in fixed point
+    int64_t d_position =
+        0; ///< of the next output among the samples of the next call, in fixed point
 };
 
 } // namespace gr::diffmimo

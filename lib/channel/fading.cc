@@ -9,23 +9,25 @@ namespace
 
 struct named_model {
     const char* name;
-    std::unique_ptr<fading> (*make)(const spec&, antenna_counts);
+    std::unique_ptr<fading> (*make)(const spec&, const channel_shape&);
 };
 
-constexpr std::array<named_model, 4> models{{
+constexpr std::array<named_model, 6> models{{
     {"awgn", make_awgn},
     {"rayleigh", make_rayleigh},
+    {"rician", make_rician},
     {"multipath", make_multipath},
+    {"mmwave", make_mmwave},
     {"measured", make_measured},
 }};
 
 } // namespace
 
-std::unique_ptr<fading> make_fading(const std::string& text, antenna_counts antennas)
+std::shared_ptr<const fading> make_fading(const std::string& text, const channel_shape& shape)
 {
     const spec options("channel", text);
-    auto model = find_named(models, "channel", options.name()).make(options, antennas);
-    if (antennas.links() * model->taps() > max_total_taps)
+    auto model = find_named(models, "channel", options.name()).make(options, shape);
+    if (shape.links() * model->taps() > max_total_taps)
         options.reject("taps times both antenna counts is limited to ", max_total_taps);
     return model;
 }

@@ -17,11 +17,14 @@ public:
 
     int taps() const override { return int(d_taps.shape.back()); }
 
-    void draw(uint64_t index, random_source& /*random*/, cfloat* responses) const override
+    bool scatters() const override { return false; }
+
+    void draw(uint64_t index, random_source& /*random*/, cfloat* fixed,
+              cfloat* /*spread*/) const override
     {
         const size_t snapshots = d_taps.shape.front();
         const size_t size = d_taps.values.size() / snapshots;
-        std::copy_n(&d_taps.values[index % snapshots * size], size, responses);
+        std::copy_n(&d_taps.values[index % snapshots * size], size, fixed);
     }
 
 private:
@@ -30,7 +33,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<fading> make_measured(const spec& options, antenna_counts antennas)
+std::unique_ptr<fading> make_measured(const spec& options, const channel_shape& shape)
 {
     const std::string& path = options.argument();
     if (path.empty())
@@ -41,9 +44,9 @@ std::unique_ptr<fading> make_measured(const spec& options, antenna_counts antenn
         taps.shape.insert(taps.shape.begin(), 1);
     if (taps.shape.size() != 4 || taps.values.empty())
         options.reject(found, ", but (snapshots, rx, tx, taps) or (rx, tx, taps) is needed");
-    if (taps.shape[1] != size_t(antennas.rx) || taps.shape[2] != size_t(antennas.tx)) {
+    if (taps.shape[1] != size_t(shape.rx) || taps.shape[2] != size_t(shape.tx)) {
         options.reject(found, ", which is for rx_antennas ", taps.shape[1], " and tx_antennas ",
-                       taps.shape[2], ", but the link has ", antennas.rx, " and ", antennas.tx,
+                       taps.shape[2], ", but the link has ", shape.rx, " and ", shape.tx,
                        "; use -N ", taps.shape[1], " -M ", taps.shape[2]);
     }
     if (taps.shape[3] > max_taps)

@@ -13,7 +13,7 @@ namespace
 class multipath : public fading
 {
 public:
-    multipath(antenna_counts antennas, int taps) : d_links(antennas.links())
+    multipath(size_t links, int taps) : d_links(links)
     {
         const double total = std::expm1(-1.0) / std::expm1(-1.0 / taps);
         for (int delay = 0; delay < taps; ++delay)
@@ -22,14 +22,11 @@ public:
 
     int taps() const override { return int(d_amplitudes.size()); }
 
-    void draw(uint64_t /*index*/, random_source& random, cfloat* responses) const override
+    void draw(uint64_t /*index*/, random_source& /*random*/, cfloat* /*fixed*/,
+              cfloat* spread) const override
     {
-        std::fill_n(responses, d_links * d_amplitudes.size(), cfloat());
-        random.add_normals(responses, d_links * d_amplitudes.size(), 1);
-        for (size_t link = 0; link < d_links; ++link) {
-            for (const float amplitude : d_amplitudes)
-                *responses++ *= amplitude;
-        }
+        for (size_t link = 0; link < d_links; ++link)
+            spread = std::copy(d_amplitudes.begin(), d_amplitudes.end(), spread);
     }
 
 private:
@@ -39,16 +36,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<fading> make_rayleigh(const spec& options, antenna_counts antennas)
-{
-    options.allow({});
-    return std::make_unique<multipath>(antennas, 1);
-}
-
-std::unique_ptr<fading> make_multipath(const spec& options, antenna_counts antennas)
+std::unique_ptr<fading> make_multipath(const spec& options, const channel_shape& shape)
 {
     options.allow({"taps"});
-    return std::make_unique<multipath>(antennas, options.integer("taps", 10, 1, max_taps));
+    return std::make_unique<multipath>(shape.links(), options.integer("taps", 10, 1, max_taps));
 }
 
 } // namespace gr::diffmimo

@@ -6,22 +6,33 @@
 namespace gr::diffmimo
 {
 
-/// Seeded random numbers. The sequence does not depend on how many are taken at a time.
+/// What random numbers are for. The noise of receive antenna n is `noise` + n.
+enum class purpose : unsigned { fading, oscillator, phase_noise, data, knowledge, noise };
+
+/// Seeded random numbers. A sequence does not depend on how many are taken at a time.
 class random_source
 {
 public:
-    /// Each `stream` of a seed is independent of the others.
-    random_source(uint64_t seed, uint64_t stream);
+    /// Every combination of the arguments gives an independent sequence.
+    explicit random_source(uint64_t seed = 0, uint64_t realisation = 0,
+                           purpose use = purpose::fading, int antenna = 0);
 
     /// Adds circular normal values of this variance.
     void add_normals(cfloat* values, size_t count, float variance);
 
+    void integers(uint32_t* values, size_t count);
+
+    /// From 0 up to 1.
+    double uniform();
+
 private:
     static constexpr size_t batch = 256;
 
-    kernels::random_state d_state{};
-    aligned_vector<cfloat> d_normals;
-    size_t d_used = batch;
+    alignas(64) kernels::random_state d_state{};
+    alignas(64) std::array<cfloat, batch> d_normals;
+    alignas(64) std::array<uint32_t, batch> d_integers{};
+    size_t d_normals_used = batch;
+    size_t d_integers_used = batch;
 };
 
 } // namespace gr::diffmimo

@@ -14,9 +14,12 @@ struct code_family {
     std::unique_ptr<code> (*make)(const spec&, int tx_antennas, int slots);
 };
 
-constexpr std::array<code_family, 2> families{{
+constexpr std::array<code_family, 5> families{{
     {"duc", make_duc},
     {"adsm", make_adsm},
+    {"sm", make_sm},
+    {"gsm", make_gsm},
+    {"blast", make_blast},
 }};
 
 } // namespace

@@ -15,6 +15,15 @@ using matrix = Eigen::MatrixXcd;
 /// The most words that a code may have.
 constexpr int max_code_words = 1 << 16;
 
+/// The fewest bits that can number `count` things.
+constexpr int bits_for(int count)
+{
+    int bits = 0;
+    while (1 << bits < count)
+        ++bits;
+    return bits;
+}
+
 /// A set of M x M matrices X, of which the transmitter picks one for each S(i) = S(i-1) X.
 ///
 /// Words are operators rather than stored matrices, so a family may be sparse or dense, unitary or
@@ -38,6 +47,12 @@ public:
     /// The bits that select a word, most significant first.
     virtual int label(int word) const = 0;
 
+    /// False for the coherent baselines. They have no square form: apply() gives the word itself.
+    virtual bool differential() const { return true; }
+
+    /// The least squared distance between two words, if the family knows it.
+    virtual std::optional<double> min_distance_squared() const { return std::nullopt; }
+
     /// Half the smallest |det(X - X')|^(1/M); 0 without full diversity.
     virtual double diversity_product() const = 0;
 };
@@ -53,5 +68,9 @@ int power_of_two_option(const spec& options, const std::string& key, int fallbac
 // The families, one file each.
 std::unique_ptr<code> make_duc(const spec& options, int tx_antennas, int slots);
 std::unique_ptr<code> make_adsm(const spec& options, int tx_antennas, int slots);
+
+std::unique_ptr<code> make_sm(const spec& options, int tx_antennas, int slots);
+std::unique_ptr<code> make_gsm(const spec& options, int tx_antennas, int slots);
+std::unique_ptr<code> make_blast(const spec& options, int tx_antennas, int slots);
 
 } // namespace gr::diffmimo

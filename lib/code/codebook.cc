@@ -69,7 +69,7 @@ double project_words(const code& words, const matrix& projection, word_table& ta
     }
     for (int word = 0; word < words.size(); ++word)
         append(table, words.apply(word, projection));
-    return nearest;
+    return words.min_distance_squared().value_or(nearest);
 }
 
 } // namespace
@@ -77,12 +77,14 @@ double project_words(const code& words, const matrix& projection, word_table& ta
 codebook make_codebook(const std::string& code, const std::string& basis, int tx_antennas,
                        int slots)
 {
-    const auto words = make_code(code, tx_antennas, slots);
+    const std::shared_ptr<const diffmimo::code> words = make_code(code, tx_antennas, slots);
     const std::string natural = slots == tx_antennas ? "sparse" : words->natural_basis();
     const auto unitary =
         make_basis(lower_case(trimmed(basis)) == "auto" ? natural : basis, tx_antennas);
 
     codebook book;
+    book.family = words;
+    book.differential = words->differential();
     book.code_name = words->name();
     book.basis_name = unitary.name;
     book.min_distance_squared = project_words(*words, unitary.columns.leftCols(slots), book.words);
@@ -97,8 +99,7 @@ codebook make_codebook(const std::string& code, const std::string& basis, int tx
     for (int column = 0; column < tx_antennas; ++column)
         append(book.reference, unitary.columns.col(column));
 
-    while (1 << book.bits < book.size())
-        ++book.bits;
+    book.bits = bits_for(book.size());
     book.word_of_label.resize(book.size());
     for (int word = 0; word < book.size(); ++word) {
         book.label_of_word.push_back(words->label(word));

@@ -3,16 +3,21 @@
 
 #include "kernels/word_table.h"
 
+#include <memory>
 #include <string>
 
 namespace gr::diffmimo
 {
 
+class code;
+
 /// A code and a basis, compiled into the tables that encoders and detectors read.
 ///
-/// Every family so far is a cyclic group, numbered so that word i times word j is word i + j. The
+/// A differential code is a cyclic group, numbered so that word i times word j is word i + j. The
 /// projected words are then also all that a transmitter ever sends.
 struct codebook {
+    std::shared_ptr<const code> family;
+    bool differential = true; ///< false for the coherent baselines, which are not groups
     std::string code_name;
     std::string basis_name;
     int bits = 0;                       ///< that one word carries

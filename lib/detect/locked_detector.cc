@@ -26,6 +26,12 @@ public:
 
     void read_soft_bits(float* bits) override { d_demapper.read(bits); }
 
+    cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const override
+    {
+        return tracking_detector::channel_gain(carrier, rx_antenna, tx_antenna) *
+               std::conj(d_loop.turn().get(carrier, 0, 0));
+    }
+
 private:
     void on_burst() override
     {

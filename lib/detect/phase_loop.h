@@ -24,6 +24,7 @@ public:
 
     /// Steps one slot on, and returns what takes the predicted phase out of it.
     const lane_matrix& next_turn();
+    const lane_matrix& turn() const { return d_turn; }
 
     void correct(const kernels::word_fit& fit);
 

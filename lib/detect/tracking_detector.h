@@ -16,6 +16,10 @@ public:
     explicit tracking_detector(const detector_setup& setup);
 
     void read_labels(int32_t* labels) const override;
+    cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const override
+    {
+        return d_tracker.estimate().get(carrier, rx_antenna, tx_antenna);
+    }
 
 protected:
     void on_frame(int64_t slots) override;

@@ -16,21 +16,43 @@ struct named_detector {
     std::unique_ptr<word_detector> (*make)(const detector_setup&);
 };
 
-constexpr std::array<named_detector, 2> detectors{{
+std::unique_ptr<word_detector> refuse_coherent(const detector_setup& /*setup*/)
+{
+    refuse("detector coherent must be told the channel, so it runs only in the simulator, without "
+           "packets; try locked");
+}
+
+constexpr std::array<named_detector, 3> detectors{{
     {"paper", make_paper_detector},
     {"locked", make_locked_detector},
+    {"coherent", refuse_coherent},
 }};
 
 } // namespace
 
 std::unique_ptr<word_detector> make_detector(const std::string& name, const detector_setup& setup)
 {
-    return find_named(detectors, "detector", name).make(setup);
+    return find_named(detectors, "detector", spec("detector", name).name()).make(setup);
+}
+
+std::optional<coherent_options> coherent_options_of(const std::string& name)
+{
+    const spec options("detector", name);
+    if (options.name() != "coherent")
+        return std::nullopt;
+    options.allow({"error", "differential"});
+    return coherent_options{options.number("error", 0, 0, 1e6),
+                            options.integer("differential", 0, 0, 1) == 1};
 }
 
 std::string canonical_detector(const std::string& name)
 {
-    return find_named(detectors, "detector", name).name;
+    const spec options("detector", name);
+    const std::string family = find_named(detectors, "detector", options.name()).name;
+    if (!coherent_options_of(name))
+        options.allow({});
+    const std::string argument = lower_case(trimmed(options.argument()));
+    return argument.empty() ? family : family + ":" + argument;
 }
 
 word_detector::word_detector(const detector_setup& setup)

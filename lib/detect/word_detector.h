@@ -5,6 +5,7 @@
 #include "detect/frame_layout.h"
 
 #include <memory>
+#include <optional>
 
 namespace gr::diffmimo
 {
@@ -41,6 +42,9 @@ public:
     /// soft output gives -1 or +1.
     virtual void read_soft_bits(float* bits);
 
+    /// The detector's idea of the channel, as of the last slot.
+    virtual cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const = 0;
+
     /// Over all carriers and words of the burst so far.
     double mean_alpha() const { return d_words == 0 ? 0 : d_alpha_sum / double(d_words); }
 
@@ -72,6 +76,15 @@ private:
 };
 
 std::unique_ptr<word_detector> make_detector(const std::string& name, const detector_setup& setup);
+
+/// The baseline that is told the channel, which only the simulator can do.
+struct coherent_options {
+    double error = 0;          ///< variance of the error in what it is told, over that of the noise
+    bool differential = false; ///< whether words are still differentially encoded
+};
+
+/// Nothing if `name` is another detector.
+std::optional<coherent_options> coherent_options_of(const std::string& name);
 
 /// `name` in its usual spelling, or a refusal.
 std::string canonical_detector(const std::string& name);

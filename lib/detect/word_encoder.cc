@@ -37,6 +37,16 @@ void word_encoder::encode(const int32_t* labels, cfloat* const* antennas)
         d_book.words, carriers, [&](int k) { return d_state[k]; }, antennas);
 }
 
+void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& labels)
+{
+    for (int32_t& label : labels) {
+        int32_t value = 0;
+        for (int i = 0; i < bits_per_word; ++i)
+            value = 2 * value + (*bits++ & 1);
+        label = value;
+    }
+}
+
 void write_reference(const codebook& book, int slot, int carriers, cfloat* const* antennas)
 {
     write_words(

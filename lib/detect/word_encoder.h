@@ -22,10 +22,16 @@ public:
     /// Takes one label for each carrier and writes T slots.
     void encode(const int32_t* labels, cfloat* const* antennas);
 
+    /// The word that a carrier's state equals.
+    int32_t state(int carrier) const { return d_state[carrier]; }
+
 private:
     const codebook& d_book;
     std::vector<int32_t> d_state;
 };
+
+/// Fills `labels` from bits that are one to a byte, most significant first.
+void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& labels);
 
 /// Writes slot `slot` of the reference.
 void write_reference(const codebook& book, int slot, int carriers, cfloat* const* antennas);

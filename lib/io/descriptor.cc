@@ -6,10 +6,16 @@
 #include <poll.h>
 #include <unistd.h>
 
+#include <climits>
 #include <system_error>
 
 namespace gr::diffmimo
 {
+
+descriptor::descriptor(int number)
+    : d_number(number), d_most_written(lseek(number, 0, SEEK_CUR) < 0 ? PIPE_BUF : SIZE_MAX)
+{
+}
 
 void descriptor::wait_for(short event) const
 {
@@ -53,8 +59,8 @@ bool descriptor::write(const void* bytes, size_t count)
 {
     for (size_t total = 0; total < count && !d_failed;) {
         wait_for(POLLOUT);
-        const ssize_t done =
-            ::write(d_number, static_cast<const char*>(bytes) + total, count - total);
+        const ssize_t done = ::write(d_number, static_cast<const char*>(bytes) + total,
+                                     std::min(count - total, d_most_written));
         if (check(done))
             total += size_t(done);
     }

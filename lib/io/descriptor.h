@@ -14,7 +14,7 @@ namespace gr::diffmimo
 class descriptor
 {
 public:
-    explicit descriptor(int number) : d_number(number) {}
+    explicit descriptor(int number);
 
     /// Waits for at least one byte. Returns 0 at the end of the file or on failure.
     size_t read_some(void* bytes, size_t count);
@@ -33,6 +33,7 @@ private:
     bool check(long result);
 
     int d_number;
+    size_t d_most_written; ///< at a time: a pipe that is ready takes only so much without waiting
     bool d_failed = false;
     shared_stats<std::string> d_error;
 };

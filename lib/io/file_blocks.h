@@ -51,8 +51,8 @@ public:
 
     static sptr make(int file, bool seekable, const std::string& length_tag);
 
-    /// Call once the flowgraph has ended. Fills the file up to its length.
-    virtual rebuilt_file finish() = 0;
+    /// Call once the flowgraph has ended. `fill` adds zeros up to the file's length.
+    virtual rebuilt_file finish(bool fill) = 0;
 };
 
 } // namespace gr::diffmimo

@@ -33,9 +33,9 @@ public:
         return d_file.error().empty() ? 0 : int(WORK_DONE);
     }
 
-    rebuilt_file finish() override
+    rebuilt_file finish(bool fill) override
     {
-        if (d_result.file_bytes && within_limit(*d_result.file_bytes))
+        if (fill && d_result.file_bytes && within_limit(*d_result.file_bytes))
             move_to(*d_result.file_bytes);
         rebuilt_file result = d_result;
         for (const auto& range : d_received)

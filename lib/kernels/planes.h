@@ -60,6 +60,15 @@ public:
     float at(int plane, int lane) const { return d_data[offset(plane, lane)]; }
     void fill(float value) { std::fill(d_data.begin(), d_data.end(), value); }
 
+    size_t size() const { return d_data.size(); }
+
+    /// Adds `weight` times planes of the same shape.
+    void add(const planes& other, float weight)
+    {
+        for (size_t i = 0; i < d_data.size(); ++i)
+            d_data[i] += weight * other.d_data[i];
+    }
+
 private:
     size_t offset(int tile) const { return size_t(tile) * d_count * tile_lanes; }
     size_t offset(int plane, int lane) const
@@ -96,6 +105,18 @@ public:
         float* real = &at(real_plane(row, column), lane);
         real[0] = value.real();
         real[tile_lanes] = value.imag();
+    }
+
+    /// Multiplies every entry of every lane.
+    void turn(cfloat factor)
+    {
+        for (float* real = tile(0); real < tile(0) + size(); real += 2 * tile_lanes) {
+            for (int lane = 0; lane < tile_lanes; ++lane) {
+                const cfloat value = cfloat(real[lane], real[lane + tile_lanes]) * factor;
+                real[lane] = value.real();
+                real[lane + tile_lanes] = value.imag();
+            }
+        }
     }
 
 private:

@@ -14,14 +14,17 @@ struct named_preset {
     int tx_antennas;
     int rx_antennas;
     const char* code; ///< without factors, so that it still fits if tx_antennas is changed
+    int fft = 64;
+    int carriers = 52;
 };
 
-constexpr std::array<named_preset, 5> presets{{
+constexpr std::array<named_preset, 6> presets{{
     {"1x1", 1, 1, "adsm:L=4"},
     {"2x2", 2, 2, "duc:L=16"},
     {"4x4", 4, 4, "duc:L=16"},
     {"8x8", 8, 8, "duc:L=256"},
     {"64x4", 64, 4, "adsm:L=4"},
+    {"wigig", 4, 4, "duc:L=16", 512, 339},
 }};
 
 } // namespace
@@ -35,6 +38,9 @@ link_settings preset(const std::string& name)
     settings.tx_antennas = chosen.tx_antennas;
     settings.rx_antennas = chosen.rx_antennas;
     settings.code = chosen.code;
+    settings.fft = chosen.fft;
+    settings.cp = chosen.fft / 4;
+    settings.carriers = chosen.carriers;
     return settings;
 }
 

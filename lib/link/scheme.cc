@@ -16,7 +16,7 @@ constexpr int64_t max_detector_values = 1 << 26;
 link_settings checked(link_settings settings)
 {
     const int antennas = settings.tx_antennas;
-    require_range("tx_antennas", antennas, 1, 256);
+    require_range("tx_antennas", antennas, 1, 1024);
     require_range("rx_antennas", settings.rx_antennas, 1, 1024);
     if (settings.slots < 1 || antennas % settings.slots != 0)
         refuse("slots (", settings.slots, ") must divide tx_antennas (", antennas, "); try 1 or ",
@@ -46,7 +46,7 @@ void require_memory(const std::string& what, int64_t per_carrier, int carriers)
 } // namespace
 
 scheme::scheme(const link_settings& wanted)
-    : settings(checked(wanted)),
+    : given(wanted), settings(checked(wanted)),
       book(make_codebook(settings.code, settings.basis, settings.tx_antennas, settings.slots)),
       format({settings.fft, settings.cp, settings.carriers},
              {settings.tx_antennas, settings.slots, settings.frame_slots}, book.bits,
@@ -63,10 +63,21 @@ scheme::scheme(const link_settings& wanted)
                    carriers());
 }
 
-std::unique_ptr<word_detector> scheme::detector() const
+std::unique_ptr<word_detector> scheme::detector(const std::string& alpha) const
 {
-    return make_detector(settings.detector, {book, format.frame(), settings.rx_antennas,
-                                             format.map().bins(), settings.alpha});
+    return make_detector(settings.detector,
+                         {book, format.frame(), settings.rx_antennas, format.map().bins(), alpha});
+}
+
+void scheme::require_air_format() const
+{
+    if (settings.tx_antennas > max_air_antennas) {
+        refuse("tx_antennas is limited to ", max_air_antennas,
+               " in a burst; only the simulator takes ", settings.tx_antennas);
+    }
+    if (!book.differential)
+        refuse("code ", settings.code,
+               " needs the channel to be known, so it runs only in the simulator");
 }
 
 } // namespace gr::diffmimo

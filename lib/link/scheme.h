@@ -14,7 +14,8 @@ struct scheme {
     /// Refuses settings that cannot work.
     explicit scheme(const link_settings& wanted);
 
-    link_settings settings;
+    link_settings given;
+    link_settings settings; ///< with defaults written out
     codebook book;
     burst_format format;
     int fec;
@@ -25,7 +26,10 @@ struct scheme {
     int width() const { return settings.carriers * book.bits; }
 
     /// The detector reads this scheme's tables for as long as it lives.
-    std::unique_ptr<word_detector> detector() const;
+    std::unique_ptr<word_detector> detector(const std::string& alpha) const;
+
+    /// Refuses what only the simulator can do.
+    void require_air_format() const;
 };
 
 } // namespace gr::diffmimo

@@ -11,6 +11,7 @@ namespace gr::diffmimo
 
 constexpr int air_format_version = 1;
 constexpr int max_payload_bytes = 65535;
+constexpr int max_air_antennas = 256;
 constexpr int sequence_numbers = 1 << 16;
 
 /// What the later stages of a link need to know about a packet.

@@ -12,6 +12,7 @@ using namespace py::literals;
 
 void bind_config(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_simulator(py::module_& module);
 void bind_files(py::module_& module);
 
 } // namespace gr::diffmimo

@@ -63,11 +63,23 @@ template <class Class>
 void def_send(Class& type)
 {
     const auto send = [](typename Class::type& self, const py::buffer& payload) {
+        if (payload.request().itemsize != 1)
+            throw py::type_error("a packet must be bytes; convert an array with tobytes()");
         const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
         return self.send({bytes.begin(), bytes.end()});
     };
     type.def("send", send, "payload"_a,
              "Queues a packet. False if the queue was full and it was dropped.");
+}
+
+template <class Class>
+Class& def_set_alpha(Class& type)
+{
+    const auto set = [](typename Class::type& self, const py::object& alpha) {
+        self.set_alpha(py::str(alpha));
+    };
+    return type.def("set_alpha", set, "alpha"_a,
+                    "A rule's name or a number, for the next burst on.");
 }
 
 void bind_sending(py::module_& module)
@@ -102,8 +114,9 @@ void bind_receiving(py::module_& module)
     block_class<ofdm_demodulator> demodulator(
         module, "ofdm_demodulator", "Finds bursts in samples, and gives out their carriers.");
     def_stats(demodulator).def(py::init(&ofdm_demodulator::make), "config"_a);
-    block_class<detector>(module, "detector", "Carriers to soft bits, by differential detection.")
-        .def(py::init(&detector::make), "config"_a);
+    block_class<detector> bits(module, "detector",
+                               "Carriers to soft bits, by differential detection.");
+    def_set_alpha(bits).def(py::init(&detector::make), "config"_a);
     block_class<packet_decoder> decoder(
         module, "packet_decoder",
         "Soft bits to PDUs, and to a byte stream if length_tag is given.");
@@ -112,7 +125,7 @@ void bind_receiving(py::module_& module)
     chain_class<receiver> chain(
         module, "receiver",
         "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
-    def_stats(chain).def(py::init(&receiver::make), "config"_a, "length_tag"_a = "");
+    def_set_alpha(def_stats(chain)).def(py::init(&receiver::make), "config"_a, "length_tag"_a = "");
 }
 
 } // namespace
@@ -123,14 +136,17 @@ void bind_blocks(py::module_& module)
     bind_receiving(module);
     block_class<channel_model>(
         module, "channel_model",
-        "A simulated MIMO channel. Keywords: snr_db, cfo_spacings, sfo_ppm, seed.")
+        "A simulated MIMO channel. Its keywords are the channel's settings, such as snr_db.")
         .def(py::init(
                  [](const link_config& config, const py::object& model, const py::kwargs& changes) {
                      return channel_model::make(
                          config,
                          with_keywords(channel_settings(), py::dict("model"_a = model, **changes)));
                  }),
-             "config"_a, "model"_a = "awgn");
+             "config"_a, "model"_a = "awgn")
+        .def("set_snr_db", &channel_model::set_snr_db, "snr_db"_a)
+        .def("set_doppler", &channel_model::set_doppler, "doppler"_a)
+        .def("set_cfo_spacings", &channel_model::set_cfo_spacings, "cfo_spacings"_a);
 }
 
 } // namespace gr::diffmimo

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fields.h"
 
+#include "link/scheme.h"
+
 namespace gr::diffmimo
 {
 
@@ -37,8 +39,12 @@ void bind_config(py::module_& module)
              }),
              "preset"_a = "2x2")
         .def(
-            "settings", [](const link_config& self) { return as_dict(self.settings()); },
-            "All settings, with defaults written out.")
+            "settings",
+            [](const link_config& self, bool resolved) {
+                return as_dict(resolved ? self.settings() : self.tables().given);
+            },
+            "resolved"_a = true,
+            "All settings: with defaults written out, or else as they were given.")
         .def_property_readonly("bits_per_word", &link_config::bits_per_word,
                                "What one carrier's codeword carries.")
         .def_property_readonly("med", &link_config::med,
@@ -49,7 +55,9 @@ void bind_config(py::module_& module)
              "The length of a burst on each antenna, without padding.")
         .def("__repr__",
              [](const link_config& self) {
-                 return py::str("link_config(**{})").format(as_dict(self.settings()));
+                 const link_settings& settings = self.settings();
+                 return py::str("<{}x{} {}>")
+                     .format(settings.tx_antennas, settings.rx_antennas, settings.code);
              })
         .def(py::pickle([](const link_config& self) { return as_dict(self.settings()); },
                         [](const py::dict& values) {

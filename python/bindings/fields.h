@@ -35,6 +35,15 @@ void for_each_field(const channel_settings& /*kind*/, Visit visit)
     visit("cfo_spacings", &channel_settings::cfo_spacings);
     visit("sfo_ppm", &channel_settings::sfo_ppm);
     visit("seed", &channel_settings::seed);
+    visit("doppler", &channel_settings::doppler);
+    visit("cfo_drift", &channel_settings::cfo_drift);
+    visit("rx_correlation", &channel_settings::rx_correlation);
+    visit("tx_correlation", &channel_settings::tx_correlation);
+    visit("phase_noise", &channel_settings::phase_noise);
+    visit("iq_gain_db", &channel_settings::iq_gain_db);
+    visit("iq_phase_deg", &channel_settings::iq_phase_deg);
+    visit("dc_offset", &channel_settings::dc_offset);
+    visit("adc_bits", &channel_settings::adc_bits);
 }
 
 /// Text settings take numbers too, as in alpha=0.9.

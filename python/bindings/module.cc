@@ -9,4 +9,5 @@ PYBIND11_MODULE(_native, module)
     gr::diffmimo::bind_config(module);
     gr::diffmimo::bind_blocks(module);
     gr::diffmimo::bind_files(module);
+    gr::diffmimo::bind_simulator(module);
 }

@@ -19,6 +19,8 @@ from ._native import (
     simd_target,
     transmitter,
 )
+from .lab.experiment import simulate
+from .lab.plotting import plot
 
 __all__ = [
     "__version__",
@@ -30,9 +32,11 @@ __all__ = [
     "ofdm_modulator",
     "packet_decoder",
     "packet_encoder",
+    "plot",
     "preset_names",
     "receiver",
     "reference_inserter",
     "simd_target",
+    "simulate",
     "transmitter",
 ]

@@ -68,7 +68,7 @@ protected:
     {
         demodulator front(link.format, 1);
         in.resize(in.size() + front.flush_samples());
-        const auto detector = link.detector();
+        const auto detector = link.detector(link.settings.alpha);
         payload_codec codec(link.carriers(), 2);
         samples slot(link.carriers());
         cfloat* carriers = slot.data();

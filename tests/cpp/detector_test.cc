@@ -138,7 +138,7 @@ protected:
         settings.detector = "paper";
         settings.carriers = carriers;
         const scheme link(settings);
-        const auto detector = link.detector();
+        const auto detector = link.detector(link.settings.alpha);
         word_encoder encoder(link.book, carriers);
         const cmatrix first = literal_basis(settings).leftCols(settings.slots);
         detector->start_burst(words_sent, noise);

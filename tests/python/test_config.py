@@ -37,14 +37,15 @@ def test_random_configurations_loop_back_or_are_refused_by_name():
             assert any(name in str(refusal) for name in settings), refusal
             continue
         payloads = [b"1", *random_payloads(2, 1 + seed * 3, seed)]
-        assert loop_back(config, payloads, snr_db=60, cfo_spacings=0.3).payloads == payloads, config
+        got = loop_back(config, payloads, snr_db=60, cfo_spacings=0.3)
+        assert got.payloads == payloads, settings
         worked += 1
     assert worked > 75
 
 
 @pytest.mark.parametrize("settings, message", [
     ({"preset": "3x3"}, "preset '3x3' is unknown; choose from 1x1"),
-    ({"tx_antennas": 0}, "tx_antennas must be between 1 and 256"),
+    ({"tx_antennas": 0}, "tx_antennas must be between 1 and 1024"),
     ({"tx_antennas": 10**30}, "tx_antennas must be a whole number"),
     ({"rx_antennas": 2.5}, "rx_antennas must be a whole number"),
     ({"slots": 3}, r"slots \(3\) must divide tx_antennas"),

@@ -187,3 +187,27 @@ def test_finished_flowgraphs_give_their_buffers_back():
     for _ in range(20):
         loop_back(CONFIG, [b"1"])
     assert mappings() - before < 100, "one flowgraph has more than 40"
+
+
+def test_a_burst_survives_locking_and_the_link_a_restart(capfd):
+    payload = random_payloads(1, 65535)[0]
+    tx, rx = diffmimo.transmitter(CONFIG), diffmimo.receiver(CONFIG)
+    pace = blocks.throttle(8, 1e6)
+    graph = gr.top_block()
+    graph.connect((tx, 0), pace, (rx, 0))
+    graph.connect((tx, 1), (rx, 1))
+    graph.start()
+    tx.send(payload)
+    wait_until(lambda: rx.stats()["frames_detected"])
+    while not rx.stats()["packets_ok"] + rx.stats()["packets_failed"] + rx.stats()["packets_cut"]:
+        time.sleep(0.05)
+        graph.lock()
+        graph.unlock()
+    graph.stop()
+    graph.wait()
+    graph.start()
+    tx.send(b"again")
+    wait_until(lambda: rx.stats()["packets_ok"] == 2)
+    graph.stop()
+    graph.wait()
+    assert "instead of requested" not in capfd.readouterr().out

@@ -163,3 +163,13 @@ def test_info_gives_the_published_distances():
     assert result["diversity_product"] == pytest.approx(0.3827, abs=5e-5)
     assert command_json("info", "--preset", "8x8")["med"] == pytest.approx(1.237, abs=5e-4)
     assert b"4 bits in 1 slot" in command("info").stdout
+
+
+@pytest.mark.parametrize("name", ["tx", "link"])
+def test_a_signal_ends_a_run_whose_reader_has_stalled(name, folder):
+    (folder / "big").write_bytes(bytes(1_000_000))
+    with subprocess.Popen([*COMMAND, name, "--in", "big", "--out", "-"], stdout=subprocess.PIPE,
+                          stderr=subprocess.DEVNULL) as process:
+        process.stdout.read(1)
+        process.terminate()
+        assert process.wait(PATIENCE_S) == 1

@@ -9,16 +9,22 @@ namespace gr::diffmimo
 {
 
 /// A MIMO channel in the time domain, from M sample streams to N: fading, sample-clock offset,
-/// frequency offset and noise, in that order.
+/// frequency offset, noise and the receiver's faults, in that order.
 ///
-/// Fading is drawn afresh at each tag "diffmimo_burst" on the first input. The same seed gives the
-/// same samples. No tag is passed on, as none would cross the air.
+/// Fading at rest is drawn afresh at each tag "diffmimo_burst" on the first input. The same seed
+/// gives the same samples. No tag is passed on, as none would cross the air.
 class DIFFMIMO_API channel_model : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<channel_model>;
 
     static sptr make(const link_config& config, const channel_settings& channel = {});
+
+    /// These may be called while the flowgraph runs. They throw std::invalid_argument for a value
+    /// that make() would refuse.
+    virtual void set_snr_db(double snr_db) = 0;
+    virtual void set_doppler(double doppler) = 0;
+    virtual void set_cfo_spacings(double cfo_spacings) = 0;
 };
 
 } // namespace gr::diffmimo

@@ -9,7 +9,8 @@ namespace gr::diffmimo
 
 /// A simulated channel, and the faults of the radios at its ends.
 struct channel_settings {
-    /// "awgn", "rayleigh", "multipath:taps=10" or "measured:FILE.npy".
+    /// "awgn", "rayleigh", "rician:K=4", "multipath:taps=10", "mmwave:speed=5" or
+    /// "measured:FILE.npy".
     std::string model = "awgn";
 
     /// On a data carrier at each receive antenna, with total transmit power 1 and unit mean gain on
@@ -19,6 +20,17 @@ struct channel_settings {
     double cfo_spacings = 0; ///< frequency offset, in carrier spacings
     double sfo_ppm = 0;      ///< by how much the receiver's sample clock is fast
     uint64_t seed = 1;
+
+    double doppler = 0;        ///< the largest Doppler shift of Jakes' model, in cycles a slot
+    double cfo_drift = 0;      ///< width of the uniform step that the offset takes after each word
+    double rx_correlation = 0; ///< of the fading at neighbouring receive antennas
+    double tx_correlation = 0; ///< likewise for transmit antennas
+
+    double phase_noise = 0;  ///< the oscillator's 3 dB linewidth, in carrier spacings
+    double iq_gain_db = 0;   ///< of the receiver's Q branch against its I branch
+    double iq_phase_deg = 0; ///< by which the branches miss a right angle
+    double dc_offset = 0;    ///< added to I, where full scale is 1
+    int adc_bits = 0;        ///< of the converter, which clips at full scale; 0 for none
 };
 
 } // namespace gr::diffmimo

@@ -16,6 +16,10 @@ public:
     using sptr = std::shared_ptr<detector>;
 
     static sptr make(const link_config& config);
+
+    /// Takes effect with the next burst, and may be called while the flowgraph runs. Throws
+    /// std::invalid_argument for a value that link_config would refuse.
+    virtual void set_alpha(const std::string& alpha) = 0;
 };
 
 } // namespace gr::diffmimo

@@ -13,14 +13,14 @@ namespace gr::diffmimo
 
 /// The choices that make a link. The defaults are the preset "2x2".
 struct link_settings {
-    int tx_antennas = 2;             ///< M, 1 to 256
+    int tx_antennas = 2;             ///< M, 1 to 256; to 1024 in the simulator
     int rx_antennas = 2;             ///< N, 1 to 1024
     int slots = 1;                   ///< T, the OFDM symbols in a codeword; divides M
     int frame_slots = 0;             ///< W, from one reference to the next; 0 for one in each burst
     std::string code = "duc:L=16";   ///< family:key=value,...
     std::string basis = "auto";      ///< "auto" takes the one that suits the code
     std::string alpha = "adaptive";  ///< "static", "quasi-static", "adaptive" or a number
-    std::string detector = "locked"; ///< "paper" or "locked"
+    std::string detector = "locked"; ///< "paper", "locked" or, simulated, "coherent"
     int fft = 64;                    ///< a multiple of 16, up to 8192
     int cp = 16;                     ///< samples of cyclic prefix
     int carriers = 52;               ///< K; all of them carry data

@@ -21,6 +21,10 @@ public:
     static sptr make(const link_config& config, const std::string& length_tag = "");
 
     virtual receiver_stats stats() const = 0;
+
+    /// Takes effect with the next burst, and may be called while the flowgraph runs. Throws
+    /// std::invalid_argument for a value that link_config would refuse.
+    virtual void set_alpha(const std::string& alpha) = 0;
 };
 
 } // namespace gr::diffmimo

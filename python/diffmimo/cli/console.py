@@ -2,8 +2,9 @@
 """Standard output, reports and progress."""
 import json
 import os
+import signal
 import sys
-from typing import Any, Iterable, Mapping, Optional
+from typing import Any, Callable, Iterable, Mapping, Optional
 
 JSON_VERSION = 1
 
@@ -17,6 +18,13 @@ def reserve_standard_output() -> None:
     global _standard_output
     _standard_output = os.dup(1)
     os.dup2(2, 1)
+
+
+def on_termination(handler: Callable[[int, Any], Any]) -> None:
+    """For Ctrl-C, kill, and a terminal that closes unless nohup has that ignored."""
+    for number in (signal.SIGINT, signal.SIGTERM, signal.SIGHUP):
+        if number != signal.SIGHUP or signal.getsignal(number) != signal.SIG_IGN:
+            signal.signal(number, handler)
 
 
 def standard_output() -> int:
@@ -57,8 +65,9 @@ class Progress:
             from tqdm import tqdm
             self._bar = tqdm(total=total, delay=0.5, leave=False, **style)
 
-    def show(self, done: float) -> None:
+    def show(self, done: float, total: Optional[float] = None) -> None:
         if self._bar is not None:
+            self._bar.total = total or self._bar.total
             self._bar.update(done - self._bar.n)
 
     def close(self) -> None:

@@ -26,8 +26,9 @@ class Input:
 
         self.start = 0
         self.size: Optional[int] = None
-        # Files that the kernel makes up as they are read claim a length of 0.
-        if stat.S_ISREG(self.status.st_mode) and self.status.st_size > 0:
+        # Files that the kernel makes up as they are read claim a length that they do not have.
+        last = self.status.st_size - 1
+        if stat.S_ISREG(self.status.st_mode) and last >= 0 and os.pread(self.descriptor, 1, last):
             self.start = os.lseek(self.descriptor, 0, os.SEEK_CUR)
             self.size = max(0, self.status.st_size - self.start)
         if (self.size or 0) > MAX_FILE_BYTES:

@@ -30,8 +30,7 @@ def chain(*blocks: Any) -> Any:
 def run(graph: Any, ends: Mapping[str, file_block], total_bytes: Optional[int]) -> Run:
     """Runs to the end, or to Ctrl-C. `ends` names what each end does; the first shows progress."""
     stop = threading.Event()
-    for number in (signal.SIGINT, signal.SIGTERM):
-        signal.signal(number, lambda *_: stop.set())
+    console.on_termination(lambda *_: stop.set())
     progress = console.Progress(total_bytes, unit="B", unit_scale=True)
     started = time.perf_counter()
     graph.start()
@@ -43,6 +42,7 @@ def run(graph: Any, ends: Mapping[str, file_block], total_bytes: Optional[int]) 
         if stop.is_set() or any(block.error for block in ends.values()):
             graph.stop()
     progress.close()
+    console.on_termination(signal.default_int_handler)
     check(ends)
     return Run(time.perf_counter() - started, stop.is_set())
 

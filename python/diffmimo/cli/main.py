@@ -2,13 +2,14 @@
 """Parses the command line, runs a command, and turns its outcome into an exit status."""
 import argparse
 import re
+import signal
 import sys
 from typing import Any, Optional, Sequence
 
 from .. import __version__
-from . import console, info, transfer
+from . import ber, console, info, transfer
 
-COMMANDS = (transfer, info)
+COMMANDS = (transfer, ber, info)
 
 
 class Parser(argparse.ArgumentParser):
@@ -33,6 +34,7 @@ def make_parser() -> Parser:
 def main(arguments: Optional[Sequence[str]] = None) -> int:
     args = make_parser().parse_args(arguments)
     console.reserve_standard_output()
+    console.on_termination(signal.default_int_handler)
     try:
         return int(args.run(args))
     except ValueError as refusal:

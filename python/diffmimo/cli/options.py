@@ -51,10 +51,11 @@ def add_command(commands: Commands, name: str, summary: str,
     add("-T", "--slots", type=whole_number, metavar="T", help="slots in a codeword; divides M")
     add("-W", "--frame-slots", type=whole_number, metavar="W",
         help="slots from one reference to the next; 0 for one in each burst")
-    add("--code", metavar="FAMILY:KEY=VALUE,...", help="duc:L=16,u=1/3/5/7 or adsm:L=4")
+    add("--code", metavar="FAMILY:KEY=VALUE,...",
+        help="duc:L=16,u=1/3/5/7 or adsm:L=4; in ber also sm, gsm and blast")
     add("--basis", help="sparse, dense or auto")
     add("--alpha", help="static, quasi-static, adaptive or a number from 0 to 1")
-    add("--detector", help="paper or locked")
+    add("--detector", help="paper or locked; in ber also coherent")
     add("--fft", type=whole_number, help="FFT length")
     add("--cp", type=whole_number, help="samples of cyclic prefix")
     add("--carriers", type=whole_number, metavar="K", help="data carriers")
@@ -72,18 +73,36 @@ def config_from(args: argparse.Namespace) -> link_config:
     return link_config(args.preset, **changes)
 
 
-def add_channel(parser: argparse.ArgumentParser) -> None:
+# Option, setting, placeholder, help.
+CHANNEL_OPTIONS = (
+    ("--doppler", "doppler", "FdTs", "largest Doppler shift, in cycles a slot"),
+    ("--cfo", "cfo_spacings", "SPACINGS", "frequency offset, in carrier spacings"),
+    ("--cfo-drift", "cfo_drift", "SPACINGS", "width of the offset's random step after each word"),
+    ("--sfo-ppm", "sfo_ppm", "PPM", "sample-clock offset"),
+    ("--rx-correlation", "rx_correlation", "RHO", "of neighbouring receive antennas"),
+    ("--tx-correlation", "tx_correlation", "RHO", "of neighbouring transmit antennas"),
+    ("--phase-noise", "phase_noise", "SPACINGS", "the oscillator's linewidth"),
+    ("--iq-gain-db", "iq_gain_db", "DB", "IQ gain imbalance"),
+    ("--iq-phase-deg", "iq_phase_deg", "DEGREES", "IQ phase imbalance"),
+    ("--dc-offset", "dc_offset", "LEVEL", "DC offset, where full scale is 1"),
+    ("--adc-bits", "adc_bits", "BITS", "resolution of the receiver's converter"),
+    ("--seed", "seed", "S", "of everything random (default: 1)"),
+)
+
+
+def add_channel(parser: argparse.ArgumentParser, model: str) -> Callable[..., Any]:
+    """Returns the group's add_argument, since --snr differs between commands."""
     add = parser.add_argument_group("channel").add_argument
-    add("--channel", default="awgn", metavar="MODEL",
-        help="awgn (default), rayleigh, multipath:taps=10 or measured:FILE.npy")
-    add("--snr", type=number, default=30.0, metavar="DB",
-        help="on a data carrier at each receive antenna (default: 30)")
-    add("--cfo", type=number, default=0.0, metavar="SPACINGS",
-        help="frequency offset in carrier spacings")
-    add("--sfo-ppm", type=number, default=0.0, metavar="PPM", help="sample-clock offset")
-    add("--seed", type=whole_number, default=1, help="of the fading and the noise (default: 1)")
+    add("--channel", default=model, metavar="MODEL",
+        help="awgn, rayleigh, rician:K=4, multipath:taps=10, mmwave:speed=5 or measured:FILE.npy "
+             f"(default: {model})")
+    defaults = _native.channel_settings()
+    for option, name, placeholder, summary in CHANNEL_OPTIONS:
+        add(option, dest=name, default=defaults[name], metavar=placeholder, help=summary,
+            type=whole_number if isinstance(defaults[name], int) else number)
+    return add
 
 
 def channel_from(args: argparse.Namespace) -> dict[str, Any]:
-    return {"model": args.channel, "snr_db": args.snr, "cfo_spacings": args.cfo,
-            "sfo_ppm": args.sfo_ppm, "seed": args.seed}
+    return {"model": args.channel, "snr_db": args.snr,
+            **{name: getattr(args, name) for _, name, _, _ in CHANNEL_OPTIONS}}

@@ -45,6 +45,8 @@ class Report:
     def add_channel(self, channel: Mapping[str, Any]) -> None:
         self._rows["channel"] = ("{model}, {snr_db:g} dB, offsets of {cfo_spacings:g} spacings "
                                  "and {sfo_ppm:g} ppm").format(**channel)
+        if abs(channel["cfo_spacings"]) > 4:
+            self._rows["channel"] += " (the receiver's limit is 4 spacings)"
 
     def add_recording(self, samples: int, antennas: int, spare_bytes: int = 0) -> None:
         self._values["samples"] = samples
@@ -64,7 +66,8 @@ class Report:
             modem, sender = self._sending
             self.add_transmission(modem.stats()["packets_sent"], sender.bytes_done)
             counts.append(self._rows["packets"])
-            length = sender.bytes_done if length is None else length
+            if length is None and "interrupted" not in self._losses:
+                length = sender.bytes_done
         self._values.update(stats)
         counts += [f"{stats['frames_detected']:,} detected", f"{stats['packets_ok']:,} good"]
         self._rows["packets"] = ", ".join(counts)

@@ -26,7 +26,9 @@ def add_commands(commands: options.Commands) -> None:
         parser.add_argument("--out", dest="sink", required=True, metavar="FILE",
                             help=f"{sink}; - is standard output")
         if name == "link":
-            options.add_channel(parser)
+            options.add_channel(parser, "awgn")(
+                "--snr", type=options.number, default=30.0, metavar="DB",
+                help="on a data carrier at each receive antenna (default: 30)")
 
 
 def piece_bytes(args: argparse.Namespace) -> int:
@@ -52,12 +54,12 @@ def rebuild(report: Report, config: link_config, source: Input, sink: Output,
     writer = _native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG)
     ends = {f"read {source.name}": front[0], f"write {sink.name}": writer}
     run = flow.run(flow.chain(*front, modem, writer), ends, source.size)
-    rebuilt = writer.finish()
+    rebuilt = writer.finish(sink.seekable or not run.interrupted)
     flow.check(ends)
     if rebuilt.pieces:
         sink.keep()
-    report.add_reception(modem.stats(), rebuilt)
     report.add_run(run)
+    report.add_reception(modem.stats(), rebuilt)
 
 
 def link(args: argparse.Namespace) -> int:

@@ -1,0 +1,83 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "channel/channel_plan.h"
+#include "link/scheme.h"
+
+#include <gnuradio/diffmimo/simulator.h>
+
+#include <atomic>
+
+namespace gr::diffmimo
+{
+
+/// What all threads of a simulation share.
+struct simulator::plan {
+    /// Refuses what cannot work.
+    plan(link_config link_wanted, const channel_settings& channel_wanted,
+         const measures& measures_wanted);
+
+    const scheme& link() const { return config.tables(); }
+
+    /// Throws if the simulation has been cancelled.
+    void check_in() const;
+
+    link_config config;
+    channel_plan channel;
+    measures wanted;
+    std::optional<coherent_options> coherent;
+    frame_layout frame;
+
+    /// Carriers. Without OFDM they are rounded up to whole tiles, which cost the same.
+    int lanes;
+
+    std::atomic<bool> cancelled = false;
+};
+
+/// One thread's means of running batches.
+class trial
+{
+public:
+    virtual ~trial() = default;
+    virtual void run(uint64_t batch, tally& sums) = 0;
+};
+
+std::unique_ptr<trial> make_word_trial(const simulator::plan& plan);
+std::unique_ptr<trial> make_packet_trial(const simulator::plan& plan);
+
+inline void add_frame(error_count& count, uint64_t trials, uint64_t errors)
+{
+    count.trials += trials;
+    count.errors += errors;
+    count.frames += 1;
+    count.frames_in_error += errors > 0 ? 1 : 0;
+    count.sum_of_squares += double(errors) * double(errors);
+}
+
+/// One array of values for each antenna, padded to whole tiles.
+class antenna_arrays
+{
+public:
+    antenna_arrays(int antennas, int length)
+        : d_stride(size_t(tiles_for(length)) * tile_lanes), d_values(antennas * d_stride),
+          d_pointers(antennas)
+    {
+    }
+
+    /// Points at value `offset` of each antenna, until the next call.
+    cfloat* const* at(int offset = 0)
+    {
+        for (size_t antenna = 0; antenna < d_pointers.size(); ++antenna)
+            d_pointers[antenna] = &d_values[antenna * d_stride + offset];
+        return d_pointers.data();
+    }
+
+    cfloat& operator()(int antenna, int offset) { return d_values[antenna * d_stride + offset]; }
+
+private:
+    size_t d_stride;
+    aligned_vector<cfloat> d_values;
+    std::vector<cfloat*> d_pointers;
+};
+
+} // namespace gr::diffmimo

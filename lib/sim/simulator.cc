@@ -1,0 +1,109 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "sim/plan.h"
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+/// Paper A's choice: 5 % of the slots are reference.
+constexpr int default_frame_ratio = 20;
+
+void check_packets(const simulator::plan& plan)
+{
+    require_range("packet_bytes", plan.wanted.packet_bytes, 1, max_payload_bytes);
+    if (plan.wanted.tracking || plan.wanted.information)
+        refuse(
+            "the measures tracking and information need bare words; run them apart from packets");
+    plan.link().require_air_format();
+    plan.link().detector(plan.link().settings.alpha);
+}
+
+void check_words(const simulator::plan& plan)
+{
+    const scheme& link = plan.link();
+    if (!link.book.differential && (!plan.coherent || plan.coherent->differential))
+        refuse("code ", link.settings.code,
+               " needs the channel to be known; use detector coherent");
+    if (plan.coherent && plan.wanted.tracking)
+        refuse("the measure tracking needs a detector that tracks, and coherent does not");
+    if (!std::isfinite(plan.channel.settings.snr_db) &&
+        (plan.wanted.tracking || plan.wanted.information))
+        refuse("the measures tracking and information need a finite snr_db");
+    const std::string fault = plan.channel.radio_fault();
+    if (fault == "sfo_ppm")
+        refuse("sfo_ppm needs a receiver that finds its own timing; measure packets");
+    if (!plan.channel.model->narrowband())
+        return;
+    if (!fault.empty())
+        refuse(fault, " needs samples in time, and this channel is simulated without OFDM; try "
+                      "multipath:taps=1");
+    constexpr size_t max_moving_gains = 1 << 20;
+    if (plan.channel.settings.doppler > 0 &&
+        plan.channel.shape.links() * plan.lanes > max_moving_gains)
+        refuse("with doppler, carriers times both antenna counts is limited to ", max_moving_gains);
+}
+
+} // namespace
+
+simulator::plan::plan(link_config link_wanted, const channel_settings& channel_wanted,
+                      const measures& measures_wanted)
+    : config(std::move(link_wanted)),
+      channel(channel_wanted, link().format, link().settings.rx_antennas), wanted(measures_wanted),
+      coherent(coherent_options_of(link().settings.detector)), frame(link().format.frame()),
+      lanes(channel.model->narrowband() && !wanted.packets
+                ? tiles_for(link().carriers()) * tile_lanes
+                : link().carriers())
+{
+    if (frame.frame_slots == 0)
+        frame.frame_slots = default_frame_ratio * frame.reference_slots;
+    (wanted.packets ? check_packets : check_words)(*this);
+}
+
+void simulator::plan::check_in() const
+{
+    if (cancelled.load(std::memory_order_relaxed))
+        throw std::runtime_error("the simulation was cancelled");
+}
+
+simulator::simulator(const link_config& config, const channel_settings& channel,
+                     const measures& wanted)
+    : d_plan(std::make_shared<plan>(config, channel, wanted))
+{
+}
+
+tally simulator::run(uint64_t first, uint64_t count) const
+{
+    const auto worker =
+        d_plan->wanted.packets ? make_packet_trial(*d_plan) : make_word_trial(*d_plan);
+    tally sums;
+    for (uint64_t batch = first; batch - first < count; ++batch)
+        worker->run(batch, sums);
+    return sums;
+}
+
+void simulator::cancel() { d_plan->cancelled = true; }
+
+uint64_t simulator::bits_per_batch() const
+{
+    const scheme& link = d_plan->link();
+    const int64_t words = d_plan->wanted.packets
+                              ? link.format.words({d_plan->wanted.packet_bytes, link.fec, 0})
+                              : d_plan->frame.words_per_frame();
+    return words * d_plan->lanes * link.book.bits;
+}
+
+double simulator::work_per_batch() const
+{
+    constexpr double overhead = 200;
+    const codebook& book = d_plan->link().book;
+    const channel_plan& channel = d_plan->channel;
+    const double search = double(book.size()) * book.words.nonzeros * channel.shape.rx;
+    const double per_slot =
+        overhead + search + double(channel.shape.links()) * (6 + 2 * channel.model->taps());
+    const bool studied = d_plan->wanted.tracking || d_plan->wanted.information;
+    return per_slot * book.slots() * double(bits_per_batch()) / book.bits * (studied ? 10 : 1);
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,28 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "sim/plan.h"
+
+namespace gr::diffmimo
+{
+
+/// A channel from the carriers of one slot to the carriers of that slot, with ideal timing.
+class slot_channel
+{
+public:
+    virtual ~slot_channel() = default;
+
+    virtual void restart(uint64_t batch) = 0;
+    virtual void pass(const cfloat* const* sent, cfloat* const* received) = 0;
+
+    /// The N x M gains that the last slot met on each carrier. Needs `keeps_truth`.
+    virtual const lane_matrix& truth() = 0;
+};
+
+/// The papers' narrowband model, in which each carrier fades on its own and a slot has no prefix.
+std::unique_ptr<slot_channel> make_flat_channel(const simulator::plan& plan);
+
+/// The modulator, the channel in the time domain and an FFT, so carriers interfere as they would.
+std::unique_ptr<slot_channel> make_ofdm_channel(const simulator::plan& plan, bool keeps_truth);
+
+} // namespace gr::diffmimo

@@ -1,0 +1,208 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// One frame of random words on every carrier, with ideal timing and known noise variance.
+#include "sim/meters.h"
+#include "sim/slot_channel.h"
+
+#include <numeric>
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+/// In arithmetic that the compiler can spread over lanes.
+uint32_t count_ones(uint32_t bits)
+{
+    bits -= (bits >> 1) & 0x55555555;
+    bits = (bits & 0x33333333) + ((bits >> 2) & 0x33333333);
+    bits = (bits + (bits >> 4)) & 0x0f0f0f0f;
+    bits += bits >> 8;
+    return (bits + (bits >> 16)) & 0x3f;
+}
+
+std::unique_ptr<word_detector> detector_for(const simulator::plan& plan)
+{
+    const scheme& link = plan.link();
+    std::vector<int> bins = link.format.map().bins();
+    if (plan.channel.model->narrowband()) {
+        bins.resize(plan.lanes);
+        std::iota(bins.begin(), bins.end(), -plan.lanes / 2);
+    }
+    return make_detector(link.settings.detector, {link.book, plan.frame, link.settings.rx_antennas,
+                                                  bins, link.settings.alpha});
+}
+
+class word_trial : public trial
+{
+public:
+    explicit word_trial(const simulator::plan& plan)
+        : d_plan(plan), d_book(plan.link().book), d_lanes(plan.lanes), d_encoder(d_book, d_lanes),
+          d_sent(plan.channel.shape.tx, d_lanes * d_book.slots()),
+          d_received(plan.channel.shape.rx, d_lanes), d_labels(d_lanes), d_decided(d_lanes),
+          d_previous(d_lanes), d_bit_errors(d_lanes), d_word_errors(d_lanes)
+    {
+        const bool keeps_truth = plan.coherent || plan.wanted.tracking || plan.wanted.information;
+        d_channel = plan.channel.model->narrowband() ? make_flat_channel(plan)
+                                                     : make_ofdm_channel(plan, keeps_truth);
+        if (plan.coherent)
+            d_search.emplace(d_book, plan.channel.shape.rx, d_lanes);
+        else
+            d_detector = detector_for(plan);
+        if (plan.wanted.tracking)
+            d_tracking.emplace(plan);
+        if (plan.wanted.information)
+            d_information.emplace(plan);
+    }
+
+    void run(uint64_t batch, tally& sums) override
+    {
+        d_channel->restart(batch);
+        d_data = random_source(d_plan.channel.settings.seed, batch, purpose::data);
+        d_doubt = random_source(d_plan.channel.settings.seed, batch, purpose::knowledge);
+        d_encoder.restart();
+        std::fill(d_previous.begin(), d_previous.end(), 0);
+        std::fill(d_bit_errors.begin(), d_bit_errors.end(), 0);
+        std::fill(d_word_errors.begin(), d_word_errors.end(), 0);
+        if (d_detector)
+            send_reference();
+        for (int word = 0; word < d_plan.frame.words_per_frame(); ++word) {
+            d_plan.check_in();
+            send_word(sums);
+            for (int lane = 0; lane < d_lanes; ++lane) {
+                const auto wrong = uint32_t(d_labels[lane] ^ d_decided[lane]);
+                d_bit_errors[lane] += count_ones(wrong);
+                d_word_errors[lane] += wrong != 0 ? 1 : 0;
+            }
+        }
+        count_frames(sums);
+    }
+
+private:
+    void send_reference()
+    {
+        d_detector->start_burst(d_plan.frame.words_per_frame(),
+                                float(d_plan.channel.noise_variance()));
+        for (int slot = 0; slot < d_plan.frame.reference_slots; ++slot) {
+            write_reference(d_book, slot, d_lanes, d_sent.at());
+            d_channel->pass(d_sent.at(), d_received.at());
+            d_detector->add_slot(d_received.at());
+        }
+        if (d_tracking)
+            d_tracking->start_frame(*d_detector);
+    }
+
+    void send_word(tally& sums)
+    {
+        d_data.integers(reinterpret_cast<uint32_t*>(d_labels.data()), d_lanes);
+        const int32_t mask = d_book.size() - 1;
+        for (int32_t& label : d_labels)
+            label &= mask;
+        if (d_search && !d_plan.coherent->differential)
+            d_encoder.restart();
+        d_encoder.encode(d_labels.data(), d_sent.at());
+        if (d_information)
+            d_information->start_word(d_labels.data());
+        for (int slot = 0; slot < d_book.slots(); ++slot)
+            send_slot(slot, sums);
+
+        if (d_detector)
+            d_detector->read_labels(d_decided.data());
+        else
+            read_coherent_labels();
+        if (d_tracking)
+            d_tracking->add_word(*d_detector, d_encoder, d_decided.data(), d_channel->truth(),
+                                 sums);
+        if (d_information)
+            d_information->end_word(d_labels.data(), sums);
+    }
+
+    void send_slot(int slot, tally& sums)
+    {
+        const cfloat* const* sent = d_sent.at(slot * d_lanes);
+        cfloat* const* received = d_received.at();
+        d_channel->pass(sent, received);
+        if (d_tracking)
+            d_tracking->add_slot(sent, d_channel->truth(), sums);
+        if (d_information)
+            d_information->add_slot(slot, sent, received, d_channel->truth());
+        if (d_detector)
+            d_detector->add_slot(received);
+        else
+            d_search->add_slot(slot, received, knowledge(slot));
+    }
+
+    /// The truth, with an error that is drawn afresh for each word.
+    const lane_matrix& knowledge(int slot)
+    {
+        const lane_matrix& truth = d_channel->truth();
+        if (d_plan.coherent->error == 0)
+            return truth;
+        if (slot == 0) {
+            d_error = truth;
+            d_error->fill(0);
+            d_doubt.add_normals(reinterpret_cast<cfloat*>(d_error->tile(0)), d_error->size() / 2,
+                                float(d_plan.coherent->error * d_plan.channel.noise_variance()));
+        }
+        d_knowledge = truth;
+        d_knowledge->add(*d_error, 1);
+        return *d_knowledge;
+    }
+
+    void read_coherent_labels()
+    {
+        for (int lane = 0; lane < d_lanes; ++lane) {
+            const int32_t state = d_search->best()[lane];
+            d_decided[lane] =
+                d_book.label_of_word[(state - d_previous[lane]) & (d_book.size() - 1)];
+            d_previous[lane] = d_plan.coherent->differential ? state : 0;
+        }
+    }
+
+    /// Carriers that share their fading or a drifting offset count as one frame.
+    void count_frames(tally& sums) const
+    {
+        const bool apart =
+            d_plan.channel.model->narrowband() && d_plan.channel.settings.cfo_drift == 0;
+        const int together = apart ? 1 : d_lanes;
+        const auto words = uint64_t(d_plan.frame.words_per_frame()) * together;
+        for (int first = 0; first < d_lanes; first += together) {
+            const auto total = [&](const std::vector<uint64_t>& errors) {
+                return std::accumulate(errors.begin() + first, errors.begin() + first + together,
+                                       uint64_t{0});
+            };
+            add_frame(sums.bits, words * d_book.bits, total(d_bit_errors));
+            add_frame(sums.words, words, total(d_word_errors));
+        }
+    }
+
+    const simulator::plan& d_plan;
+    const codebook& d_book;
+    int d_lanes;
+    word_encoder d_encoder;
+    std::unique_ptr<slot_channel> d_channel;
+    std::unique_ptr<word_detector> d_detector;
+    std::optional<coherent_search> d_search;
+    std::optional<lane_matrix> d_error;
+    std::optional<lane_matrix> d_knowledge;
+    std::optional<tracking_meter> d_tracking;
+    std::optional<information_meter> d_information;
+    random_source d_data;
+    random_source d_doubt;
+    antenna_arrays d_sent;
+    antenna_arrays d_received;
+    std::vector<int32_t> d_labels;
+    std::vector<int32_t> d_decided;
+    std::vector<int32_t> d_previous;
+    std::vector<uint64_t> d_bit_errors;
+    std::vector<uint64_t> d_word_errors;
+};
+
+} // namespace
+
+std::unique_ptr<trial> make_word_trial(const simulator::plan& plan)
+{
+    return std::make_unique<word_trial>(plan);
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,52 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A result of ber as a table for the terminal."""
+from typing import Callable
+
+from ..lab.results import RATES, Result, Row, main_unit
+
+Column = tuple[str, Callable[[Row], str]]
+
+
+def rate(unit: str) -> Column:
+    key, _, high = RATES[unit]
+    return key.upper(), lambda row: (
+        "-" if row[key] is None else f"{row[key]:.3e}" if row[key] else f"< {row[high]:.1e}")
+
+
+def plain(heading: str, key: str, style: str) -> Column:
+    return heading, lambda row: format(row[key], style)
+
+
+def columns(result: Result) -> list[Column]:
+    unit, measures = main_unit(result), result["measures"]
+    _, low, high = RATES[unit]
+    found = [plain(result["sweep"], result["sweep"], "")] if result["sweep"] else []
+    found += [plain("SNR dB", "snr_db", "g"), rate(unit),
+              ("95 % interval", lambda row: f"{row[low]:.2e} .. {row[high]:.2e}"),
+              plain("errors", f"{unit}_errors", ","), plain(f"{unit}s", f"{unit}s", ","),
+              rate("word") if unit == "bit" else ("raw BER", rate("bit")[1])]
+    if "tracking" in measures:
+        found += [plain("tracking", "tracking_error", ".3e"),
+                  plain("offset dB", "snr_offset_db", ".2f")]
+    if "information" in measures:
+        found.append(plain("information", "information", ".3f"))
+    if not result["finished"]:
+        found.append(("", lambda row: "" if row["finished"] else "unfinished"))
+    return found
+
+
+def describe_need(result: Result, need: Row) -> str:
+    where = f"{result['sweep']} {need[result['sweep']]}: " if result["sweep"] else ""
+    goal = f"{where}{RATES[main_unit(result)][0].upper()} {need['target']:g}"
+    if need["snr_db"] is None:
+        return f"{goal} lies between no two points with errors; widen --snr or raise --max-bits"
+    low, high = ("?" if need[key] is None else f"{need[key]:.2f}" for key in ("ci_low", "ci_high"))
+    return f"{goal} needs {need['snr_db']:.2f} dB ({low} .. {high})"
+
+
+def as_table(result: Result) -> str:
+    cells = [[heading, *map(cell, result["points"])] for heading, cell in columns(result)]
+    widths = [max(map(len, column)) for column in cells]
+    lines = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in zip(*cells)]
+    needs = [describe_need(result, need) for need in result.get("required_snr", [])]
+    return "\n".join([f"{result['label']}; {result['channel']['model']}", *lines, *needs])

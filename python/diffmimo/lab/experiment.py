@@ -1,0 +1,151 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Turns a sweep into points, and their sums into a result."""
+import json
+import os
+from pathlib import Path
+from typing import Any, Callable, Iterable, Optional, Sequence, Union
+
+from .. import _native
+from .._native import link_config
+from .checkpoint import Checkpoint
+from .point import Point, Stop
+from .results import Result, summarise
+from .workers import Cluster, Pool, Threads, work_through
+
+MEASURES = ("tracking", "information", "packets")
+MAX_POINTS = 10_000
+DEFAULT_MAX_BITS = 100_000_000
+
+Sweep = tuple[str, Sequence[Any]]
+Settings = dict[str, Any]
+
+
+def with_option(text: str, key: str, value: Any) -> str:
+    """family:key=value,... with one key set."""
+    family, _, options = text.partition(":")
+    kept = [item for item in options.split(",")
+            if item and item.partition("=")[0].strip().lower() != key.lower()]
+    return f"{family}:{','.join([*kept, f'{key}={value}'])}"
+
+
+def swept(scheme: Settings, channel: Settings, name: str, value: Any) -> tuple[Settings, Settings]:
+    """A name that is no setting is taken as an option of the channel's model, such as speed."""
+    if name == "antennas":
+        return {**scheme, "tx_antennas": value, "rx_antennas": value}, channel
+    if name in scheme:
+        return {**scheme, name: value}, channel
+    if name in channel:
+        return scheme, {**channel, name: value}
+    return scheme, {**channel, "model": with_option(channel["model"], name, value)}
+
+
+def portable(model: str) -> str:
+    """Workers have their own working folders."""
+    family, _, path = model.partition(":")
+    return f"{family}:{os.path.abspath(path)}" if path and os.path.isfile(path) else model
+
+
+def plain(value: Any) -> Any:
+    return value.item() if hasattr(value, "item") else value
+
+
+class Experiment:
+    """See simulate() for the arguments."""
+
+    def __init__(self, config: link_config, model: str, snr_db: Union[float, Iterable[float]],
+                 sweep: Optional[Sweep], measures: Sequence[str], packet_bytes: int,
+                 min_errors: Optional[int], max_bits: int, channel: Settings) -> None:
+        measures = sorted({measures} if isinstance(measures, str) else set(measures))
+        if unknown := set(measures) - set(MEASURES):
+            raise ValueError(f"measure '{unknown.pop()}' is unknown; choose from "
+                             + ", ".join(MEASURES))
+        if min_errors is None:
+            min_errors = 100 if "packets" in measures else 10_000
+        if not (1 <= min_errors <= 1e18 and 1 <= max_bits <= 1e18):
+            raise ValueError("min_errors and max_bits must be between 1 and 1e18")
+        stop = Stop(int(min_errors), int(max_bits))
+        snrs = [float(snr) for snr in (snr_db if isinstance(snr_db, Iterable) else [snr_db])]
+        if not all(abs(snr) <= 300 for snr in snrs):
+            raise ValueError("snr_db must be finite, and within 300 dB of 0")
+        name, values = (sweep[0], [plain(value) for value in sweep[1]]) if sweep else (None, [None])
+        if name == "snr_db":
+            raise ValueError("SNR is always swept; give its values as snr_db, or with --snr")
+        if not 1 <= len(snrs) * len(values) <= MAX_POINTS:
+            raise ValueError(f"a sweep must have 1 to {MAX_POINTS:,} points")
+
+        channel = _native.channel_settings(model=model, **channel)
+        del channel["snr_db"]
+        self._head = {"scheme": config.settings(), "channel": channel, "sweep": name,
+                      "measures": measures, "packet_bytes": packet_bytes,
+                      "min_errors": stop.min_errors, "max_bits": stop.max_bits}
+        self._places: list[Settings] = []
+        self.points: list[Point] = []
+        for value in values:
+            scheme, air = config.settings(resolved=False), channel
+            if name:
+                scheme, air = swept(scheme, air, name, value)
+            for snr in snrs:
+                at_snr = {**air, "model": portable(air["model"]), "snr_db": snr}
+                self.points.append(Point(json.dumps([scheme, at_snr, measures, packet_bytes]),
+                                         stop))
+                self._places.append({**({name: value} if name else {}), "snr_db": snr})
+
+    def progress(self) -> tuple[float, float]:
+        """Work done, and the work that the whole run seems to need."""
+        return (sum(point.batches * point.work_per_batch for point in self.points),
+                sum(point.expected_batches * point.work_per_batch for point in self.points))
+
+    def run(self, workers: Optional[int], scheduler: Optional[str],
+            checkpoint: Optional[Checkpoint],
+            progress: Optional[Callable[[float, float], None]]) -> None:
+        def on_progress() -> None:
+            if checkpoint:
+                checkpoint.save_if_due()
+            if progress:
+                progress(*self.progress())
+
+        if scheduler and workers is not None:
+            raise ValueError("give workers or a scheduler, not both")
+        pool: Pool = Cluster(scheduler) if scheduler else Threads(workers)
+        try:
+            work_through(self.points, pool, on_progress)
+        finally:
+            if checkpoint:
+                checkpoint.save()
+            pool.close()
+
+    def result(self, label: Optional[str], target: Optional[float]) -> Result:
+        return summarise(self._head, self._places, self.points, label, target)
+
+
+def check_target(target: Optional[float]) -> None:
+    if target is not None and not 0 < target < 1:
+        raise ValueError(f"the target error rate must be between 0 and 1, not {target}")
+
+
+def simulate(config: link_config, model: str = "rayleigh",
+             snr_db: Union[float, Iterable[float]] = range(0, 21, 2), *,
+             sweep: Optional[Sweep] = None, measures: Sequence[str] = (), packet_bytes: int = 1500,
+             min_errors: Optional[int] = None, max_bits: int = DEFAULT_MAX_BITS,
+             target: Optional[float] = None, label: Optional[str] = None,
+             workers: Optional[int] = None, scheduler: Optional[str] = None,
+             checkpoint: Union[str, "os.PathLike[str]", None] = None,
+             progress: Optional[Callable[[float, float], None]] = None,
+             **channel: Any) -> Result:
+    """Measures error rates. Returns what `diffmimo ber --json` prints.
+
+    sweep: a second thing to vary, as ("doppler", [0, 0.01]).
+    measures: any of "tracking" and "information", or "packets".
+    min_errors, max_bits: a point stops at the first of these that it reaches.
+    target: an error rate, for which to find the SNR.
+    workers, scheduler: the number of threads (default: all cores), or a Dask scheduler's address.
+    checkpoint: a folder that keeps finished work, for any later call to pick up.
+    progress: called with the work done and the work expected.
+    Other keywords are the channel's settings, such as doppler and seed.
+    """
+    check_target(target)
+    experiment = Experiment(config, model, snr_db, sweep, measures, packet_bytes, min_errors,
+                            max_bits, channel)
+    store = Checkpoint(Path(checkpoint), experiment.points) if checkpoint else None
+    experiment.run(workers, scheduler, store, progress)
+    return experiment.result(label, target)

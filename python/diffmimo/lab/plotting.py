@@ -1,0 +1,113 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Draws results. Matplotlib is imported only when needed."""
+import itertools
+import os
+from typing import Any, Iterable, Optional, Sequence, Union
+
+from .results import RATES, Result, Row, curves, main_unit
+
+PLOT_FORMATS = ("png", "svg", "pdf")
+
+Y_LABELS = {
+    "ber": "Bit error rate", "ser": "Word error rate", "per": "Packet error rate",
+    "tracking_error": "Tracking error, $J_\\mathrm{MSE}$", "snr_offset_db": "SNR offset (dB)",
+    "information": "Mutual information (bits in a slot)",
+}
+X_LABELS = {
+    "snr_db": "SNR (dB)", "doppler": "Doppler (cycles in a slot)", "alpha": "Alpha",
+    "cfo_spacings": "Frequency offset (carrier spacings)", "speed": "Speed (km/h)",
+    "tx_antennas": "Transmit antennas", "rx_antennas": "Receive antennas", "antennas": "Antennas",
+}
+# Okabe and Ito's colours, which people with colour blindness can tell apart.
+COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
+MARKERS = "osD^P*Xh"
+
+
+def literal(text: Any) -> str:
+    """Matplotlib would read text between dollar signs as a formula."""
+    return str(text).replace("$", r"\$")
+
+
+def series(result: Result) -> list[tuple[str, str, list[Row]]]:
+    """(x key, label, points): against SNR, unless there is only one SNR and a sweep."""
+    label, name = result["label"], result["sweep"]
+    if name and len({row["snr_db"] for row in result["points"]}) == 1:
+        return [(name, label, result["points"])]
+    return [("snr_db", f"{label}, {name} {value}" if name else label,
+             sorted(rows, key=lambda row: float(row["snr_db"]))) for value, rows in curves(result)]
+
+
+def draw(axes: Any, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> tuple[Any, bool]:
+    """Returns the line, and whether any point is only a bound."""
+    named = any(isinstance(row[x], str) for row in rows)
+    rows = [{**row, x: literal(row[x])} if named else row for row in rows if row[y] is not None]
+    interval = next((keys[1:] for keys in RATES.values() if keys[0] == y), None)
+    bounds = [row for row in rows if interval and row[y] == 0]
+    rows = [row for row in rows if row not in bounds]
+    places = [row[x] for row in rows]
+    line, = axes.plot(places, [row[y] for row in rows], markersize=4.5, linewidth=1.3, **style)
+    if interval:
+        low, high = ([row[key] for row in rows] for key in interval)
+        axes.vlines(places, low, high, color=style["color"], linewidth=1)
+        axes.plot([row[x] for row in bounds], [row[interval[1]] for row in bounds], "v",
+                  color=style["color"], markerfacecolor="none")
+    return line, bool(bounds)
+
+
+def choose_y(results: Sequence[Result], y: Optional[str]) -> str:
+    y = y or RATES[main_unit(results[0])][0]
+    if y not in Y_LABELS:
+        raise ValueError(f"cannot plot '{y}'; choose from {', '.join(Y_LABELS)}")
+    for result in results:
+        if not any(y in row for row in result["points"]):
+            raise ValueError(f"the result '{result['label']}' has no {y}")
+    return y
+
+
+def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike[str]",
+                                                               None] = None, *,
+         y: Optional[str] = None, title: Optional[str] = None) -> Any:
+    """Draws results of simulate() on one Matplotlib figure, saves it if asked, and returns it.
+
+    y is a key of the points: by default ber, or per for packets. Bars are 95 % intervals, and an
+    open triangle is the upper bound at a point with no errors.
+    """
+    from matplotlib.figure import Figure
+    from matplotlib.lines import Line2D
+
+    results = [results] if isinstance(results, dict) else list(results)
+    if not results:
+        raise ValueError("there is no result to plot")
+    y = choose_y(results, y)
+    all_series = [each for result in results for each in series(result)]
+    x = all_series[0][0]
+    if other := next((key for key, _, _ in all_series if key != x), None):
+        raise ValueError(f"one plot cannot have both {x} and {other} on its x axis")
+
+    figure = Figure(figsize=(6.4, 4.4), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
+    drawn = [draw(axes, rows, x, y, {"color": colour, "marker": marker})
+             for (_, _, rows), (colour, marker) in zip(all_series, styles)]
+    handles = [line for line, _ in drawn]
+    labels = [literal(label) for _, label, _ in all_series]
+    if any(has_bounds for _, has_bounds in drawn):
+        handles.append(Line2D([], [], marker="v", linestyle="", color="grey", fillstyle="none"))
+        labels.append("no errors: upper bound")
+    # Matplotlib leaves out a label that starts with an underscore.
+    axes.legend(handles, [" " * label.startswith("_") + label for label in labels], fontsize=8)
+
+    if y not in ("snr_offset_db", "information"):
+        axes.set_yscale("log")
+        lowest = min((value for line in axes.lines for value in line.get_ydata()), default=0)
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], lowest / 10))
+    if x.endswith("antennas"):
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+    axes.set(xlabel=X_LABELS.get(x, literal(x)), ylabel=Y_LABELS[y], title=literal(title or ""))
+    axes.grid(which="major", color="0.82", linewidth=0.6)
+    axes.grid(which="minor", color="0.93", linewidth=0.4)
+    axes.set_axisbelow(True)
+    if path is not None:
+        figure.savefig(path)
+    return figure

@@ -1,0 +1,129 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""A result: rates and intervals from sums, and its files."""
+import csv
+import io
+import json
+import math
+from typing import Any, Optional, Sequence
+
+from .. import _native
+from .point import Point, Sums
+
+FORMAT_VERSION = 1
+MAX_FILE_BYTES = 64 << 20
+
+Result = dict[str, Any]
+Row = dict[str, Any]
+
+# For each kind of error: the keys of its rate and of its interval.
+RATES = {"bit": ("ber", "ci_low", "ci_high"), "word": ("ser", "ser_low", "ser_high"),
+         "packet": ("per", "per_low", "per_high")}
+
+
+def burst_size(unit: str, index: int, points: Sequence[Point]) -> float:
+    """How many errors come together, at the nearest point that had any; 0 if none had."""
+    for _, point in sorted(enumerate(points), key=lambda pair: abs(pair[0] - index)):
+        if point.sums[f"{unit}_errors"]:
+            return float(point.sums[f"{unit}_squares"] / point.sums[f"{unit}_errors"])
+    return 0
+
+
+def rates(unit: str, sums: Sums, burst: float) -> Row:
+    trials, errors = sums[f"{unit}s"], sums[f"{unit}_errors"]
+    values = (errors / trials if trials else None, *_native.confidence_interval(sums, unit, burst))
+    return {f"{unit}s": trials, f"{unit}_errors": errors, **dict(zip(RATES[unit], values))}
+
+
+def measured(index: int, points: Sequence[Point], measures: Sequence[str]) -> Row:
+    sums, row = points[index].sums, {}
+    for unit in ("bit", "word", "packet")[:3 if "packets" in measures else 2]:
+        row.update(
+            rates(unit, sums, 0 if sums[f"{unit}_errors"] else burst_size(unit, index, points)))
+    if "tracking" in measures:
+        row["tracking_error"] = sums["tracking_error"] / sums["words"]
+        row["snr_offset_db"] = -10 * math.log10(1 + sums["tracking_noise"] / sums["words"])
+    if "information" in measures:
+        row["information"] = sums["information"] / sums["words"]
+    return {**row, "frames": sums["bit_frames"], "finished": points[index].done}
+
+
+def curves(result: Result) -> list[tuple[Any, list[Row]]]:
+    """The points for each swept value."""
+    groups: dict[Any, list[Row]] = {}
+    for row in result["points"]:
+        groups.setdefault(row.get(result["sweep"]), []).append(row)
+    return list(groups.items())
+
+
+def crossing(rows: Sequence[Row], key: str, target: float) -> Optional[float]:
+    """The last SNR at which the curve falls through the target, straight on a log scale."""
+    known = sorted((row["snr_db"], row[key]) for row in rows if row[key])
+    for (left, high), (right, low) in reversed(list(zip(known, known[1:]))):
+        if high >= target >= low and high > low:
+            return float(left + (right - left) * math.log(high / target) / math.log(high / low))
+    return None
+
+
+def main_unit(result: Result) -> str:
+    return "packet" if "packets" in result["measures"] else "bit"
+
+
+def required_snr(result: Result, target: float) -> list[Row]:
+    unit = main_unit(result)
+    return [{**({result["sweep"]: value} if result["sweep"] else {}), "target": target,
+             **{name: crossing([row for row in rows if row[f"{unit}_errors"]], key, target)
+                for name, key in zip(("snr_db", "ci_low", "ci_high"), RATES[unit])}}
+            for value, rows in curves(result)]
+
+
+def default_label(scheme: dict[str, Any]) -> str:
+    return "{tx_antennas}x{rx_antennas} {family}, {detector}".format(
+        family=scheme["code"].partition(",u=")[0], **scheme)
+
+
+def summarise(head: dict[str, Any], places: Sequence[Row], points: Sequence[Point],
+              label: Optional[str], target: Optional[float]) -> Result:
+    rows = [{**place, **measured(index, points, head["measures"])}
+            for index, place in enumerate(places) if points[index].batches]
+    result = {"version": FORMAT_VERSION, "label": label or default_label(head["scheme"]), **head,
+              "finished": all(point.done for point in points), "points": rows}
+    if target is not None:
+        result["required_snr"] = required_snr(result, target)
+    return result
+
+
+def as_csv(result: Result) -> str:
+    def cell(value: Any) -> Any:
+        # A spreadsheet would run text that starts like a formula.
+        is_formula = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
+        return f"'{value}" if is_formula else value
+
+    text = io.StringIO()
+    rows = [{"label": result["label"], **row} for row in result["points"]]
+    writer = csv.writer(text, lineterminator="\n")
+    writer.writerow(map(cell, rows[0] if rows else ["label"]))
+    writer.writerows(map(cell, row.values()) for row in rows)
+    return text.getvalue()
+
+
+def load(path: str) -> Result:
+    try:
+        with open(path, "rb") as file:
+            content = file.read(MAX_FILE_BYTES + 1)
+    except OSError as failure:
+        raise ValueError(f"cannot read '{path}': {failure.strerror}") from None
+    if len(content) > MAX_FILE_BYTES:
+        raise ValueError(f"'{path}' is over the limit of 64 MiB")
+    try:
+        result: Result = json.loads(content)
+        if result["version"] > FORMAT_VERSION:
+            raise NotImplementedError
+        result["label"], result["measures"] = str(result["label"]), list(result["measures"])
+        for _, rows in curves(result):
+            for row in rows:
+                math.fsum(row[key] for key in ("snr_db", "ci_low", "ci_high"))
+    except NotImplementedError:
+        raise ValueError(f"'{path}' is from a newer release of diffmimo") from None
+    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
+        raise ValueError(f"'{path}' is not a JSON result of diffmimo ber") from None
+    return result
