@@ -8,8 +8,9 @@ from gnuradio import diffmimo
 
 import memory
 import receivers
+import simulator
 
-BENCHMARKS = {"receivers": receivers.run, "memory": memory.run}
+BENCHMARKS = {"receivers": receivers.run, "memory": memory.run, "simulator": simulator.run}
 
 
 def main() -> int:

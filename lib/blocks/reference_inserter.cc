@@ -20,7 +20,7 @@ class reference_inserter_impl : public reference_inserter, public burst_stage
 public:
     explicit reference_inserter_impl(const link_config& config)
         : gr::block("diffmimo_reference_inserter", slot_ports(config), slot_ports(config)),
-          burst_stage(config)
+          burst_stage(config), d_encoder(link().book, link().carriers())
     {
     }
 
@@ -38,7 +38,7 @@ private:
         const int64_t position = frame.slot_in_frame(d_slot++);
         cfloat* const* out = emit<cfloat>(1);
         if (position < frame.reference_slots) {
-            write_reference(link().book, int(position), link().carriers(), out);
+            d_encoder.write_reference(int(position), out);
             return 0;
         }
         const cfloat* const* in = input<cfloat>();
@@ -47,6 +47,7 @@ private:
         return 1;
     }
 
+    word_encoder d_encoder;
     int64_t d_slot = 0;
 };
 

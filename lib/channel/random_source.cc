@@ -46,6 +46,12 @@ void random_source::add_normals(cfloat* values, size_t count, float variance)
     }
 }
 
+void random_source::fill_normals(cfloat* values, size_t count, float variance)
+{
+    kernels::random_normals(d_state, count / tile_lanes, std::sqrt(variance / 2),
+                            reinterpret_cast<float*>(values));
+}
+
 void random_source::integers(uint32_t* values, size_t count)
 {
     while (count > 0) {

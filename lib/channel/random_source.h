@@ -20,6 +20,9 @@ public:
     /// Adds circular normal values of this variance.
     void add_normals(cfloat* values, size_t count, float variance);
 
+    /// Writes them instead. It is faster, but takes whole tiles only.
+    void fill_normals(cfloat* values, size_t count, float variance);
+
     void integers(uint32_t* values, size_t count);
 
     /// From 0 up to 1.

@@ -50,6 +50,9 @@ public:
     /// False for the coherent baselines. They have no square form: apply() gives the word itself.
     virtual bool differential() const { return true; }
 
+    /// If word w is diag(exp(j 2 pi u w / size)), its factors u; otherwise none.
+    virtual std::vector<int> diagonal_factors() const { return {}; }
+
     /// The least squared distance between two words, if the family knows it.
     virtual std::optional<double> min_distance_squared() const { return std::nullopt; }
 

@@ -2,7 +2,8 @@
 #include "code/codebook.h"
 
 #include "code/basis.h"
-#include "code/code.h"
+#include "code/harmonics.h"
+#include "kernels/words.h"
 
 #include <limits>
 
@@ -98,6 +99,11 @@ codebook make_codebook(const std::string& code, const std::string& basis, int tx
     book.reference = {0, tx_antennas, 1, fullest_column(unitary.columns), {}};
     for (int column = 0; column < tx_antennas; ++column)
         append(book.reference, unitary.columns.col(column));
+
+    kernels::index_by_entry(book.words);
+    kernels::index_by_entry(book.reference);
+    if (const auto factors = words->diagonal_factors(); !factors.empty())
+        book.harmonics = make_harmonics(book.size(), factors, unitary.columns.leftCols(slots));
 
     book.bits = bits_for(book.size());
     book.word_of_label.resize(book.size());

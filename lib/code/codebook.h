@@ -1,9 +1,11 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "kernels/harmonics.h"
 #include "kernels/word_table.h"
 
 #include <memory>
+#include <optional>
 #include <string>
 
 namespace gr::diffmimo
@@ -25,6 +27,7 @@ struct codebook {
     word_table reference;               ///< the M columns of the basis, each M x 1
     std::vector<int32_t> label_of_word; ///< a label is a word's bits
     std::vector<int32_t> word_of_label;
+    std::optional<kernels::harmonic_table> harmonics;
     double min_distance_squared = 0; ///< between projected words
     double diversity_product = 0;    ///< of the square words
 
@@ -32,9 +35,15 @@ struct codebook {
     int slots() const { return words.columns; }
     int size() const { return words.words; }
 
-    /// The basis column that `carrier` sends in slot `slot` of a reference. Neighbours send
+    /// The basis column that each carrier sends in slot `slot` of a reference. Neighbours send
     /// different columns, which spreads a sparse reference over all antennas.
-    int reference_column(int slot, int carrier) const { return (slot + carrier) % tx_antennas(); }
+    void reference_columns(int slot, aligned_vector<int32_t>& columns) const
+    {
+        for (int32_t& column : columns) {
+            column = slot;
+            slot = slot + 1 == tx_antennas() ? 0 : slot + 1;
+        }
+    }
 };
 
 /// `basis` may be "auto". Refuses a pairing whose projected words are not distinct.

@@ -21,6 +21,7 @@ public:
         return concat("duc:L=", d_order, ",u=", join(d_factors, "/"));
     }
     std::string natural_basis() const override { return "dense"; }
+    std::vector<int> diagonal_factors() const override { return d_factors; }
     int size() const override { return d_order; }
     int label(int word) const override { return word; }
     double diversity_product() const override

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/codebook.h"
+#include "detect/word_search.h"
 #include "kernels/tracking.h"
 
 namespace gr::diffmimo
@@ -34,10 +34,7 @@ public:
     void update(const float* gain);
 
     /// The bits that the last two decisions stand for.
-    int32_t label(int lane) const
-    {
-        return d_book.label_of_word[(d_state[lane] - d_previous_state[lane]) & (d_book.size() - 1)];
-    }
+    void read_labels(int32_t* labels) const;
 
     const lane_matrix& estimate() const { return d_estimate; }
     const kernels::word_fit& fit() const { return d_fit; }
@@ -48,6 +45,7 @@ public:
 private:
     const codebook& d_book;
     int d_lanes;
+    word_search d_search;
     lane_matrix d_estimate;
     lane_matrix d_reference_received;
     lane_matrix d_reference_sent;
@@ -57,6 +55,7 @@ private:
     kernels::word_fit d_fit;
     aligned_vector<int32_t> d_state;
     aligned_vector<int32_t> d_previous_state;
+    aligned_vector<int32_t> d_columns;
     aligned_vector<float> d_unit_gain;
 };
 

@@ -13,11 +13,7 @@ tracking_detector::tracking_detector(const detector_setup& setup)
 {
 }
 
-void tracking_detector::read_labels(int32_t* labels) const
-{
-    for (int k = 0; k < carriers(); ++k)
-        labels[k] = d_tracker.label(k);
-}
+void tracking_detector::read_labels(int32_t* labels) const { d_tracker.read_labels(labels); }
 
 void tracking_detector::on_frame(int64_t slots) { d_alpha->restart(slots); }
 

@@ -1,40 +1,32 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/word_encoder.h"
 
+#include "kernels/words.h"
+
 namespace gr::diffmimo
 {
 
-namespace
+word_encoder::word_encoder(const codebook& book, int carriers)
+    : d_book(book), d_carriers(carriers), d_state(lane_values<int32_t>(carriers))
 {
-
-template <class WordOfCarrier>
-void write_words(const word_table& table, int carriers, WordOfCarrier word_of,
-                 cfloat* const* antennas)
-{
-    for (int m = 0; m < table.rows; ++m)
-        std::fill_n(antennas[m], table.columns * carriers, cfloat());
-    for (int k = 0; k < carriers; ++k) {
-        const word_table::entry* entry = table.column(word_of(k), 0);
-        for (int t = 0; t < table.columns; ++t) {
-            for (int p = 0; p < table.nonzeros; ++p, ++entry)
-                antennas[entry->row][t * carriers + k] += entry->value;
-        }
-    }
 }
-
-} // namespace
-
-word_encoder::word_encoder(const codebook& book, int carriers) : d_book(book), d_state(carriers) {}
 
 void word_encoder::restart() { std::fill(d_state.begin(), d_state.end(), 0); }
 
+void word_encoder::write_reference(int slot, cfloat* const* antennas)
+{
+    d_book.reference_columns(slot, d_state);
+    kernels::write_words(d_book.reference, d_state.data(), d_carriers, antennas);
+    restart();
+}
+
 void word_encoder::encode(const int32_t* labels, cfloat* const* antennas)
 {
-    const int carriers = int(d_state.size());
-    for (int k = 0; k < carriers; ++k)
-        d_state[k] = (d_state[k] + d_book.word_of_label[labels[k]]) & (d_book.size() - 1);
-    write_words(
-        d_book.words, carriers, [&](int k) { return d_state[k]; }, antennas);
+    const int32_t* word_of_label = d_book.word_of_label.data();
+    const int32_t wrap = d_book.size() - 1;
+    for (int k = 0, carriers = d_carriers; k < carriers; ++k)
+        d_state[k] = (d_state[k] + word_of_label[labels[k]]) & wrap;
+    kernels::write_words(d_book.words, d_state.data(), d_carriers, antennas);
 }
 
 void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& labels)
@@ -45,12 +37,6 @@ void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& l
             value = 2 * value + (*bits++ & 1);
         label = value;
     }
-}
-
-void write_reference(const codebook& book, int slot, int carriers, cfloat* const* antennas)
-{
-    write_words(
-        book.reference, carriers, [&](int k) { return book.reference_column(slot, k); }, antennas);
 }
 
 } // namespace gr::diffmimo

@@ -19,6 +19,9 @@ public:
     /// Sets every state to the identity, as after a reference.
     void restart();
 
+    /// Writes slot `slot` of the reference, and restarts.
+    void write_reference(int slot, cfloat* const* antennas);
+
     /// Takes one label for each carrier and writes T slots.
     void encode(const int32_t* labels, cfloat* const* antennas);
 
@@ -27,13 +30,11 @@ public:
 
 private:
     const codebook& d_book;
-    std::vector<int32_t> d_state;
+    int d_carriers;
+    aligned_vector<int32_t> d_state;
 };
 
 /// Fills `labels` from bits that are one to a byte, most significant first.
 void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& labels);
-
-/// Writes slot `slot` of the reference.
-void write_reference(const codebook& book, int slot, int carriers, cfloat* const* antennas);
 
 } // namespace gr::diffmimo

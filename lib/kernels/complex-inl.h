@@ -88,6 +88,13 @@ HWY_API cvec plus_product(cvec sum, cvec a, cvec b)
             hn::MulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im))};
 }
 
+/// sum + conj(a) b.
+HWY_API cvec plus_conjugate_product(cvec sum, cvec a, cvec b)
+{
+    return {hn::MulAdd(a.im, b.im, hn::MulAdd(a.re, b.re, sum.re)),
+            hn::NegMulAdd(a.im, b.re, hn::MulAdd(a.re, b.im, sum.im))};
+}
+
 HWY_API cvec minus_product(cvec sum, cvec a, cvec b)
 {
     return {hn::MulAdd(a.im, b.im, hn::NegMulAdd(a.re, b.re, sum.re)),

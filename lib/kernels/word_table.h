@@ -22,6 +22,9 @@ struct word_table {
     int nonzeros = 0;           ///< entries stored for a column; shorter columns end in zeros
     std::vector<entry> entries; ///< [word][column][nonzero]
 
+    /// Empty, or the same words as [column][row][real, imaginary][word], in whole tiles.
+    std::vector<float> by_entry = {};
+
     const entry* column(int word, int index) const
     {
         return entries.data() + (size_t(word) * columns + index) * nonzeros;

@@ -38,10 +38,8 @@ public:
         const cfloat* turn = d_oscillator.next(1);
         d_turn = turn != nullptr ? *turn : 1;
 
-        for (int n = 0; n < d_plan.shape.rx; ++n) {
-            std::fill_n(received[n], d_lanes, cfloat());
-            d_noise.add_normals(received[n], d_lanes, d_noise_variance);
-        }
+        for (int n = 0; n < d_plan.shape.rx; ++n)
+            d_noise.fill_normals(received[n], d_lanes, d_noise_variance);
         kernels::add_flat_paths(d_gains, sent, d_turn, received);
         if (d_slopes)
             kernels::add_flat_paths(*d_slopes, sent, d_turn * d_ramp, received);

@@ -53,9 +53,9 @@ private:
         for (int64_t word = 0; word < d_format.words(d_packet); ++word) {
             d_plan.check_in();
             if (d_format.frame().starts_frame(word)) {
-                d_encoder.restart();
+
                 for (int slot = 0; slot < d_shape.tx; ++slot) {
-                    write_reference(d_link.book, slot, d_link.carriers(), d_words.at());
+                    d_encoder.write_reference(slot, d_words.at());
                     send_slot(0);
                 }
             }

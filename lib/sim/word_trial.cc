@@ -84,7 +84,7 @@ private:
         d_detector->start_burst(d_plan.frame.words_per_frame(),
                                 float(d_plan.channel.noise_variance()));
         for (int slot = 0; slot < d_plan.frame.reference_slots; ++slot) {
-            write_reference(d_book, slot, d_lanes, d_sent.at());
+            d_encoder.write_reference(slot, d_sent.at());
             d_channel->pass(d_sent.at(), d_received.at());
             d_detector->add_slot(d_received.at());
         }
@@ -140,9 +140,8 @@ private:
             return truth;
         if (slot == 0) {
             d_error = truth;
-            d_error->fill(0);
-            d_doubt.add_normals(reinterpret_cast<cfloat*>(d_error->tile(0)), d_error->size() / 2,
-                                float(d_plan.coherent->error * d_plan.channel.noise_variance()));
+            d_doubt.fill_normals(reinterpret_cast<cfloat*>(d_error->tile(0)), d_error->size() / 2,
+                                 float(d_plan.coherent->error * d_plan.channel.noise_variance()));
         }
         d_knowledge = truth;
         d_knowledge->add(*d_error, 1);

@@ -51,7 +51,7 @@ protected:
             out.resize(end + link.format.map().slot_samples());
             ofdm.write_slot(carriers, &out[end]);
         };
-        write_reference(link.book, 0, link.carriers(), &carriers);
+        encoder.write_reference(0, &carriers);
         send();
         std::vector<int32_t> labels(link.carriers());
         for (auto bit = bits.begin(); bit != bits.end(); send()) {

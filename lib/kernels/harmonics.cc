@@ -1,0 +1,137 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "kernels/harmonics.h"
+
+#include <limits>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "kernels/harmonics.cc"
+#include <hwy/foreach_target.h>
+
+#include <hwy/highway.h>
+
+#include "kernels/complex-inl.h"
+
+HWY_BEFORE_NAMESPACE();
+namespace gr::diffmimo::kernels::HWY_NAMESPACE
+{
+
+/// `Rows` is the number of receive antennas, or 0 for any.
+template <int Rows>
+void gather_harmonics(const lane_matrix& estimate, const lane_matrix& received, int lane,
+                      const harmonic_table& table, float* weights)
+{
+    const int rows = Rows > 0 ? Rows : estimate.rows();
+    const int columns = estimate.columns();
+    const int stride = 2 * tile_lanes * rows;
+    const float* g = lanes_of(estimate, lane);
+    const float* y = lanes_of(received, lane);
+    vec energy = zero();
+    for (int plane = 0; plane < received.count(); plane += 2)
+        energy = plus_norm(energy, load_planes(y, plane));
+    store_planes({energy, zero()}, weights, 0);
+    for (int harmonic = 1; harmonic < table.harmonics; ++harmonic)
+        store_planes({zero(), zero()}, weights, 2 * harmonic);
+
+    for (const harmonic_table::term term : table.terms) {
+        const float* first =
+            term.first < columns ? g + term.first * stride : y + (term.first - columns) * stride;
+        const float* second = g + term.second * stride;
+        cvec product{zero(), zero()};
+        for (int n = 0; n < rows; ++n)
+            product = plus_conjugate_product(product, load_planes(first, 2 * n),
+                                             load_planes(second, 2 * n));
+        product = times(product, splat(term.weight));
+        const cvec sum = load_planes(weights, 2 * term.harmonic);
+        store_planes(
+            {hn::Add(sum.re, product.re), hn::MulAdd(splat(term.sine_sign), product.im, sum.im)},
+            weights, 2 * term.harmonic);
+    }
+}
+
+/// The sums of the cosine terms (re) and of the sine terms (im), for two neighbouring words.
+HWY_API void sum_waves(const float* weights, const float* waves, int from, int to, cvec* sums)
+{
+    sums[0] = sums[1] = {zero(), zero()};
+    for (int harmonic = from; harmonic < to; ++harmonic) {
+        const cvec weight = load_planes(weights, 2 * harmonic);
+        for (int i = 0; i < 2; ++i) {
+            sums[i].re = hn::MulAdd(weight.re, splat(waves[4 * harmonic + 2 * i]), sums[i].re);
+            sums[i].im = hn::MulAdd(weight.im, splat(waves[4 * harmonic + 2 * i + 1]), sums[i].im);
+        }
+    }
+}
+
+struct leader {
+    vec metric;
+    hn::Vec<ints> word;
+};
+
+HWY_API leader better_of(leader a, leader b)
+{
+    const auto wins = hn::Lt(b.metric, a.metric);
+    return {hn::IfThenElse(wins, b.metric, a.metric),
+            hn::IfThenElse(hn::RebindMask(ints(), wins), b.word, a.word)};
+}
+
+void evaluate_harmonics(const float* weights, const harmonic_table& table, float* metrics,
+                        int32_t* best)
+{
+    const int order = table.order;
+    const int evens = table.even_harmonics;
+    const int harmonics = table.harmonics;
+    const auto put = [&](int word, vec metric) HWY_ATTR {
+        word &= order - 1;
+        store(metric, metrics + word * tile_lanes);
+        return leader{metric, hn::Set(ints(), word)};
+    };
+    leader lowest{splat(std::numeric_limits<float>::infinity()), hn::Zero(ints())};
+    const float* waves = table.waves.data();
+    for (int pair = 0; pair <= order / 4; pair += 2, waves += 4 * harmonics) {
+        cvec even[2];
+        cvec odd[2];
+        sum_waves(weights, waves, 0, evens, even);
+        sum_waves(weights, waves, evens, harmonics, odd);
+        for (int i = 0; i < 2 && pair + i <= order / 4; ++i) {
+            const int w = pair + i;
+            const cvec near = plus(even[i], odd[i]);
+            const cvec far = minus(even[i], odd[i]);
+            const leader first =
+                better_of(put(w, hn::Add(near.re, near.im)), put(-w, hn::Sub(near.re, near.im)));
+            const leader second = better_of(put(order / 2 + w, hn::Add(far.re, far.im)),
+                                            put(order / 2 - w, hn::Sub(far.re, far.im)));
+            lowest = better_of(lowest, better_of(first, second));
+        }
+    }
+    hn::StoreU(lowest.word, ints(), best);
+}
+
+void search_harmonics(const lane_matrix& estimate, const lane_matrix& received,
+                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best)
+{
+    const int rows = estimate.rows();
+    const auto gather = rows == 2   ? gather_harmonics<2>
+                        : rows == 4 ? gather_harmonics<4>
+                                    : gather_harmonics<0>;
+    for (int lane = 0; lane < estimate.tiles() * tile_lanes; lane += width) {
+        gather(estimate, received, lane, table, scratch.tile(0));
+        evaluate_harmonics(scratch.tile(0), table, &metrics.at(0, lane), best + lane);
+    }
+}
+
+} // namespace gr::diffmimo::kernels::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace gr::diffmimo::kernels
+{
+
+HWY_EXPORT(search_harmonics);
+
+void search_harmonics(const lane_matrix& estimate, const lane_matrix& received,
+                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best)
+{
+    HWY_DYNAMIC_DISPATCH(search_harmonics)(estimate, received, table, scratch, metrics, best);
+}
+
+} // namespace gr::diffmimo::kernels
+#endif
