@@ -1,7 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Each kernel that the detector's test does not reach, against its definition.
-#include "channel/random_source.h"
+#include "channel/fading.h"
 #include "channel/split_buffer.h"
+#include "kernels/fading.h"
 #include "kernels/samples.h"
 #include "kernels/scan.h"
 #include "kernels/soft_bits.h"
@@ -196,7 +197,38 @@ TEST_P(kernel, random_normals_have_the_right_moments_and_tail)
     EXPECT_NEAR(tail / count, std::exp(-5.0), 5e-4);
 }
 
+TEST_P(kernel, phasors_spin_and_flat_paths_add_up)
+{
+    auto phases = lane_values<float>(lanes);
+    std::generate(phases.begin(), phases.end(), [this] { return normal(); });
+    auto turns = lane_values<cfloat>(lanes);
+    kernels::unit_phasors(phases.data(), lanes, turns.data());
+    lane_matrix steps(lanes, 1, 1);
+    for (int lane = 0; lane < lanes; ++lane)
+        steps.set(lane, 0, 0, turns[lane]);
+    lane_matrix phasors = steps;
+    auto sums = lane_values<cfloat>(lanes, 1);
+    kernels::spin_phasors(steps, phasors, sums.data());
+    const cfloat* in = turns.data();
+    cfloat* out = sums.data();
+    kernels::add_flat_paths(phasors, &in, {0, 2}, &out);
+    for (int lane = 0; lane < lanes; ++lane) {
+        const cfloat expected = 1.0F + std::polar(1.0F, 2 * phases[lane]) +
+                                cfloat(0, 2) * std::polar(1.0F, 3 * phases[lane]);
+        EXPECT_LT(std::abs(sums[lane] - expected), 1e-5);
+    }
+}
+
 ON_EVERY_TARGET(kernel);
+
+TEST(mmwave_motion, matches_table_1_of_paper_b)
+{
+    for (const auto& [speed, correlation] : {std::pair{1, 0.999977915646254},
+                                             {5, 0.999889579590400},
+                                             {10, 0.999779136191148},
+                                             {100, 0.997787922524068}})
+        EXPECT_NEAR(mmwave_slot_correlation(speed, 60e9, 640 / 2640e6), correlation, 1e-15);
+}
 
 } // namespace
 } // namespace gr::diffmimo

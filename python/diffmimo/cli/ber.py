@@ -124,6 +124,10 @@ def cache_folder() -> Path:
 
 def ber(args: argparse.Namespace) -> int:
     check_target(args.target)
+    needed = {"per": "packets", "tracking_error": "tracking", "snr_offset_db": "tracking",
+              "information": "information"}.get(args.y)
+    if needed and needed not in args.measure:
+        raise ValueError(f"--y {args.y} needs --measure {needed}")
     channel = options.channel_from(args)
     experiment = Experiment(options.config_from(args), channel.pop("model"), channel.pop("snr_db"),
                             args.sweep, args.measure, args.packet_bytes, args.min_errors,
