@@ -36,14 +36,15 @@ stage::stage(pmt::pmt_t key)
         enlarge_output_buffers(*this);
 }
 
-/// After unlock() the streams go on where they were. After stop() and start() they are new.
+/// A restart, and some calls of unlock(), replace the buffers. What was in them is then gone.
 bool stage::start()
 {
-    if (d_buffers.lock() != detail()) {
-        d_next_tag = d_backlog_first = d_backlog_end = 0;
+    if (!d_input_pointers.empty() && nitems_read(0) == 0) {
+        d_next_tag = 0;
         d_ended = false;
     }
-    d_buffers = detail();
+    if (!d_backlog.empty() && nitems_written(0) == 0)
+        d_backlog_first = d_backlog_end = 0;
     return true;
 }
 

@@ -68,7 +68,7 @@ private:
     bool advance();
 
     pmt::pmt_t d_key;
-    std::weak_ptr<block_detail> d_buffers;
+
     std::vector<tag_t> d_tags;
     size_t d_next_tag = 0;
     uint64_t d_first_item = 0;

@@ -51,8 +51,8 @@ def test_the_paper_detector_matches_the_authors_simulator(code, basis, antennas,
 @pytest.mark.parametrize("snr_db", [3, 20])
 def test_dpsk_and_bpsk_match_their_closed_forms(model, snr_db):
     snr = 10 ** (snr_db / 10)
-    assert_ber(point(DPSK, model, snr_db), 1 / (2 * (1 + snr)))
-    assert_ber(point(BPSK, model, snr_db), diversity(snr, 1))
+    assert_ber(point(DPSK, model, snr_db, min_errors=100_000), 1 / (2 * (1 + snr)))
+    assert_ber(point(BPSK, model, snr_db, min_errors=100_000), diversity(snr, 1))
 
 
 def test_awgn_and_rician_match_their_closed_forms():
@@ -65,10 +65,11 @@ def test_awgn_and_rician_match_their_closed_forms():
 
 @pytest.mark.parametrize("model, moving, correlation", [
     ("rayleigh", {"doppler": 0.05}, special.j0(2 * np.pi * 0.05)),
-    ("rayleigh", {"cfo_spacings": 0.1}, np.cos(2 * np.pi * 0.1)),
+    ("rayleigh", {"cfo_spacings": 0.1}, np.exp(2j * np.pi * 0.1)),
 ])
 def test_dpsk_floors_follow_the_correlation_between_slots(model, moving, correlation):
-    assert_ber(point(DPSK, model, 20, **moving), (1 - correlation * 100 / 101) / 2)
+    seen = complex(correlation) * 100 / 101
+    assert_ber(point(DPSK, model, 20, **moving), (1 - seen.real / np.sqrt(1 - seen.imag ** 2)) / 2)
 
 
 def test_the_mmwave_floor_follows_its_autoregression():
