@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/code.h"
 
+#include <boost/crc.hpp>
+
 #include <array>
 
 namespace gr::diffmimo
@@ -11,12 +13,23 @@ namespace
 
 struct code_family {
     const char* name;
-    std::unique_ptr<code> (*make)(const spec&, int tx_antennas, int slots);
+    code_maker* make;
 };
 
-constexpr std::array<code_family, 5> families{{
+constexpr std::array<code_family, 16> families{{
+    {"dpsk", make_dpsk},
+    {"star-qam", make_dpsk},
     {"duc", make_duc},
+    {"dicyclic", make_dicyclic},
+    {"ostbc", make_ostbc},
     {"adsm", make_adsm},
+    {"fe-dsm", make_adsm},
+    {"dsm", make_dsm},
+    {"isk", make_isk},
+    {"dstbc-isk", make_isk},
+    {"dast", make_dast},
+    {"tast", make_tast},
+    {"file", make_user_code},
     {"sm", make_sm},
     {"gsm", make_gsm},
     {"blast", make_blast},
@@ -30,7 +43,16 @@ std::unique_ptr<code> make_code(const std::string& text, int tx_antennas, int sl
     return find_named(families, "code", options.name()).make(options, tx_antennas, slots);
 }
 
-std::vector<std::string> code_families() { return names_of(families); }
+std::string digest(const std::vector<std::complex<float>>& values)
+{
+    boost::crc_32_type crc;
+    for (const auto value : values) {
+        const std::string text =
+            concat(std::lround(value.real() * 1e4), " ", std::lround(value.imag() * 1e4), " ");
+        crc.process_bytes(text.data(), text.size());
+    }
+    return concat(crc.checksum());
+}
 
 int power_of_two_option(const spec& options, const std::string& key, int fallback, int low)
 {

@@ -12,8 +12,12 @@ namespace gr::diffmimo
 
 using matrix = Eigen::MatrixXcd;
 
-/// The most words that a code may have.
+/// The most words in a table, and the most bits in a word of a code that needs no table.
 constexpr int max_code_words = 1 << 16;
+constexpr int max_word_bits = 31;
+
+/// The most words of a code whose distances can only be found pair by pair.
+constexpr int max_paired_words = 1 << 12;
 
 /// The fewest bits that can number `count` things.
 constexpr int bits_for(int count)
@@ -24,10 +28,22 @@ constexpr int bits_for(int count)
     return bits;
 }
 
-/// A set of M x M matrices X, of which the transmitter picks one for each S(i) = S(i-1) X.
+constexpr int to_gray(int index) { return index ^ (index >> 1); }
+
+constexpr int from_gray(int label)
+{
+    int index = 0;
+    for (; label != 0; label >>= 1)
+        index ^= label;
+    return index;
+}
+
+struct layers;
+
+/// A set of M x M matrices X, of which the transmitter picks one for each S(i) = S(i-1) X. A word's
+/// label is the bits that pick it.
 ///
-/// Words are operators rather than stored matrices, so a family may be sparse or dense, unitary or
-/// scaled, and large. This is design-time code: nothing here runs once for each symbol.
+/// Words are operators rather than stored matrices, so a family may be sparse or dense, and large.
 class code
 {
 public:
@@ -36,44 +52,56 @@ public:
     /// The full `--code` value, with every default written out.
     virtual std::string name() const = 0;
 
+    /// What both ends of a link must agree on, if the name does not say it.
+    virtual std::string identity() const { return name(); }
+
     /// The basis that suits the family when words are shorter than M slots.
-    virtual std::string natural_basis() const = 0;
+    virtual std::string natural_basis() const { return "sparse"; }
 
-    virtual int size() const = 0;
+    virtual int bits() const = 0;
 
-    /// X * columns, for word number `word`.
-    virtual matrix apply(int word, const matrix& columns) const = 0;
+    /// X * columns, leaving out any amplitude rings.
+    virtual matrix apply(int label, const matrix& columns) const = 0;
 
-    /// The bits that select a word, most significant first.
-    virtual int label(int word) const = 0;
+    /// The structure of a code that has one entry in each column; null for a dense one.
+    virtual const layers* structure() const { return nullptr; }
+
+    /// If the words are the powers of one matrix, the label of each power; otherwise none.
+    virtual std::vector<int32_t> cyclic_labels() const { return {}; }
+
+    /// If power w is diag(exp(j 2 pi u w / words)), the factors u; otherwise none.
+    virtual std::vector<int> diagonal_factors() const { return {}; }
 
     /// False for the coherent baselines. They have no square form: apply() gives the word itself.
     virtual bool differential() const { return true; }
 
-    /// If word w is diag(exp(j 2 pi u w / size)), its factors u; otherwise none.
-    virtual std::vector<int> diagonal_factors() const { return {}; }
-
-    /// The least squared distance between two words, if the family knows it.
-    virtual std::optional<double> min_distance_squared() const { return std::nullopt; }
-
-    /// Half the smallest |det(X - X')|^(1/M); 0 without full diversity.
-    virtual double diversity_product() const = 0;
+    /// The least squared distance between two words of `slots` slots, if no basis changes it.
+    virtual std::optional<double> min_distance_squared(int /*slots*/) const { return std::nullopt; }
 };
 
 /// Builds the code that `text` describes, for words of `slots` slots.
 std::unique_ptr<code> make_code(const std::string& text, int tx_antennas, int slots);
 
-std::vector<std::string> code_families();
-
 /// Reads option `key`, a power of two.
 int power_of_two_option(const spec& options, const std::string& key, int fallback, int low);
 
-// The families, one file each.
-std::unique_ptr<code> make_duc(const spec& options, int tx_antennas, int slots);
-std::unique_ptr<code> make_adsm(const spec& options, int tx_antennas, int slots);
+/// A short text that is the same for the same values, to stand for a user's file.
+std::string digest(const std::vector<std::complex<float>>& values);
 
-std::unique_ptr<code> make_sm(const spec& options, int tx_antennas, int slots);
-std::unique_ptr<code> make_gsm(const spec& options, int tx_antennas, int slots);
-std::unique_ptr<code> make_blast(const spec& options, int tx_antennas, int slots);
+// The families.
+using code_maker = std::unique_ptr<code>(const spec& options, int tx_antennas, int slots);
+code_maker make_dpsk;
+code_maker make_duc;
+code_maker make_dicyclic;
+code_maker make_ostbc;
+code_maker make_adsm;
+code_maker make_dsm;
+code_maker make_isk;
+code_maker make_dast;
+code_maker make_tast;
+code_maker make_user_code;
+code_maker make_sm;
+code_maker make_gsm;
+code_maker make_blast;
 
 } // namespace gr::diffmimo

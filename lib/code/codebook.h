@@ -12,27 +12,36 @@ namespace gr::diffmimo
 {
 
 class code;
+struct layers;
 
 /// A code and a basis, compiled into the tables that encoders and detectors read.
-///
-/// A differential code is a cyclic group, numbered so that word i times word j is word i + j. The
-/// projected words are then also all that a transmitter ever sends.
 struct codebook {
     std::shared_ptr<const code> family;
-    bool differential = true; ///< false for the coherent baselines, which are not groups
     std::string code_name;
     std::string basis_name;
-    int bits = 0;                       ///< that one word carries
-    word_table words;                   ///< X E_1: M x T
-    word_table reference;               ///< the M columns of the basis, each M x 1
-    std::vector<int32_t> label_of_word; ///< a label is a word's bits
+    std::string basis_identity;
+    bool differential = true;        ///< false for the coherent baselines
+    int bits = 0;                    ///< that one word carries
+    double min_distance_squared = 0; ///< between projected words
+
+    word_table projection; ///< E_1: one M x T word
+    word_table reference;  ///< the M columns of the basis, each M x 1
+
+    /// Every X E_1. Empty if the code has rings or too many words.
+    word_table words;
+    std::vector<int32_t> label_of_word;
     std::vector<int32_t> word_of_label;
     std::optional<kernels::harmonic_table> harmonics;
-    double min_distance_squared = 0; ///< between projected words
-    double diversity_product = 0;    ///< of the square words
 
-    int tx_antennas() const { return words.rows; }
-    int slots() const { return words.columns; }
+    /// Whether detectors should round phases and rings rather than go through `words`.
+    bool rounds = false;
+
+    /// Whether word i times word j is word i + j. Then `words` is also all that is ever sent, and
+    /// a state is just a word's number.
+    bool cyclic = false;
+
+    int tx_antennas() const { return projection.rows; }
+    int slots() const { return projection.columns; }
     int size() const { return words.words; }
 
     /// The basis column that each carrier sends in slot `slot` of a reference. Neighbours send
@@ -46,7 +55,8 @@ struct codebook {
     }
 };
 
-/// `basis` may be "auto". Refuses a pairing whose projected words are not distinct.
+/// `basis` may be "auto", and either may name a saved design. Refuses a pairing whose projected
+/// words are not distinct.
 codebook make_codebook(const std::string& code, const std::string& basis, int tx_antennas,
                        int slots);
 

@@ -15,14 +15,6 @@ namespace
 
 using symbol = std::complex<double>;
 
-int from_gray(int label)
-{
-    int index = 0;
-    for (; label != 0; label >>= 1)
-        index ^= label;
-    return index;
-}
-
 /// Gray-labelled, with unit mean power. QAM is rectangular if the bits are odd in number.
 std::vector<symbol> constellation(int size, bool qam)
 {
@@ -80,14 +72,12 @@ public:
     }
 
     std::string name() const override { return d_name; }
-    std::string natural_basis() const override { return "sparse"; }
+
     bool differential() const override { return false; }
-    int size() const override { return 1 << d_bits; }
-    int label(int word) const override { return word; }
-    double diversity_product() const override { return 0; }
+    int bits() const override { return d_bits; }
 
     /// Either one symbol moves to its neighbour, or the weakest symbol moves to another antenna.
-    std::optional<double> min_distance_squared() const override
+    std::optional<double> min_distance_squared(int /*slots*/) const override
     {
         double least = HUGE_VAL;
         for (size_t i = 0; i < d_points.size(); ++i) {

@@ -7,13 +7,14 @@ namespace gr::diffmimo
 {
 
 channel_tracker::channel_tracker(const codebook& book, int rx_antennas, int lanes)
-    : d_book(book), d_lanes(lanes), d_search(book, rx_antennas),
+    : d_book(book), d_lanes(lanes),
+      d_decider(
+          (book.cyclic ? make_cyclic_decider : make_general_decider)(book, rx_antennas, lanes)),
       d_estimate(lanes, rx_antennas, book.tx_antennas()),
       d_reference_received(lanes, rx_antennas, 1), d_reference_sent(lanes, book.tx_antennas(), 1),
       d_received(lanes, rx_antennas, book.slots()),
-      d_decided(lanes, book.tx_antennas(), book.slots()), d_metrics(lanes, book.size()),
-      d_fit(lanes, rx_antennas, book.slots()), d_state(lane_values<int32_t>(lanes)),
-      d_previous_state(d_state), d_columns(d_state), d_unit_gain(lane_values(lanes, 1.0F))
+      d_decided(lanes, book.tx_antennas(), book.slots()), d_fit(lanes, rx_antennas, book.slots()),
+      d_columns(lane_values<int32_t>(lanes)), d_unit_gain(lane_values(lanes, 1.0F))
 {
 }
 
@@ -22,7 +23,7 @@ void channel_tracker::add_reference(int slot, const cfloat* const* antennas,
 {
     if (slot == 0) {
         d_estimate.fill(0);
-        std::fill(d_state.begin(), d_state.end(), 0);
+        d_decider->restart();
     }
     for (int n = 0; n < d_estimate.rows(); ++n)
         kernels::load_slot(antennas[n], d_lanes, turn, n, 0, d_reference_received);
@@ -40,23 +41,14 @@ void channel_tracker::add_data(int slot, const cfloat* const* antennas, const la
 
 void channel_tracker::decide()
 {
-    d_state.swap(d_previous_state);
-    d_search.run(d_estimate, d_received, d_metrics, d_state.data());
-    kernels::spread_words(d_book.words, d_state.data(), d_decided);
+    d_decider->decide(d_estimate, d_received, d_decided);
     kernels::fit_word(d_estimate, d_received, d_decided, d_fit);
 }
 
-void channel_tracker::read_labels(int32_t* labels) const
+void channel_tracker::add_step(const float* gain, lane_matrix& sum) const
 {
-    const int32_t* label_of_word = d_book.label_of_word.data();
-    const int32_t wrap = d_book.size() - 1;
-    for (int lane = 0, lanes = d_lanes; lane < lanes; ++lane)
-        labels[lane] = label_of_word[(d_state[lane] - d_previous_state[lane]) & wrap];
-}
-
-void channel_tracker::update(const float* gain)
-{
-    kernels::update_estimate(d_fit.residual, d_decided, gain, d_estimate);
+    const lane_matrix* dual = d_decider->dual();
+    kernels::update_estimate(d_fit.residual, dual != nullptr ? *dual : d_decided, gain, sum);
 }
 
 } // namespace gr::diffmimo

@@ -2,7 +2,7 @@
 // The published detector made fit for radios: a phase loop, alpha from the misfit of all carriers
 // together, and pair-aware soft bits.
 #include "detect/phase_loop.h"
-#include "detect/soft_demapper.h"
+
 #include "detect/tracking_detector.h"
 
 #include <numeric>
@@ -19,12 +19,24 @@ class locked_detector : public tracking_detector
 public:
     explicit locked_detector(const detector_setup& setup)
         : tracking_detector(setup), d_frame(setup.frame), d_loop(setup.carrier_bins, setup.frame),
-          d_demapper(setup.book, setup.carriers()), d_usual_misfit(setup.carriers()),
+          d_bits(setup.carriers(), setup.book.bits), d_usual_misfit(setup.carriers()),
           d_confidence(lane_values<float>(setup.carriers())), d_antennas(setup.rx_antennas)
     {
     }
 
-    void read_soft_bits(float* bits) override { d_demapper.read(bits); }
+    void read_soft_bits(float* bits) override
+    {
+        tracker().decider().read_soft_bits(d_confidence.data(), d_bits);
+        const int count = d_bits.count();
+        for (int first = 0; first < carriers(); first += tile_lanes) {
+            const int lanes = std::min(tile_lanes, carriers() - first);
+            const float* plane = d_bits.tile(first / tile_lanes);
+            for (int bit = 0; bit < count; ++bit, plane += tile_lanes) {
+                for (int lane = 0; lane < lanes; ++lane)
+                    bits[(first + lane) * count + bit] = plane[lane];
+            }
+        }
+    }
 
     cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const override
     {
@@ -39,12 +51,6 @@ private:
         d_opening.clear();
         d_keeps_opening = d_frame.reference_slots >= long_reference;
         std::fill(d_usual_misfit.begin(), d_usual_misfit.end(), 1.0F);
-    }
-
-    void on_frame(int64_t slots) override
-    {
-        tracking_detector::on_frame(slots);
-        d_demapper.restart();
     }
 
     void on_reference(int slot, const cfloat* const* antennas) override
@@ -106,7 +112,7 @@ private:
             d_usual_misfit[k] += smoothing * (misfit[k] - d_usual_misfit[k]);
             d_confidence[k] = scale / std::max(least, d_usual_misfit[k]);
         }
-        d_demapper.add_word(tracker(), d_confidence.data());
+
         std::fill_n(misfit, count, pooled);
     }
 
@@ -114,7 +120,7 @@ private:
 
     frame_layout d_frame;
     phase_loop d_loop;
-    soft_demapper d_demapper;
+    planes d_bits;
     std::vector<float> d_usual_misfit;
     aligned_vector<float> d_confidence;
     bool d_keeps_opening = false;

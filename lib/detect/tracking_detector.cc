@@ -13,7 +13,10 @@ tracking_detector::tracking_detector(const detector_setup& setup)
 {
 }
 
-void tracking_detector::read_labels(int32_t* labels) const { d_tracker.read_labels(labels); }
+void tracking_detector::read_labels(int32_t* labels) const
+{
+    d_tracker.decider().read_labels(labels);
+}
 
 void tracking_detector::on_frame(int64_t slots) { d_alpha->restart(slots); }
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "code/codebook.h"
+#include "detect/code_state.h"
 
 namespace gr::diffmimo
 {
@@ -25,13 +25,15 @@ public:
     /// Takes one label for each carrier and writes T slots.
     void encode(const int32_t* labels, cfloat* const* antennas);
 
-    /// The word that a carrier's state equals.
-    int32_t state(int carrier) const { return d_state[carrier]; }
+    /// gains S' S^-1, where S is a carrier's state here and S' its state in `other`.
+    void realign(const word_encoder& other, int carrier, matrix& gains) const;
 
 private:
     const codebook& d_book;
     int d_carriers;
     aligned_vector<int32_t> d_state;
+    std::optional<code_state> d_general;
+    std::optional<lane_matrix> d_words;
 };
 
 /// Fills `labels` from bits that are one to a byte, most significant first.

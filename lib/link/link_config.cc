@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/distances.h"
 #include "kernels/targets.h"
 #include "link/scheme.h"
 #include "text/spec.h"
@@ -53,7 +54,10 @@ link_config::link_config(const link_settings& settings)
 const link_settings& link_config::settings() const { return d_scheme->settings; }
 int link_config::bits_per_word() const { return d_scheme->book.bits; }
 double link_config::med() const { return d_scheme->book.min_distance_squared; }
-double link_config::diversity_product() const { return d_scheme->book.diversity_product; }
+double link_config::diversity_product() const
+{
+    return diffmimo::diversity_product(*d_scheme->book.family, d_scheme->settings.tx_antennas);
+}
 
 int64_t link_config::burst_samples(int payload_bytes) const
 {

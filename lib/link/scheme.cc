@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/scheme.h"
 
+#include "code/code.h"
 #include "detect/alpha_rule.h"
 #include "text/spec.h"
 
@@ -51,12 +52,12 @@ scheme::scheme(const link_settings& wanted)
       format({settings.fft, settings.cp, settings.carriers},
              {settings.tx_antennas, settings.slots, settings.frame_slots}, book.bits,
              make_fingerprint(settings.tx_antennas, settings.slots, settings.frame_slots,
-                              book.code_name, book.basis_name)),
+                              book.family->identity(), book.basis_identity)),
       fec(fec_number(settings.fec))
 {
     settings.code = book.code_name;
     settings.basis = book.basis_name;
-    require_memory("the number of words in the code", book.size(), carriers());
+    require_memory("the number of words in the code", book.rounds ? 0 : book.size(), carriers());
     require_memory("tx_antennas times rx_antennas",
                    int64_t{settings.tx_antennas} * settings.rx_antennas, carriers());
     require_memory("tx_antennas times slots", int64_t{settings.tx_antennas} * settings.slots,

@@ -54,10 +54,7 @@ void tracking_meter::add_word(const word_detector& detector, const word_encoder&
         read_estimate(detector, lane);
         matrix& estimate = d_aligned[lane];
         // After a wrong decision the detector's frame has slipped, and its estimate slips with it.
-        const codebook& book = d_plan.link().book;
-        if (const int slip = (sender.state(lane) - d_believed.state(lane)) & (book.size() - 1);
-            slip != 0)
-            estimate = book.family->apply(slip, estimate.adjoint()).adjoint();
+        sender.realign(d_believed, lane, estimate);
         for (int m = 0; m < truth.columns(); ++m) {
             for (int n = 0; n < truth.rows(); ++n)
                 energy += std::norm(cfloat(estimate(n, m)) - truth.get(lane, n, m));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "code/layers.h"
 #include "sim/plan.h"
 
 namespace gr::diffmimo
@@ -26,6 +27,12 @@ void check_words(const simulator::plan& plan)
     if (!link.book.differential && (!plan.coherent || plan.coherent->differential))
         refuse("code ", link.settings.code,
                " needs the channel to be known; use detector coherent");
+    if ((plan.coherent || plan.wanted.information) &&
+        (link.book.size() == 0 || int64_t{link.book.size()} * plan.lanes > 1 << 26))
+        refuse("detector coherent and the measure information need a code without rings, of 65536 "
+               "words at most");
+    if (plan.coherent && plan.coherent->differential && link.book.family->cyclic_labels().empty())
+        refuse("detector coherent:differential=1 needs a cyclic code: duc, adsm or dpsk");
     if (plan.coherent && plan.wanted.tracking)
         refuse("the measure tracking needs a detector that tracks, and coherent does not");
     if (!std::isfinite(plan.channel.settings.snr_db) &&
@@ -99,9 +106,14 @@ double simulator::work_per_batch() const
     constexpr double overhead = 200;
     const codebook& book = d_plan->link().book;
     const channel_plan& channel = d_plan->channel;
-    const double search = double(book.size()) * book.words.nonzeros * channel.shape.rx;
-    const double per_slot =
-        overhead + search + double(channel.shape.links()) * (6 + 2 * channel.model->taps());
+    const layers* shape = book.family->structure();
+    const double search = book.rounds
+                              ? 500.0 * shape->blocks * shape->blocks * shape->choices() +
+                                    double(shape->patterns.size())
+                              : double(book.size()) * book.words.nonzeros * channel.shape.rx;
+    const double per_slot = overhead + (book.cyclic ? 0 : 40.0 * double(channel.shape.links())) +
+                            search +
+                            double(channel.shape.links()) * (6 + 2 * channel.model->taps());
     const bool studied = d_plan->wanted.tracking || d_plan->wanted.information;
     return per_slot * book.slots() * double(bits_per_batch()) / book.bits * (studied ? 10 : 1);
 }

@@ -95,7 +95,7 @@ private:
     void send_word(tally& sums)
     {
         d_data.integers(reinterpret_cast<uint32_t*>(d_labels.data()), d_lanes);
-        const int32_t mask = d_book.size() - 1;
+        const auto mask = int32_t((1U << d_book.bits) - 1);
         for (int32_t& label : d_labels)
             label &= mask;
         if (d_search && !d_plan.coherent->differential)

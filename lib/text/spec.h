@@ -89,9 +89,16 @@ public:
     /// Refuses anything after the colon but these keys, each at most once. Call before reading any.
     void allow(const std::vector<std::string>& keys) const;
 
+    std::optional<std::string> value(const std::string& key) const;
     bool has(const std::string& key) const { return value(key).has_value(); }
     double number(const std::string& key, double fallback, double low, double high) const;
     int integer(const std::string& key, int fallback, int low, int high) const;
+
+    /// The argument of `name:NUMBER`, which messages call `what`.
+    int integer_argument(const std::string& what, int fallback, int low, int high) const
+    {
+        return trimmed(d_argument).empty() ? fallback : to_integer(what, d_argument, low, high);
+    }
 
     /// Empty if the key is absent.
     std::vector<int> integers(const std::string& key, int low, int high) const;
@@ -103,7 +110,6 @@ public:
     }
 
 private:
-    std::optional<std::string> value(const std::string& key) const;
     int to_integer(const std::string& key, const std::string& text, int low, int high) const;
 
     std::string d_parameter;

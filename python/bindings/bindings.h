@@ -11,6 +11,7 @@ namespace py = pybind11;
 using namespace py::literals;
 
 void bind_config(py::module_& module);
+void bind_design(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_files(py::module_& module);

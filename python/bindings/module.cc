@@ -7,6 +7,7 @@ PYBIND11_MODULE(_native, module)
     pybind11::module_::import("gnuradio.gr");
     module.attr("__version__") = DIFFMIMO_VERSION;
     gr::diffmimo::bind_config(module);
+    gr::diffmimo::bind_design(module);
     gr::diffmimo::bind_blocks(module);
     gr::diffmimo::bind_files(module);
     gr::diffmimo::bind_simulator(module);

@@ -12,6 +12,7 @@ IMTOOLKIT = [
     ("duc:L=16,u=1/3/5/7", "dense", 4, 80, {6: 1.020e-1, 10: 7.24e-3, 14: 2.77e-4}),
     ("duc:L=16,u=1/7", "dense", 2, 40, {10: 1.592e-1, 15: 3.56e-2, 20: 4.82e-3, 25: 5.25e-4}),
     ("adsm:L=4", "sparse", 4, 80, {6: 1.175e-1, 10: 9.93e-3, 14: 3.80e-4}),
+    ("ostbc:L=2", "sparse", 2, 40, {0: 3.385e-1, 5: 1.594e-1, 10: 3.56e-2, 15: 4.78e-3}),
 ]
 DPSK = {"code": "adsm:L=2", "alpha": 0, "detector": "paper"}
 BPSK = {"code": "adsm:L=2", "detector": "coherent"}

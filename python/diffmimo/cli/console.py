@@ -65,8 +65,9 @@ class Progress:
             from tqdm import tqdm
             self._bar = tqdm(total=total, delay=0.5, leave=False, **style)
 
-    def show(self, done: float, total: Optional[float] = None) -> None:
+    def show(self, done: float, total: Optional[float] = None, note: str = "") -> None:
         if self._bar is not None:
+            self._bar.set_postfix_str(note, refresh=False)
             self._bar.total = total or self._bar.total
             self._bar.update(done - self._bar.n)
 

@@ -1,14 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The info command: a scheme's rates, overhead and distances."""
 import argparse
+import contextlib
 from typing import Any
 
-from .. import link_config, simd_target
+from .. import _native, link_config, simd_target
+from ..lab.plotting import PLOT_FORMATS, plot_constellation
 from . import console, options
+from .ber import open_outputs
+
+# More values than this in a long run count as a constellation without bound.
+MOST_VALUES = 70_000
 
 
 def add_commands(commands: options.Commands) -> None:
-    options.add_command(commands, "info", "Show a scheme's rates, overhead and distances.", info)
+    parser = options.add_command(commands, "info", "Show a scheme's rates and distances.", info)
+    parser.add_argument("--plot", metavar="FILE",
+                        help="draw the values that the antennas send, as .png, .svg or .pdf")
 
 
 def describe_scheme(config: link_config) -> str:
@@ -17,7 +25,7 @@ def describe_scheme(config: link_config) -> str:
             f"fec {config.fec}, {config.detector} detector")
 
 
-def measure(config: link_config, packet_bytes: int) -> dict[str, Any]:
+def measure(config: link_config, packet_bytes: int, points: list[complex]) -> dict[str, Any]:
     samples = config.burst_samples(packet_bytes)
     return {
         **config.settings(),
@@ -25,6 +33,9 @@ def measure(config: link_config, packet_bytes: int) -> dict[str, Any]:
         "bits_per_carrier": config.bits_per_word / config.slots,
         "med": config.med,
         "diversity_product": config.diversity_product,
+        **{name: int(value) if value and name.startswith(("active", "multiplications")) else value
+           for name, value in _native.code_figures(config, packet_bytes).items()},
+        "constellation_size": len(points) if len(points) < MOST_VALUES else None,
         "packet_bytes": packet_bytes,
         "burst_samples": samples,
         "burst_slots": samples // (config.fft + config.cp),
@@ -35,16 +46,37 @@ def measure(config: link_config, packet_bytes: int) -> dict[str, Any]:
 
 def info(args: argparse.Namespace) -> int:
     config = options.config_from(args)
-    values = measure(config, args.packet_bytes)
+    points = _native.sent_values(config, MOST_VALUES)
+    with contextlib.ExitStack() as stack:
+        for kind, output in open_outputs(stack, [args.plot] if args.plot else [], PLOT_FORMATS):
+            with open(output.descriptor, "wb", closefd=False) as file:
+                plot_constellation(points, describe_scheme(config).partition(", fec")[0]).savefig(
+                    file, format=kind)
+            output.keep()
+    values = measure(config, args.packet_bytes, points)
+
+    def known(text: str, *names: str) -> str:
+        return text if all(values[name] is not None for name in names) else ""
+
     reference = console.counted(config.tx_antennas, "slot")
     rows = [
         ("antennas", "{tx_antennas} transmit, {rx_antennas} receive"),
         ("code", "{code}"),
         ("basis", "{basis}"),
         ("word", "{bits_per_word} bits in " + console.counted(config.slots, "slot")),
-        ("distance", "squared MED {med:.4g}, diversity product {diversity_product:.4g}"),
+        ("sends", "on {active_antennas} of {tx_antennas} antennas at a time, "
+         + (known("{constellation_size:,} distinct values", "constellation_size")
+            or "ever new values")),
+        ("distance", "squared MED {med:.4g}"),
+        ("diversity", "product {diversity_product:.4g}"
+         + known(", sum {diversity_sum:.4g}", "diversity_sum")
+         + known(", average product {average_product:.4g}", "average_product")),
+        ("cost", (known("{multiplications_b:,} real multiplications a word by paper B",
+                        "multiplications_b") or "not given by the papers")
+         + known(", {multiplications_c:,} by paper C", "multiplications_c")),
         ("reference", reference + (" in every {frame_slots}" if config.frame_slots
-                                   else ", once in each burst")),
+                                   else ", once in each burst")
+         + "; {reference_overhead:.1%} of the slots after the header"),
         ("OFDM", "{carriers} of {fft} carriers, prefix {cp}"),
         ("fec", "{fec}"),
         ("receiver", "{detector} detector, alpha {alpha}, {simd} kernels"),

@@ -7,9 +7,9 @@ import sys
 from typing import Any, Optional, Sequence
 
 from .. import __version__
-from . import ber, console, info, transfer
+from . import ber, console, design, info, transfer
 
-COMMANDS = (transfer, ber, info)
+COMMANDS = (transfer, ber, info, design)
 
 
 class Parser(argparse.ArgumentParser):

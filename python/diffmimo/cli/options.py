@@ -52,8 +52,11 @@ def add_command(commands: Commands, name: str, summary: str,
     add("-W", "--frame-slots", type=whole_number, metavar="W",
         help="slots from one reference to the next; 0 for one in each burst")
     add("--code", metavar="FAMILY:KEY=VALUE,...",
-        help="duc:L=16,u=1/3/5/7 or adsm:L=4; in ber also sm, gsm and blast")
-    add("--basis", help="sparse, dense or auto")
+
+        help="dpsk, star-qam, duc, dicyclic, ostbc, adsm, fe-dsm, dsm, isk, dast or tast, as in "
+             "duc:L=16,u=1/3/5/7; WORDS.npy; DESIGN.json; in ber also sm, gsm and blast")
+    add("--basis",
+        help="auto, sparse, dense, hybrid:P, random:SEED, gsp:P, BASIS.npy or DESIGN.json")
     add("--alpha", help="static, quasi-static, adaptive or a number from 0 to 1")
     add("--detector", help="paper or locked; in ber also coherent")
     add("--fft", type=whole_number, help="FFT length")

@@ -35,9 +35,11 @@ class Checkpoint:
 
     @staticmethod
     def _key(point: Point) -> str:
-        taps = json.loads(point.setup)[1]["model"].partition(":")[2]
+        scheme, channel = json.loads(point.setup)[:2]
+        paths = [path for text in (channel["model"], scheme["code"], scheme["basis"])
+                 for path in (text, text.partition(":")[2]) if os.path.isfile(path)]
         facts = [_native.__version__, file_stamp(_native.__file__), point.setup, repr(point.stop),
-                 file_stamp(taps) if os.path.isfile(taps) else None]
+                 *map(file_stamp, paths)]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]
 
     def save_if_due(self) -> None:

@@ -111,3 +111,19 @@ def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike
     if path is not None:
         figure.savefig(path)
     return figure
+
+
+def plot_constellation(points: Sequence[complex], title: str) -> Any:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.8, 4.8), dpi=150, layout="constrained")
+    axes = figure.subplots()
+    shown = points[:5000]
+    axes.plot([point.real for point in shown], [point.imag for point in shown], ".",
+              color=COLOURS[0], markersize=8 if len(shown) < 300 else 2)
+    reach = 1.1 * max(abs(point) for point in shown)
+    axes.set(xlabel="In phase", ylabel="Quadrature", xlim=(-reach, reach), ylim=(-reach, reach),
+             aspect="equal", axisbelow=True)
+    axes.set_title(literal(title), fontsize=9)
+    axes.grid(color="0.88", linewidth=0.6)
+    return figure

@@ -1,0 +1,110 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The design command: searches for a code's factors or a basis, and finds the static alpha."""
+import argparse
+import contextlib
+import json
+import time
+from typing import Any, Iterator
+
+from .. import _native, link_config
+from . import console, options
+from .files import Output
+
+# What the built-in table holds: (antennas, sizes of duc), and (antennas, Q, L) for dast and tast.
+TABLE_DUC = [(2, range(2, 13)), (3, range(2, 9)), (4, range(2, 13)), (8, (4, 6, 8, 10, 12, 16)),
+             (16, (4, 8, 11, 12))]
+TABLE_THREADED = [(2, 2, 2), (2, 4, 2), (2, 2, 4), (2, 2, 8), (2, 4, 8), (2, 4, 16), (2, 8, 16),
+                  (4, 2, 2), (4, 2, 4), (4, 4, 4), (4, 4, 8), (4, 8, 8), (4, 16, 16)]
+
+
+def add_commands(commands: options.Commands) -> None:
+    parser = options.add_command(
+        commands, "design", "Search for a code's factors, or for a Gram-Schmidt basis.", design)
+    parser.add_argument("--seconds", type=options.number, default=30.0,
+                        help="the most time to search for (default: 30)")
+    parser.add_argument("--seed", type=options.whole_number, default=1, metavar="S",
+                        help="of the search (default: 1)")
+    parser.add_argument("--out", metavar="FILE.json", help="save it, for --code and --basis")
+    parser.add_argument("--table", action="store_true",
+                        help="design all of the built-in table, for --seconds each, and print it")
+
+
+def search(start: link_config, args: argparse.Namespace) -> link_config:
+    """Ctrl-C ends the search, and keeps the best so far."""
+    stopped: list[int] = []
+    console.on_termination(lambda number, _: stopped.append(number))
+    bar = console.Progress(args.seconds, bar_format="{l_bar}{bar}| {remaining} left{postfix}")
+    # A little of the time is kept for what comes after the search.
+    began, budget = time.monotonic(), max(args.seconds - 1, args.seconds / 2)
+
+    def go_on(merit: float) -> bool:
+        elapsed = time.monotonic() - began
+        bar.show(elapsed, note=f"best {merit:.4f}")
+        return elapsed < budget and not stopped
+
+    try:
+        found = link_config(**_native.design(start, args.seed, go_on))
+    finally:
+        bar.close()
+    if stopped and args.table:
+        raise KeyboardInterrupt
+    return found
+
+
+def table_cases() -> Iterator[tuple[str, int]]:
+    for antennas, sizes in TABLE_DUC:
+        yield from ((f"duc:L={1 << bits}", antennas) for bits in sizes)
+    for antennas, powers, phases in TABLE_THREADED:
+        yield from ((f"{family}:Q={powers},L={phases}", antennas) for family in ("dast", "tast"))
+
+
+def print_table(args: argparse.Namespace) -> None:
+    """As lib/code/factor_table.inc. Each search starts from the present row, so none gets worse."""
+    for code, antennas in table_cases():
+        for slots in (1, antennas):
+            with contextlib.suppress(ValueError):
+                found = search(link_config(code=code, tx_antennas=antennas, slots=slots), args)
+                name, _, factors = found.code.partition(",u=")
+                merit = found.med if slots == 1 else found.diversity_product
+                console.write(f'{{"{name}", {antennas}, {str(slots > 1).lower()}, "{factors}"}}, '
+                              f"// {merit:.4g}")
+
+
+def describe(result: dict[str, Any]) -> str:
+    alphas = ", ".join(f"{result[f'alpha_{key}']:.3f} ({source})" for key, source in (
+        ("a34", "paper A eq. 34"), ("a35", "A eq. 35"), ("b17", "B eq. 17"))
+        if result[f"alpha_{key}"] is not None)
+    return console.as_rows([
+        ("code", result["code"]), ("basis", result["basis"]),
+        ("squared MED", "{med:.6g} (was {start_med:.6g})".format(**result)),
+        ("diversity product",
+         "{diversity_product:.6g} (was {start_diversity_product:.6g})".format(**result)),
+        ("static alpha", f"{alphas}, for W = {result['frame_slots']}")
+    ])
+
+
+def design(args: argparse.Namespace) -> int:
+    if not (0 < args.seconds <= 1e7 and 0 <= args.seed < 2**64):
+        raise ValueError("--seconds must be above 0 and at most 1e7, and --seed not negative")
+    if args.table:
+        print_table(args)
+        return 0
+    if args.out and not args.out.lower().endswith(".json"):
+        raise ValueError(f"--out '{args.out}' must end in .json")
+    start = options.config_from(args)
+    with contextlib.ExitStack() as stack:
+        output = stack.enter_context(Output(args.out)) if args.out else None
+        found = search(start, args)
+        alphas = _native.static_alphas(found)
+        result = {"version": _native.DESIGN_VERSION, "tx_antennas": found.tx_antennas,
+                  "slots": found.slots, "code": found.code, "basis": found.basis, "med": found.med,
+                  "diversity_product": found.diversity_product, "start_med": start.med,
+                  "start_diversity_product": start.diversity_product, **alphas,
+                  "frame_slots": int(alphas["frame_slots"] or 0), "seed": args.seed}
+        console.write(console.as_json(result) if args.json else describe(result))
+        if output:
+            with open(output.descriptor, "w", encoding="utf-8", errors="surrogateescape",
+                      closefd=False) as file:
+                print(json.dumps(result, indent=1, ensure_ascii=False), file=file)
+            output.keep()
+    return 0
