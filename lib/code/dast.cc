@@ -32,9 +32,10 @@ std::unique_ptr<code> make_threaded(const spec& options, int tx_antennas, int sl
 
     built.shape.phases = phases;
     built.add(int64_t{powers} * (threaded ? size : 1), [&](int choice, int t) {
+        // The paper's average products come out only if the power's index is Gray-coded.
         const int thread = choice / powers;
         return element{(t - thread + size) % size,
-                       turn_of(int64_t{choice % powers} * factors[t], order) +
+                       turn_of(int64_t{from_gray(choice % powers)} * factors[t], order) +
                            turn_of(thread, thread_order)};
     });
     return built.finish(concat(name, ",u=", join(factors, "/")), "dense");

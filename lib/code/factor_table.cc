@@ -22,6 +22,9 @@ struct known_factors {
 const std::vector<known_factors>& designed()
 {
     static const std::vector<known_factors> rows{
+        // 1/4 has more distance and gains 0.4 dB, but loses every packet if the first antenna is
+        // dead.
+        {"duc:L=16", 2, false, "1/3"},
 #include "code/factor_table.inc"
     };
     return rows;

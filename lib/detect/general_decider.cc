@@ -7,7 +7,7 @@
 #include "kernels/tracking.h"
 
 #include <utility>
-static const float CAPF = getenv("CAPF") ? atof(getenv("CAPF")) : 2;
+
 namespace gr::diffmimo
 {
 
@@ -58,8 +58,8 @@ public:
         std::copy_n(d_labels.begin(), d_lanes, labels);
     }
 
-    /// If the word before was wrong, about half of this one's bits are too. So no bit is surer than
-    /// twice the margin by which that word won.
+    /// If the word before was wrong, so may any bit of this one be. So no bit is surer than the
+    /// margin by which that word won.
     void read_soft_bits(const float* scale, planes& bits) override
     {
         if (d_rounding)
@@ -67,7 +67,7 @@ public:
         else
             kernels::max_log_bits(d_metrics, d_book.word_of_label.data(), scale, bits);
         for (int lane = 0; lane < d_lanes; ++lane) {
-            const float limit = CAPF * std::exchange(d_margins[lane], HUGE_VALF);
+            const float limit = std::exchange(d_margins[lane], HUGE_VALF);
             for (int bit = 0; bit < bits.count(); ++bit) {
                 float& ratio = bits.at(bit, lane);
                 ratio *= d_rounding ? scale[lane] : 1;
