@@ -1,9 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// The published detector made fit for radios: a phase loop, alpha from the misfit of all carriers
-// together, and pair-aware soft bits.
-#include "detect/phase_loop.h"
-
-#include "detect/tracking_detector.h"
+#include "detect/locked_detector.h"
 
 #include <numeric>
 #include <utility>
@@ -11,124 +7,104 @@
 namespace gr::diffmimo
 {
 
-namespace
+locked_detector::locked_detector(const detector_setup& setup)
+    : tracking_detector(setup), d_frame(setup.frame), d_loop(setup.carrier_bins, setup.frame),
+      d_bits(setup.carriers(), setup.book.bits), d_usual_misfit(setup.carriers()),
+      d_confidence(lane_values<float>(setup.carriers())), d_antennas(setup.rx_antennas)
 {
+}
 
-class locked_detector : public tracking_detector
+void locked_detector::read_soft_bits(float* bits)
 {
-public:
-    explicit locked_detector(const detector_setup& setup)
-        : tracking_detector(setup), d_frame(setup.frame), d_loop(setup.carrier_bins, setup.frame),
-          d_bits(setup.carriers(), setup.book.bits), d_usual_misfit(setup.carriers()),
-          d_confidence(lane_values<float>(setup.carriers())), d_antennas(setup.rx_antennas)
-    {
-    }
-
-    void read_soft_bits(float* bits) override
-    {
-        tracker().decider().read_soft_bits(d_confidence.data(), d_bits);
-        const int count = d_bits.count();
-        for (int first = 0; first < carriers(); first += tile_lanes) {
-            const int lanes = std::min(tile_lanes, carriers() - first);
-            const float* plane = d_bits.tile(first / tile_lanes);
-            for (int bit = 0; bit < count; ++bit, plane += tile_lanes) {
-                for (int lane = 0; lane < lanes; ++lane)
-                    bits[(first + lane) * count + bit] = plane[lane];
-            }
+    tracker().decider().read_soft_bits(d_confidence.data(), d_bits);
+    const int count = d_bits.count();
+    for (int first = 0; first < carriers(); first += tile_lanes) {
+        const int lanes = std::min(tile_lanes, carriers() - first);
+        const float* plane = d_bits.tile(first / tile_lanes);
+        for (int bit = 0; bit < count; ++bit, plane += tile_lanes) {
+            for (int lane = 0; lane < lanes; ++lane)
+                bits[(first + lane) * count + bit] = plane[lane];
         }
     }
+}
 
-    cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const override
-    {
-        return tracking_detector::channel_gain(carrier, rx_antenna, tx_antenna) *
-               std::conj(d_loop.turn().get(carrier, 0, 0));
+cfloat locked_detector::channel_gain(int carrier, int rx_antenna, int tx_antenna) const
+{
+    return tracking_detector::channel_gain(carrier, rx_antenna, tx_antenna) *
+           std::conj(d_loop.turn().get(carrier, 0, 0));
+}
+
+void locked_detector::on_burst()
+{
+    constexpr int long_reference = 16;
+    d_loop.restart();
+    d_opening.clear();
+    d_keeps_opening = d_frame.reference_slots >= long_reference;
+    std::fill(d_usual_misfit.begin(), d_usual_misfit.end(), 1.0F);
+}
+
+void locked_detector::on_reference(int slot, const cfloat* const* antennas)
+{
+    keep(antennas);
+    d_is_first_word = true;
+    tracking_detector::on_reference(slot, antennas);
+}
+
+void locked_detector::on_data(int slot, const cfloat* const* antennas)
+{
+    keep(antennas);
+    tracking_detector::on_data(slot, antennas);
+}
+
+float locked_detector::on_word()
+{
+    if (std::exchange(d_keeps_opening, false))
+        replay_opening();
+    if (std::exchange(d_is_first_word, false))
+        on_first_word();
+    return tracking_detector::on_word();
+}
+
+void locked_detector::keep(const cfloat* const* antennas)
+{
+    for (size_t n = 0; d_keeps_opening && n < d_antennas.size(); ++n)
+        d_opening.insert(d_opening.end(), antennas[n], antennas[n] + carriers());
+}
+
+/// Nothing steers the loop during the first reference, so a long one is smeared by the drift. The
+/// first word shows that drift, and the reference is then read again without it.
+void locked_detector::replay_opening()
+{
+    tracker().decide();
+    d_loop.restart_from_first_word(tracker().fit());
+    for (int slot = 0; slot < d_frame.reference_slots + d_frame.word_slots; ++slot) {
+        for (size_t n = 0; n < d_antennas.size(); ++n)
+            d_antennas[n] = &d_opening[(slot * d_antennas.size() + n) * carriers()];
+        if (slot < d_frame.reference_slots)
+            on_reference(slot, d_antennas.data());
+        else
+            on_data(slot - d_frame.reference_slots, d_antennas.data());
     }
+}
 
-private:
-    void on_burst() override
-    {
-        d_loop.restart();
-        d_opening.clear();
-        d_keeps_opening = d_frame.reference_slots >= long_reference;
-        std::fill(d_usual_misfit.begin(), d_usual_misfit.end(), 1.0F);
+void locked_detector::on_decision(float* misfit)
+{
+    const int count = carriers();
+    d_loop.correct(tracker().fit());
+
+    // One carrier sees only N T samples of the noise, which makes its own alpha jumpy.
+    const float pooled = std::reduce(misfit, misfit + count) / float(count);
+
+    // A carrier that keeps fitting worse than the rest, under a spur say, is trusted less.
+    constexpr float smoothing = 1.0F / 16;
+    const float least = std::max(1.0F, pooled);
+    const float scale = float(samples_per_word()) / noise_energy();
+    for (int k = 0; k < count; ++k) {
+        d_usual_misfit[k] += smoothing * (misfit[k] - d_usual_misfit[k]);
+        d_confidence[k] = scale / std::max(least, d_usual_misfit[k]);
     }
-
-    void on_reference(int slot, const cfloat* const* antennas) override
-    {
-        keep(antennas);
-        tracking_detector::on_reference(slot, antennas);
-    }
-
-    void on_data(int slot, const cfloat* const* antennas) override
-    {
-        keep(antennas);
-        tracking_detector::on_data(slot, antennas);
-    }
-
-    float on_word() override
-    {
-        if (std::exchange(d_keeps_opening, false))
-            replay_opening();
-        return tracking_detector::on_word();
-    }
-
-    void keep(const cfloat* const* antennas)
-    {
-        for (size_t n = 0; d_keeps_opening && n < d_antennas.size(); ++n)
-            d_opening.insert(d_opening.end(), antennas[n], antennas[n] + carriers());
-    }
-
-    /// Nothing steers the loop during the first reference, so a long one is smeared by the drift.
-    /// The first word shows that drift, and the reference is then read again without it.
-    void replay_opening()
-    {
-        tracker().decide();
-        d_loop.restart_from_first_word(tracker().fit());
-        for (int slot = 0; slot < d_frame.reference_slots + d_frame.word_slots; ++slot) {
-            for (size_t n = 0; n < d_antennas.size(); ++n)
-                d_antennas[n] = &d_opening[(slot * d_antennas.size() + n) * carriers()];
-            if (slot < d_frame.reference_slots)
-                on_reference(slot, d_antennas.data());
-            else
-                on_data(slot - d_frame.reference_slots, d_antennas.data());
-        }
-    }
-
-    const lane_matrix* next_turn() override { return &d_loop.next_turn(); }
-
-    void on_decision(float* misfit) override
-    {
-        const int count = carriers();
-        d_loop.correct(tracker().fit());
-
-        // One carrier sees only N T samples of the noise, which makes its own alpha jumpy.
-        const float pooled = std::reduce(misfit, misfit + count) / float(count);
-
-        // A carrier that keeps fitting worse than the rest, under a spur say, is trusted less.
-        constexpr float smoothing = 1.0F / 16;
-        const float least = std::max(1.0F, pooled);
-        const float scale = float(samples_per_word()) / noise_energy();
-        for (int k = 0; k < count; ++k) {
-            d_usual_misfit[k] += smoothing * (misfit[k] - d_usual_misfit[k]);
-            d_confidence[k] = scale / std::max(least, d_usual_misfit[k]);
-        }
-
-        std::fill_n(misfit, count, pooled);
-    }
-
-    static constexpr int long_reference = 16;
-
-    frame_layout d_frame;
-    phase_loop d_loop;
-    planes d_bits;
-    std::vector<float> d_usual_misfit;
-    aligned_vector<float> d_confidence;
-    bool d_keeps_opening = false;
-    std::vector<cfloat> d_opening;
-    std::vector<const cfloat*> d_antennas;
-};
-
-} // namespace
+    std::fill_n(misfit, count, pooled);
+}
 
 std::unique_ptr<word_detector> make_locked_detector(const detector_setup& setup)
 {

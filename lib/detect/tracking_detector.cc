@@ -39,8 +39,14 @@ float tracking_detector::on_word()
         d_misfit[k] = d_tracker.fit().residual_energy[k] * scale;
     on_decision(d_misfit.data());
 
+    return adapt(d_misfit.data());
+}
+
+float tracking_detector::adapt(const float* misfit)
+{
+    const int count = carriers();
     float* alpha = d_gain.data();
-    d_alpha->choose(d_misfit.data(), alpha);
+    d_alpha->choose(misfit, alpha);
     const float mean_alpha = std::reduce(alpha, alpha + count) / float(count);
     for (int k = 0; k < count; ++k)
         d_gain[k] = 1 - alpha[k];

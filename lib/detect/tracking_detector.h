@@ -33,6 +33,9 @@ protected:
     /// Looks at a decided word. `misfit` is about to choose alpha, and may be changed.
     virtual void on_decision(float* /*misfit*/) {}
 
+    /// Updates the estimate, and returns the mean alpha.
+    virtual float adapt(const float* misfit);
+
     channel_tracker& tracker() { return d_tracker; }
 
 private:

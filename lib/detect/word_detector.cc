@@ -22,9 +22,10 @@ std::unique_ptr<word_detector> refuse_coherent(const detector_setup& /*setup*/)
            "packets; try locked");
 }
 
-constexpr std::array<named_detector, 3> detectors{{
+constexpr std::array<named_detector, 4> detectors{{
     {"paper", make_paper_detector},
     {"locked", make_locked_detector},
+    {"joint", make_joint_detector},
     {"coherent", refuse_coherent},
 }};
 
@@ -61,10 +62,15 @@ word_detector::word_detector(const detector_setup& setup)
 {
 }
 
-void word_detector::start_burst(int64_t words, float noise_variance)
+void word_detector::set_noise_variance(float variance)
 {
     constexpr float least_noise = 1e-20F; // keeps ratios finite for a noiseless input
-    d_noise_variance = noise_variance > least_noise ? noise_variance : least_noise;
+    d_noise_variance = variance > least_noise ? variance : least_noise;
+}
+
+void word_detector::start_burst(int64_t words, float noise_variance)
+{
+    set_noise_variance(noise_variance);
     d_burst_slots = d_frame.slots_for(words);
     d_slot = 0;
     d_words = 0;

@@ -61,6 +61,7 @@ protected:
 
     /// The mean of |D|^2 if the estimate were perfect: N T times the noise variance.
     float noise_energy() const { return d_noise_variance * float(d_samples_per_word); }
+    void set_noise_variance(float variance);
     int samples_per_word() const { return d_samples_per_word; }
 
 private:
@@ -92,5 +93,6 @@ std::string canonical_detector(const std::string& name);
 // The detectors, one file each.
 std::unique_ptr<word_detector> make_paper_detector(const detector_setup& setup);
 std::unique_ptr<word_detector> make_locked_detector(const detector_setup& setup);
+std::unique_ptr<word_detector> make_joint_detector(const detector_setup& setup);
 
 } // namespace gr::diffmimo

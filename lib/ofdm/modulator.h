@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/fft.h"
 #include "ofdm/burst_format.h"
-#include "ofdm/fft.h"
 
 namespace gr::diffmimo
 {

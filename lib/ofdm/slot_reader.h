@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/fft.h"
 #include "ofdm/carrier_map.h"
-#include "ofdm/fft.h"
 #include "ofdm/sample_history.h"
 
 namespace gr::diffmimo

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "ofdm/fft.h"
+#include "detect/fft.h"
 
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
