@@ -4,6 +4,7 @@ project(gr-diffmimo VERSION 0.1.0 LANGUAGES CXX C
         DESCRIPTION "Differential MIMO-OFDM for GNU Radio")
 
 option(ENABLE_PYTHON "Build the Python module and the diffmimo command" ON)
+option(ENABLE_UHD "Build the software USRP, if UHD's headers are found" ON)
 option(DIFFMIMO_TESTS "Build the C++ tests" OFF)
 option(DIFFMIMO_CORE_ONLY "Build the signal processing alone, for tests under sanitizers" OFF)
 option(DIFFMIMO_WERROR "Treat compiler warnings as errors" OFF)
@@ -28,10 +29,16 @@ pkg_check_modules(fftw3f REQUIRED IMPORTED_TARGET fftw3f)
 
 add_compile_options(-Wall -Wextra -Wshadow $<$<BOOL:${DIFFMIMO_WERROR}>:-Werror>)
 
+set(grc_blocks_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+# UHD loads every file in a folder of modules, so nothing else may be put there.
+set(uhd_modules_dir ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
+
 add_subdirectory(lib)
 if(ENABLE_PYTHON AND NOT DIFFMIMO_CORE_ONLY)
     add_subdirectory(python)
-    install(DIRECTORY grc/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
+    install(DIRECTORY grc/ DESTINATION ${grc_blocks_dir})
+    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/diffmimo
+            PATTERN __pycache__ EXCLUDE)
 endif()
 if(DIFFMIMO_TESTS)
     add_subdirectory(tests/cpp)

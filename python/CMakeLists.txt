@@ -27,6 +27,17 @@ configure_file(${PROJECT_SOURCE_DIR}/apps/diffmimo.in ${PROJECT_BINARY_DIR}/inst
 set(PYTHON_DIR_FROM_COMMAND python)
 configure_file(${PROJECT_SOURCE_DIR}/apps/diffmimo.in ${PROJECT_BINARY_DIR}/diffmimo @ONLY)
 
+set(GRC_BLOCKS ${PROJECT_SOURCE_DIR}/grc)
+set(UHD_MODULES ${PROJECT_BINARY_DIR}/uhd-modules)
+configure_file(_paths.py.in ${package}/_paths.py @ONLY)
+foreach(name GRC_BLOCKS UHD_MODULES)
+    string(TOLOWER ${name}_dir folder)
+    cmake_path(ABSOLUTE_PATH ${folder} BASE_DIRECTORY ${CMAKE_INSTALL_PREFIX} OUTPUT_VARIABLE full)
+    file(RELATIVE_PATH ${name} ${site}/gnuradio/diffmimo ${full})
+endforeach()
+configure_file(_paths.py.in ${PROJECT_BINARY_DIR}/install/_paths.py @ONLY)
+
+install(FILES ${PROJECT_BINARY_DIR}/install/_paths.py DESTINATION ${GR_PYTHON_DIR}/gnuradio/diffmimo)
 install(PROGRAMS ${PROJECT_BINARY_DIR}/install/diffmimo TYPE BIN)
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/diffmimo)
 install(DIRECTORY diffmimo DESTINATION ${GR_PYTHON_DIR}/gnuradio PATTERN __pycache__ EXCLUDE)

@@ -15,6 +15,10 @@ struct tag_keys {
     const pmt::pmt_t alpha = pmt::intern("diffmimo_alpha");
     const pmt::pmt_t pdus = pmt::intern("pdus");
 
+    const pmt::pmt_t tx_time = pmt::intern("tx_time");
+    const pmt::pmt_t rx_time = pmt::intern("rx_time");
+    const pmt::pmt_t rx_rate = pmt::intern("rx_rate");
+
     const pmt::pmt_t payload_bytes = pmt::intern("payload_bytes");
     const pmt::pmt_t fec = pmt::intern("fec");
     const pmt::pmt_t sequence = pmt::intern("sequence");

@@ -58,6 +58,9 @@ protected:
         return reinterpret_cast<T* const*>(output_pointers(items));
     }
 
+    /// Items that can be emitted without a copy through the backlog; at least 1 in a step.
+    int room() const { return d_room - d_produced; }
+
     /// Tags the next item to be emitted, on every output.
     void tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value);
 

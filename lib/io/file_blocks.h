@@ -29,9 +29,23 @@ DIFFMIMO_API file_block::sptr make_file_sender(int file, std::optional<uint64_t>
                                                int piece_bytes, uint32_t transfer,
                                                const std::string& length_tag);
 
-/// Raw complex floats, with the antennas interleaved sample by sample.
-DIFFMIMO_API file_block::sptr make_recording_source(int file, int antennas);
-DIFFMIMO_API file_block::sptr make_recording_sink(int file, int antennas);
+/// A file of samples, with its channels interleaved sample by sample.
+struct recording_file {
+    int file;
+    std::string datatype; ///< one of SigMF's complex types
+    int channels;
+
+    /// What to skip in reading: so many bytes before such a sample, as (sample, bytes), in order.
+    std::vector<std::pair<uint64_t, uint64_t>> headers;
+};
+
+/// Of one sample of one channel. Refuses a type that recordings cannot have.
+DIFFMIMO_API size_t sample_bytes(const std::string& datatype);
+
+/// There is a port for each channel of each file in turn. Reading ends with the shortest file.
+DIFFMIMO_API file_block::sptr make_recording_source(const std::vector<recording_file>& files,
+                                                    std::optional<uint64_t> most_samples);
+DIFFMIMO_API file_block::sptr make_recording_sink(const std::vector<recording_file>& files);
 
 struct rebuilt_file {
     uint64_t pieces = 0;
@@ -50,6 +64,9 @@ public:
     static constexpr uint64_t max_missing_bytes = uint64_t{1} << 30;
 
     static sptr make(int file, bool seekable, const std::string& length_tag);
+
+    /// Whether all of the file has come. Any thread may ask.
+    virtual bool whole() const = 0;
 
     /// Call once the flowgraph has ended. `fill` adds zeros up to the file's length.
     virtual rebuilt_file finish(bool fill) = 0;

@@ -24,6 +24,7 @@ public:
     }
 
     transfer_status status() const override { return {d_bytes_written, d_file.error()}; }
+    bool whole() const override { return d_whole; }
 
     int general_work(int noutput_items, gr_vector_int& ninput_items,
                      gr_vector_const_void_star& input_items,
@@ -58,6 +59,7 @@ private:
         if (d_payload.size() >= d_length) {
             ++(store() ? d_result.pieces : d_result.other_packets);
             d_payload.clear();
+            d_whole = d_result.file_bytes == boost::icl::length(d_received);
         }
         return true;
     }
@@ -117,6 +119,7 @@ private:
     byte_ranges d_received;
     uint64_t d_end = 0;
     std::atomic<uint64_t> d_bytes_written = 0;
+    std::atomic<bool> d_whole = false;
     rebuilt_file d_result;
 };
 

@@ -2,9 +2,11 @@
 #include "blocks/stage.h"
 #include "io/descriptor.h"
 #include "io/file_blocks.h"
+#include "io/sample_format.h"
+#include "text/spec.h"
 
 #include <atomic>
-#include <cstring>
+#include <deque>
 
 namespace gr::diffmimo
 {
@@ -12,34 +14,66 @@ namespace gr::diffmimo
 namespace
 {
 
-/// What both directions share: a file, and a buffer of interleaved samples.
+constexpr size_t buffer_bytes = size_t{1} << 18;
+
+/// One file of a recording. A frame is one sample of each of its channels.
+struct open_file {
+    explicit open_file(const recording_file& layout)
+        : file(layout.file), format(find_sample_format(layout.datatype)), channels(layout.channels),
+          frame_bytes(channels * format.bytes), headers(layout.headers.begin(), layout.headers.end())
+    {
+        require_range("channels", layout.channels, 1, 1024);
+    }
+
+    descriptor file;
+    const sample_format& format;
+    size_t channels;
+    size_t frame_bytes;
+    std::deque<std::pair<uint64_t, uint64_t>> headers;
+};
+
+int channels_in(const std::vector<recording_file>& files)
+{
+    int channels = 0;
+    for (const recording_file& file : files)
+        channels += file.channels;
+    return channels;
+}
+
+/// What both directions share: the files, and a buffer of stored samples.
 class recording_block : public file_block
 {
 public:
-    transfer_status status() const override { return {d_bytes, d_file.error()}; }
-
-protected:
-    recording_block(int file, int antennas)
-        : d_file(file), d_antennas(antennas), d_frame_bytes(antennas * sizeof(gr_complex)),
-          d_samples(most_frames() * d_antennas)
+    transfer_status status() const override
     {
+        transfer_status result{d_bytes, {}};
+        for (const open_file& each : d_files)
+            result.error = result.error.empty() ? each.file.error() : result.error;
+        return result;
     }
 
-    size_t most_frames() const { return (size_t{1} << 18) / d_frame_bytes; }
+protected:
+    explicit recording_block(const std::vector<recording_file>& files) : d_buffer(buffer_bytes)
+    {
+        for (const recording_file& file : files) {
+            const size_t frames = buffer_bytes / d_files.emplace_back(file).frame_bytes;
+            d_most_frames = std::min(d_most_frames, frames);
+        }
+    }
 
-    descriptor d_file;
-    size_t d_antennas;
-    size_t d_frame_bytes;
-    std::vector<gr_complex> d_samples;
+    std::deque<open_file> d_files;
+    std::vector<char> d_buffer;
+    size_t d_most_frames = SIZE_MAX;
     std::atomic<uint64_t> d_bytes = 0;
 };
 
 class recording_source : public recording_block
 {
 public:
-    recording_source(int file, int antennas)
-        : gr::block("diffmimo_recording_source", ports<gr_complex>(0), ports<gr_complex>(antennas)),
-          recording_block(file, antennas)
+    recording_source(const std::vector<recording_file>& files, uint64_t most_samples)
+        : gr::block("diffmimo_recording_source", ports<gr_complex>(0),
+                    ports<gr_complex>(channels_in(files))),
+          recording_block(files), d_end(most_samples)
     {
         enlarge_output_buffers(*this);
     }
@@ -48,27 +82,60 @@ public:
                      gr_vector_const_void_star& /*input_items*/,
                      gr_vector_void_star& output_items) override
     {
-        auto* bytes = reinterpret_cast<char*>(d_samples.data());
-        size_t held =
-            d_file.read_some(bytes, std::min(size_t(noutput_items), most_frames()) * d_frame_bytes);
-        held += d_file.read(bytes + held, (d_frame_bytes - held % d_frame_bytes) % d_frame_bytes);
-        d_bytes += held;
-        const size_t frames = held / d_frame_bytes;
-        for (size_t n = 0; n < d_antennas; ++n) {
-            auto* out = static_cast<gr_complex*>(output_items[n]);
-            for (size_t i = 0; i < frames; ++i)
-                out[i] = d_samples[i * d_antennas + n];
+        auto frames = size_t(std::min<uint64_t>(
+            {uint64_t(noutput_items), uint64_t(d_most_frames), d_end - d_position}));
+        for (open_file& each : d_files)
+            frames = skip_headers(each, frames);
+        auto output = output_items.begin();
+        for (open_file& each : d_files) {
+            frames = read_frames(each, frames, &each == &d_files.front());
+            for (size_t n = 0; n < each.channels; ++n)
+                each.format.decode(&d_buffer[n * each.format.bytes], each.frame_bytes, frames,
+                                   static_cast<gr_complex*>(*output++));
         }
+        d_position += frames;
         return frames > 0 ? int(frames) : int(WORK_DONE);
     }
+
+private:
+    /// Returns how many of `frames` come before the next header.
+    size_t skip_headers(open_file& each, size_t frames)
+    {
+        for (; !each.headers.empty(); each.headers.pop_front()) {
+            auto [place, left] = each.headers.front();
+            if (place > d_position)
+                return size_t(std::min<uint64_t>(frames, place - d_position));
+            for (size_t done = 1; left > 0 && done > 0; left -= done)
+                done = each.file.read(d_buffer.data(), std::min<uint64_t>(left, buffer_bytes));
+        }
+        return frames;
+    }
+
+    /// The first file gives what it has, so that a pipe is not kept waiting, and the others match it.
+    size_t read_frames(open_file& each, size_t frames, bool leads)
+    {
+        if (frames == 0)
+            return 0;
+        size_t wanted = frames * each.frame_bytes;
+        size_t held = each.file.read_some(d_buffer.data(), wanted);
+        if (leads)
+            wanted = (held + each.frame_bytes - 1) / each.frame_bytes * each.frame_bytes;
+        held += each.file.read(d_buffer.data() + held, wanted - held);
+        d_bytes += held;
+        return held / each.frame_bytes;
+    }
+
+    uint64_t d_end;
+    uint64_t d_position = 0;
 };
 
 class recording_sink : public recording_block
 {
 public:
-    recording_sink(int file, int antennas)
-        : gr::block("diffmimo_recording_sink", ports<gr_complex>(antennas), ports<gr_complex>(0)),
-          recording_block(file, antennas)
+    explicit recording_sink(const std::vector<recording_file>& files)
+        : gr::block("diffmimo_recording_sink", ports<gr_complex>(channels_in(files)),
+                    ports<gr_complex>(0)),
+          recording_block(files)
     {
     }
 
@@ -76,15 +143,16 @@ public:
                      gr_vector_const_void_star& input_items,
                      gr_vector_void_star& /*output_items*/) override
     {
-        const size_t frames = std::min(size_t(noutput_items), most_frames());
-        for (size_t n = 0; n < d_antennas; ++n) {
-            const auto* in = static_cast<const gr_complex*>(input_items[n]);
-            for (size_t i = 0; i < frames; ++i)
-                d_samples[i * d_antennas + n] = in[i];
+        const size_t frames = std::min(size_t(noutput_items), d_most_frames);
+        auto input = input_items.begin();
+        for (open_file& each : d_files) {
+            for (size_t n = 0; n < each.channels; ++n)
+                each.format.encode(static_cast<const gr_complex*>(*input++), frames,
+                                   &d_buffer[n * each.format.bytes], each.frame_bytes);
+            if (!each.file.write(d_buffer.data(), frames * each.frame_bytes))
+                return WORK_DONE;
+            d_bytes += frames * each.frame_bytes;
         }
-        if (!d_file.write(d_samples.data(), frames * d_frame_bytes))
-            return WORK_DONE;
-        d_bytes += frames * d_frame_bytes;
         consume_each(int(frames));
         return int(frames);
     }
@@ -92,14 +160,17 @@ public:
 
 } // namespace
 
-file_block::sptr make_recording_source(int file, int antennas)
+size_t sample_bytes(const std::string& datatype) { return find_sample_format(datatype).bytes; }
+
+file_block::sptr make_recording_source(const std::vector<recording_file>& files,
+                                       std::optional<uint64_t> most_samples)
 {
-    return gnuradio::make_block_sptr<recording_source>(file, antennas);
+    return gnuradio::make_block_sptr<recording_source>(files, most_samples.value_or(UINT64_MAX));
 }
 
-file_block::sptr make_recording_sink(int file, int antennas)
+file_block::sptr make_recording_sink(const std::vector<recording_file>& files)
 {
-    return gnuradio::make_block_sptr<recording_sink>(file, antennas);
+    return gnuradio::make_block_sptr<recording_sink>(files);
 }
 
 } // namespace gr::diffmimo

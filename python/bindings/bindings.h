@@ -15,5 +15,6 @@ void bind_design(py::module_& module);
 void bind_blocks(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_files(py::module_& module);
+void bind_radio(py::module_& module);
 
 } // namespace gr::diffmimo

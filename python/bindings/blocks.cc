@@ -1,13 +1,17 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fields.h"
 
+#include <gnuradio/diffmimo/burst_timer.h>
 #include <gnuradio/diffmimo/channel_model.h>
 #include <gnuradio/diffmimo/detector.h>
+#include <gnuradio/diffmimo/link_monitor.h>
 #include <gnuradio/diffmimo/mapper.h>
 #include <gnuradio/diffmimo/ofdm_modulator.h>
 #include <gnuradio/diffmimo/receiver.h>
 #include <gnuradio/diffmimo/reference_inserter.h>
 #include <gnuradio/diffmimo/transmitter.h>
+
+#include <pybind11/functional.h>
 
 namespace gr::diffmimo
 {
@@ -107,6 +111,13 @@ void bind_sending(py::module_& module)
     chain.def(py::init(&transmitter::make), "config"_a, "length_tag"_a = "", "queue_depth"_a = 64,
               "burst_tag"_a = "burst_len", "pad"_a = 32);
     def_send(def_stats(chain));
+
+    block_class<burst_timer>(module, "burst_timer",
+                             "Gives each burst a tx_time. clock() is the radio's time in seconds.")
+        .def(py::init(&burst_timer::make), "config"_a, "samp_rate"_a, "clock"_a, "lead"_a = 0.1,
+             "gap"_a = 1e-4, "burst_tag"_a = "burst_len")
+        .def("bursts", &burst_timer::bursts, "The bursts that have been given a time.")
+        .def("end_time", &burst_timer::end_time, "When the last of them ends.");
 }
 
 void bind_receiving(py::module_& module)
@@ -126,6 +137,10 @@ void bind_receiving(py::module_& module)
         module, "receiver",
         "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
     def_set_alpha(def_stats(chain)).def(py::init(&receiver::make), "config"_a, "length_tag"_a = "");
+
+    block_class<link_monitor>(module, "link_monitor",
+                              "Received PDUs to streams of SNR, offset, alpha and packet error rate.")
+        .def(py::init(&link_monitor::make), "window"_a = 100);
 }
 
 } // namespace

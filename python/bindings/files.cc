@@ -20,8 +20,13 @@ void bind_files(py::module_& module)
         .def_property_readonly("error", [](const file_block& self) { return self.status().error; });
     module.def("file_sender", make_file_sender, "file"_a, "file_bytes"_a, "piece_bytes"_a,
                "transfer"_a, "length_tag"_a);
-    module.def("recording_source", make_recording_source, "file"_a, "antennas"_a);
-    module.def("recording_sink", make_recording_sink, "file"_a, "antennas"_a);
+
+    py::class_<recording_file>(module, "recording_file")
+        .def(py::init<int, std::string, int, decltype(recording_file::headers)>(), "file"_a,
+             "datatype"_a, "channels"_a, "headers"_a);
+    module.def("sample_bytes", sample_bytes, "datatype"_a);
+    module.def("recording_source", make_recording_source, "files"_a, "most_samples"_a);
+    module.def("recording_sink", make_recording_sink, "files"_a);
 
     py::class_<rebuilt_file>(module, "rebuilt_file")
         .def_readonly("pieces", &rebuilt_file::pieces)
@@ -30,6 +35,7 @@ void bind_files(py::module_& module)
         .def_readonly("received", &rebuilt_file::received);
     py::class_<file_receiver, file_block, file_receiver::sptr>(module, "file_receiver")
         .def(py::init(&file_receiver::make), "file"_a, "seekable"_a, "length_tag"_a)
+        .def_property_readonly("whole", &file_receiver::whole)
         .def("finish", &file_receiver::finish);
 }
 

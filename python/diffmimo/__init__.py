@@ -5,9 +5,11 @@ Make one link_config, and hand it to a transmitter and a receiver.
 """
 from ._native import (
     __version__,
+    burst_timer,
     channel_model,
     detector,
     link_config,
+    link_monitor,
     mapper,
     ofdm_demodulator,
     ofdm_modulator,
@@ -24,9 +26,11 @@ from .lab.plotting import plot
 
 __all__ = [
     "__version__",
+    "burst_timer",
     "channel_model",
     "detector",
     "link_config",
+    "link_monitor",
     "mapper",
     "ofdm_demodulator",
     "ofdm_modulator",

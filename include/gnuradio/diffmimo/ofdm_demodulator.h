@@ -19,6 +19,7 @@ struct demodulator_stats {
 ///
 /// It needs no tags, levels or thresholds, and takes frequency offsets of up to 4 carrier spacings.
 /// Its tag "diffmimo_burst" adds arrival_sample, snr_db, cfo_spacings and noise_variance.
+/// After a USRP source, whose tags give the time, it also adds the burst's rx_time.
 class DIFFMIMO_API ofdm_demodulator : virtual public gr::block
 {
 public:

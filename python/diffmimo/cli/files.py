@@ -83,6 +83,10 @@ class Output:
     def seekable(self) -> bool:
         return self._draft is not None
 
+    def write(self, content: bytes) -> None:
+        with open(self.descriptor, "wb", closefd=False) as file:
+            file.write(content)
+
     def keep(self) -> None:
         if self._draft:
             os.fsync(self.descriptor)

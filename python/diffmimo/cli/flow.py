@@ -1,15 +1,20 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Wires and runs the flowgraph of a command."""
+import contextlib
 import signal
 import threading
 import time
 from dataclasses import dataclass
-from typing import Any, Mapping, Optional
+from typing import Any, Callable, Iterator, Mapping, Optional
 
 from gnuradio import gr
 
 from .._native import file_block
 from . import console
+
+POLL_S = 0.05
+# After Ctrl-C, for how long blocks may go on with the samples that they have.
+GRACE_S = 2
 
 
 @dataclass
@@ -27,24 +32,49 @@ def chain(*blocks: Any) -> Any:
     return graph
 
 
-def run(graph: Any, ends: Mapping[str, file_block], total_bytes: Optional[int]) -> Run:
-    """Runs to the end, or to Ctrl-C. `ends` names what each end does; the first shows progress."""
-    stop = threading.Event()
-    console.on_termination(lambda *_: stop.set())
-    progress = console.Progress(total_bytes, unit="B", unit_scale=True)
+def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
+        done: Callable[[], bool] = lambda: False, finish: Callable[[], bool] = lambda: False,
+        packets: Optional[Callable[[], int]] = None) -> Run:
+    """Runs to the end, to Ctrl-C, or until done(), which is called often.
+
+    `ends` names what each end does. Progress is the first one's bytes, or else packets().
+    finish() ends an endless source, and says whether the flowgraph will now end by itself.
+    """
+    signalled: list[float] = []
+    console.on_termination(lambda *_: signalled.append(time.perf_counter()))
+    progress = console.Progress(total, unit=" packets" if packets else "B", unit_scale=not packets)
     started = time.perf_counter()
     graph.start()
     waiter = threading.Thread(target=graph.wait)
     waiter.start()
-    while waiter.is_alive():
-        waiter.join(0.1)
-        progress.show(next(iter(ends.values())).bytes_done)
-        if stop.is_set() or any(block.error for block in ends.values()):
-            graph.stop()
-    progress.close()
-    console.on_termination(signal.default_int_handler)
+    try:
+        while waiter.is_alive():
+            waiter.join(POLL_S)
+            progress.show(packets() if packets else next(iter(ends.values())).bytes_done)
+            overdue = signalled and time.perf_counter() > signalled[0] + GRACE_S
+            failed = any(block.error for block in ends.values())
+            if failed or overdue or ((done() or signalled) and not finish()):
+                break
+    finally:
+        graph.stop()
+        waiter.join()
+        progress.close()
+        console.on_termination(signal.default_int_handler)
     check(ends)
-    return Run(time.perf_counter() - started, stop.is_set())
+    return Run(time.perf_counter() - started, bool(signalled))
+
+
+@contextlib.contextmanager
+def beside(graph: Optional[Any]) -> Iterator[None]:
+    """Keeps a second flowgraph running, if there is one."""
+    if graph is not None:
+        graph.start()
+    try:
+        yield
+    finally:
+        if graph is not None:
+            graph.stop()
+            graph.wait()
 
 
 def check(ends: Mapping[str, file_block]) -> None:

@@ -7,9 +7,9 @@ import sys
 from typing import Any, Optional, Sequence
 
 from .. import __version__
-from . import ber, console, design, info, transfer
+from . import ber, console, design, doctor, info, ota, transfer
 
-COMMANDS = (transfer, ber, info, design)
+COMMANDS = (transfer, ota, ber, info, design, doctor)
 
 
 class Parser(argparse.ArgumentParser):

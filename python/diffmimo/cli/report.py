@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""What link, tx and rx tell the user, as text and as JSON."""
+"""What link, tx, rx and ota tell the user, as text and as JSON."""
 import sys
 from typing import Any, Mapping, Optional
 
@@ -9,8 +9,8 @@ from .console import counted
 from .flow import Run
 from .info import describe_scheme
 
-ROW_ORDER = ("scheme", "channel", "recording", "packets", "SNR", "offset", "alpha", "rate", "file",
-             "time")
+ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "SNR", "offset",
+             "alpha", "rate", "file", "time")
 RANGES_SHOWN = 20
 
 Range = tuple[int, Optional[int]]
@@ -31,12 +31,22 @@ def describe_ranges(ranges: list[Range]) -> str:
 
 
 class Report:
-    def __init__(self, config: link_config) -> None:
-        self._config = config
-        self._values: dict[str, Any] = {"scheme": config.settings()}
+    def __init__(self, config: link_config, from_recording: bool = False) -> None:
+        self._config, self._from_recording = config, from_recording
+        self.values: dict[str, Any] = {"scheme": config.settings()}
         self._rows = {"scheme": describe_scheme(config)}
+        self._table = ""
         self._losses: list[str] = []
         self._sending: Optional[tuple[transmitter, _native.file_block]] = None
+
+    def add(self, values: Mapping[str, Any], rows: Mapping[str, str], table: str = "") -> None:
+        self.values.update(values)
+        self._rows.update(rows)
+        self._table += table
+
+    def add_loss(self, cause: str) -> None:
+        """Anything that makes the exit status 1."""
+        self._losses.append(cause)
 
     def expect(self, modem: transmitter, sender: _native.file_block) -> None:
         """In a simulated link the sending end's counts are known too."""
@@ -49,13 +59,13 @@ class Report:
             self._rows["channel"] += " (the receiver's limit is 4 spacings)"
 
     def add_recording(self, samples: int, antennas: int, spare_bytes: int = 0) -> None:
-        self._values["samples"] = samples
+        self.values["samples"] = samples
         self._rows["recording"] = f"{counted(samples, 'sample')} on {counted(antennas, 'antenna')}"
         if spare_bytes:
-            self._rows["recording"] += f"; ignored a cut sample of {counted(spare_bytes, 'byte')}"
+            self._rows["recording"] += f"; ignored the last {counted(spare_bytes, 'byte')}"
 
     def add_transmission(self, packets: int, file_bytes: int) -> None:
-        self._values.update(packets_sent=packets, file_bytes=file_bytes)
+        self.values.update(packets_sent=packets, file_bytes=file_bytes)
         self._rows["packets"] = f"{packets:,} sent"
         self._rows["file"] = counted(file_bytes, "byte")
 
@@ -68,7 +78,7 @@ class Report:
             counts.append(self._rows["packets"])
             if length is None and "interrupted" not in self._losses:
                 length = sender.bytes_done
-        self._values.update(stats)
+        self.values.update(stats)
         counts += [f"{stats['frames_detected']:,} detected", f"{stats['packets_ok']:,} good"]
         self._rows["packets"] = ", ".join(counts)
         if stats["packets_ok"] + stats["packets_failed"]:
@@ -76,15 +86,15 @@ class Report:
             self._rows["offset"] = f"{stats['mean_cfo_spacings']:+.3f} carrier spacings"
             self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
         else:
-            self._values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
+            self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
         self._add_file(rebuilt, length)
-        self._explain_silence(stats)
+        self.explain_silence(stats)
 
     def _add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
         missing = missing_ranges(rebuilt.received, length)
         arrived = sum(end - start for start, end in rebuilt.received)
         whole = rebuilt.file_bytes is not None and not missing
-        self._values.update(file_bytes=length, bytes_received=arrived, missing_ranges=missing,
+        self.values.update(file_bytes=length, bytes_received=arrived, missing_ranges=missing,
                             whole=whole, other_packets=rebuilt.other_packets)
         if whole:
             self._rows["file"] = f"{counted(arrived, 'byte')}, whole"
@@ -98,7 +108,7 @@ class Report:
             self._losses.append(f"{counted(rebuilt.other_packets, 'good packet')} did not belong "
                                 "to the first file heard, or had no place in it")
 
-    def _explain_silence(self, stats: Mapping[str, Any]) -> None:
+    def explain_silence(self, stats: Mapping[str, Any]) -> None:
         if stats["frames_detected"]:
             return
         if stats["foreign_frames"]:
@@ -106,18 +116,19 @@ class Report:
                                 f"{stats['mismatch']}; give both ends the same scheme")
         elif not self._sending:
             config = self._config
-            self._losses.append(f"no burst found; check that the recording is complex floats with "
-                                f"-N {config.rx_antennas} antennas, sent with --fft {config.fft} "
-                                f"--cp {config.cp} --carriers {config.carriers}")
+            suspects = (f"the recording's --format and -N {config.rx_antennas}"
+                        if self._from_recording else "the frequency, the rate and the gains")
+            self._losses.append(f"no burst found; check {suspects}, and that it was sent with "
+                                f"--fft {config.fft} --cp {config.cp} --carriers {config.carriers}")
 
     def add_rate(self, piece_bytes: int) -> None:
         samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES)
         rate = 8 * piece_bytes / samples
-        self._values["bits_per_sample"] = rate
+        self.values["bits_per_sample"] = rate
         self._rows["rate"] = f"{rate:.2f} bit/s/Hz after all overhead"
 
     def add_run(self, run: Run) -> None:
-        self._values["seconds"] = run.seconds
+        self.values["seconds"] = run.seconds
         self._rows["time"] = f"{run.seconds:.2f} s"
         if run.interrupted:
             self._losses.append("interrupted")
@@ -125,7 +136,8 @@ class Report:
     def show(self, as_json: bool, output_is_taken: bool) -> int:
         """Prints the report, and returns the exit status."""
         rows = [(label, self._rows[label]) for label in ROW_ORDER if label in self._rows]
-        console.write(console.as_json(self._values) if as_json else console.as_rows(rows),
+        text = "\n\n".join(filter(None, (console.as_rows(rows), self._table)))
+        console.write(console.as_json(self.values) if as_json else text,
                       to_standard_error=output_is_taken)
         for loss in self._losses:
             print(f"diffmimo: {loss}", file=sys.stderr)

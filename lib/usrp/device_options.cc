@@ -1,0 +1,101 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "usrp/device_options.h"
+
+#include "text/spec.h"
+
+#include <algorithm>
+
+namespace gr::diffmimo::usrp
+{
+
+namespace
+{
+
+/// Reads arguments, and remembers which keys it was asked for.
+class argument_reader
+{
+public:
+    explicit argument_reader(const uhd::device_addr_t& arguments) : d_arguments(arguments) {}
+
+    std::string text(const std::string& key, const std::string& fallback = "")
+    {
+        d_known.push_back(key);
+        return d_arguments.get(key, fallback);
+    }
+
+    double number(const std::string& key, double fallback, double low, double high)
+    {
+        const std::string given = text(key);
+        if (!d_arguments.has_key(key))
+            return fallback;
+        const auto value = parse_number(given);
+        if (!value)
+            refuse(key, " must be a number, not '", given, "'");
+        require_range(key, *value, low, high);
+        return *value;
+    }
+
+    std::optional<int64_t> count(const std::string& key)
+    {
+        const double value = number(key, -1, 0, 1e15);
+        return value < 0 ? std::nullopt : std::optional(int64_t(value));
+    }
+
+    /// UHD allows no second '=' in an argument, so a model's options are keys of their own.
+    std::string model()
+    {
+        const std::string prefix = "channel.";
+        std::vector<std::string> options;
+        for (const std::string& key : d_arguments.keys()) {
+            if (key.rfind(prefix, 0) == 0)
+                options.push_back(key.substr(prefix.size()) + "=" + text(key));
+        }
+        return text("channel", "awgn") + (options.empty() ? "" : ":") + join(options, ",");
+    }
+
+    void refuse_others() const
+    {
+        for (const std::string& key : d_arguments.keys()) {
+            if (key != "type" && std::find(d_known.begin(), d_known.end(), key) == d_known.end())
+                refuse("the virtual USRP has no argument '", key, "'; choose from ",
+                       join(d_known, ", "));
+        }
+    }
+
+private:
+    const uhd::device_addr_t& d_arguments;
+    std::vector<std::string> d_known;
+};
+
+} // namespace
+
+device_options::device_options(const uhd::device_addr_t& arguments)
+{
+    argument_reader read(arguments);
+    channel.model = read.model();
+    channel.snr_db = read.number("snr", 20, -100, 200);
+    channel.sfo_ppm = read.number("sfo_ppm", 0, -1000, 1000);
+    channel.seed = read.count("seed").value_or(1);
+    front_end.dc_offset = read.number("dc_offset", 0, -1, 1);
+    front_end.iq_gain_db = read.number("iq_gain_db", 0, -20, 20);
+    front_end.iq_phase_deg = read.number("iq_phase_deg", 0, -45, 45);
+    front_end.adc_bits = 16;
+    ppm = read.number("ppm", ppm, -1000, 1000);
+    doppler_hz = read.number("doppler_hz", 0, 0, 1e6);
+    master_clock_rate = read.number("master_clock_rate", master_clock_rate, 1e6, 1e9);
+    patience = read.number("patience", patience, 0, 3600);
+    overflow_after = read.count("overflow_after");
+    overflow_samples = read.count("overflow_samples").value_or(overflow_samples);
+    stall_after = read.count("stall_after");
+    send_to = read.text("send_to");
+    listen_to = read.text("listen_to");
+    read.text("name");
+
+    const double wanted = read.number("boards", 1, 1, max_channels);
+    boards = int(wanted);
+    if (boards != wanted || max_channels % boards != 0)
+        refuse("boards must be 1, 2 or 4, not ", wanted);
+    read.refuse_others();
+}
+
+} // namespace gr::diffmimo::usrp

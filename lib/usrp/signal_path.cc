@@ -1,0 +1,141 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "usrp/signal_path.h"
+
+#include "channel/front_end.h"
+#include "link/scheme.h"
+
+#include <uhd/utils/log.hpp>
+
+namespace gr::diffmimo::usrp
+{
+
+namespace
+{
+
+/// With both gains at 0 dB. At 30 dB of receive gain the modem's bursts are then 31 dB under full
+/// scale, and 20 dB of transmit gain more makes them clip.
+constexpr double path_loss_db = 50;
+
+/// The channel model counts in the carrier spacings and slots of some link; this is its numerology.
+const link_settings yardstick;
+
+void amplify(std::vector<cfloat>& samples, double gain_db, cfloat phase)
+{
+    const cfloat factor = float(std::pow(10, gain_db / 20)) * phase;
+    for (cfloat& sample : samples)
+        sample *= factor;
+}
+
+} // namespace
+
+signal_path::signal_path(device_options options) : d_options(std::move(options))
+{
+    random_source random(d_options.channel.seed, 0, purpose::data);
+    for (auto* phases : {&d_tx_phases, &d_rx_phases}) {
+        for (cfloat& phase : *phases)
+            phase = cfloat(std::polar(1.0, 2 * pi * random.uniform()));
+    }
+
+    // Streams open in their blocks' threads, where a refusal would not reach the user.
+    for (int shape = max_channels * max_channels - 1;; --shape) {
+        try {
+            make_channel(d_options.channel.model, shape / max_channels + 1, shape % max_channels + 1);
+            return;
+        } catch (const std::invalid_argument&) {
+            if (shape == 0)
+                throw;
+        }
+    }
+}
+
+std::unique_ptr<air_channel> signal_path::make_channel(const std::string& model, int tx,
+                                                       int rx) const
+{
+    link_settings link = yardstick;
+    link.tx_antennas = tx;
+    const link_config config(link);
+    channel_settings settings = d_options.channel;
+    settings.model = model;
+    // Any motion will do until the rate is known.
+    settings.doppler = d_options.doppler_hz > 0 ? 0.01 : 0;
+    const burst_format& format = config.tables().format;
+    return std::make_unique<air_channel>(channel_plan(settings, format, rx), format);
+}
+
+void signal_path::fit_channel(int tx, int rx)
+{
+    if (tx == d_tx && rx == d_rx)
+        return;
+    d_tx = tx;
+    d_rx = rx;
+    try {
+        d_usable = true;
+        d_channel = make_channel(d_options.channel.model, tx, rx);
+    } catch (const std::invalid_argument& refusal) {
+        d_usable = false;
+        d_refusal = refusal.what();
+        d_channel = make_channel("rayleigh", tx, rx);
+    }
+}
+
+void signal_path::set_offsets(double offset_hz, double rate)
+{
+    channel_settings settings = d_channel->settings();
+    const double cfo = offset_hz / rate * yardstick.fft;
+    const double doppler =
+        std::min(0.5, d_options.doppler_hz / rate * (yardstick.fft + yardstick.cp));
+    if (cfo == settings.cfo_spacings && doppler == settings.doppler)
+        return;
+    settings.cfo_spacings = cfo;
+    settings.doppler = doppler;
+    d_channel->change(settings);
+}
+
+void signal_path::radiate(planes& samples, const stream_tuning& tuning) const
+{
+    channel_settings converter;
+    converter.adc_bits = d_options.front_end.adc_bits;
+    for (size_t m = 0; m < samples.size(); ++m) {
+        for (cfloat& sample : samples[m])
+            sample = std::isnan(sample.real() + sample.imag()) ? cfloat() : sample;
+        apply_front_end(converter, samples[m].data(), length_of(samples));
+        // Samples may outlast their stream, and the next may have fewer channels.
+        const channel_tuning& channel = tuning[m % tuning.size()];
+        amplify(samples[m], channel.gain_db, d_tx_phases[channel.front_end]);
+    }
+}
+
+planes signal_path::hear(const emission& sent, int count, const stream_tuning& tuning, double rate)
+{
+    const double offset_hz = sent.freq * (1 + d_options.ppm * 1e-6) - tuning[0].freq;
+    bool audible = length_of(sent.samples) > 0 && std::abs(offset_hz) < rate / 2 &&
+                   std::abs(sent.rate / rate - 1) < 1e-9;
+    fit_channel(audible ? int(sent.samples.size()) : d_tx, int(tuning.size()));
+    if (audible && !d_usable && !d_refusal.empty()) {
+        UHD_LOG_ERROR("VIRTUAL", std::exchange(d_refusal, {}) << "; only noise is heard");
+    }
+    audible = audible && d_usable;
+
+    std::array<const cfloat*, max_channels> in{};
+    if (audible) {
+        set_offsets(offset_hz, rate);
+        if (sent.begins_burst)
+            d_channel->start_burst();
+        for (int m = 0; m < d_tx; ++m)
+            in[m] = sent.samples[m].data();
+    }
+    const int made = d_channel->write(audible ? in.data() : nullptr, count);
+
+    planes heard(d_rx, std::vector<cfloat>(made));
+    std::array<cfloat*, max_channels> out{};
+    for (int n = 0; n < d_rx; ++n)
+        out[n] = heard[n].data();
+    d_channel->read(out.data());
+    for (int n = 0; n < d_rx; ++n) {
+        amplify(heard[n], tuning[n].gain_db - path_loss_db, d_rx_phases[tuning[n].front_end]);
+        apply_front_end(d_options.front_end, out[n], made);
+    }
+    return heard;
+}
+
+} // namespace gr::diffmimo::usrp

@@ -1,0 +1,5 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+from pathlib import Path
+
+GRC_BLOCKS: Path
+UHD_MODULES: Path

@@ -1,0 +1,215 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The ota command: known packets over the air, and how they fared."""
+import argparse
+import contextlib
+import time
+from typing import Any, Optional
+
+import pmt
+
+from .. import _native, link_config, ofdm_demodulator, transmitter
+from ..lab.plotting import PLOT_FORMATS
+from . import ber, console, flow, options, ota_results, radio, recordings, sigmf
+from .ota_results import SEQUENCE_NUMBERS, Plan, Tally
+from .radio_ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
+from .radio_options import add_radio
+from .recordings import RecordingIn
+from .report import Report
+
+DEFAULT_PACKETS = 200
+QUEUED_BYTES = 16 << 20
+# Once the last burst is over, for how long the receiver listens for it.
+LAST_WAIT_S = 0.5
+
+
+def add_commands(commands: options.Commands) -> None:
+    parser = options.add_command(commands, "ota", "Test a link over the air.", ota)
+    parser.set_defaults(preset=None)
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    add("--in", dest="source", nargs="+", metavar="RECORDING", help="replay what --record saved")
+    add = parser.add_argument_group("test").add_argument
+    add("--rx-usrp", metavar="ARGS", help="a second USRP on this host, which receives")
+    add("--only", choices=("tx", "rx"), help="be one end of a test between two hosts")
+    add("--packets", type=options.whole_number, metavar="COUNT",
+        help=f"at each gain (default: {DEFAULT_PACKETS})")
+    add("--gain-sweep", type=ber.numbers, metavar="FROM:TO:STEP",
+        help="transmit gains in dB; also a list such as 0/10/20")
+    add("--out", action="append", default=[], metavar="FILE",
+        help="save as .json, .png, .svg or .pdf; may be repeated")
+    add("--title", help="of the plot")
+    recordings.add_format(parser)
+    add_radio(parser, "tx", "rx")
+
+
+class Sender:
+    """Sends the plan's packets, and changes the gain only while nothing is on its way."""
+
+    def __init__(self, usrp: radio.Radio, config: link_config, plan: Plan,
+                 args: argparse.Namespace) -> None:
+        self._plan, self._bytes, self._timeout = plan, args.packet_bytes, args.timeout
+        self._depth = min(4096, QUEUED_BYTES // self._bytes)
+        self._modem = transmitter(config, "", self._depth)
+        self.end = SendingEnd(usrp, config, args)
+        self.graph = self.end.attach(flow.chain(self._modem, *self.end.blocks))
+        self._queued = self._step_end = 0
+        self._progress = (0, 0.0)
+        self._progress_at = time.monotonic()
+        self.finished = self.stalled = False
+        for gain in plan.gains_db or ():
+            usrp.check_gain(gain)
+
+    def advance(self) -> None:
+        timed = self.end.timer.bursts()
+        self.end.count_events()
+        if not self.finished and timed == self._step_end and self.end.has_aired():
+            self.finished = timed == self._plan.total
+            if not self.finished:
+                if self._plan.gains_db:
+                    self.end.radio.set_gain([self._plan.gains_db[timed // self._plan.packets]])
+                self._step_end += self._plan.packets
+        while self._queued < min(self._step_end, timed + self._depth):
+            self._modem.send(_native.test_payload(self._queued % SEQUENCE_NUMBERS, self._bytes))
+            self._queued += 1
+        # It goes on while bursts are timed, or while the radio's clock runs up to the last one.
+        horizon = self.end.timer.end_time() + ACK_PATIENCE_S
+        progress = (timed, min(self.end.radio.now(), horizon))
+        if self.finished or progress != self._progress:
+            self._progress, self._progress_at = progress, time.monotonic()
+        self.stalled = time.monotonic() - self._progress_at > self._timeout
+
+    def add_to(self, report: Report, faults_are_losses: bool) -> None:
+        self.end.add_to(report, faults_are_losses)
+        if self.stalled:
+            report.add_loss(f"the USRP sink stalled: it took nothing for {self._timeout:g} s")
+
+
+class Meter:
+    """Runs the blocks in `front` into the tally."""
+
+    def __init__(self, config: link_config, tally: Tally, *front: Any) -> None:
+        self.tally, self.demodulator = tally, ofdm_demodulator(config)
+        self._meter, self._log = _native.test_meter(config), _native.message_log()
+        self.graph = flow.chain(*front, self.demodulator, self._meter)
+        self.graph.msg_connect(self._meter, "pdus", self._log, "pdus")
+        self.good_bursts: Optional[list[dict[str, Any]]] = None
+
+    def collect(self) -> int:
+        """Returns how far through the plan the receiver has heard."""
+        for burst in map(pmt.to_python, self._log.take()):
+            self.tally.add(burst)
+            if self.good_bursts is not None and burst["outcome"] == "ok":
+                self.good_bursts.append(burst)
+        return self.tally.heard
+
+
+def check_options(args: argparse.Namespace) -> None:
+    if args.source and (args.only or args.record or args.rx_usrp is not None):
+        raise ValueError("--in replays a recording; leave out --only, --record and --rx-usrp")
+    if args.only and args.rx_usrp is not None:
+        raise ValueError("--only uses one radio, the one of --usrp; leave out --rx-usrp")
+    if args.only == "tx" and (args.record or any(not p.lower().endswith(".json") for p in args.out)):
+        raise ValueError("--only tx hears nothing, so it has nothing to plot or record")
+    if args.gain_sweep and args.tx_gain:
+        raise ValueError("--gain-sweep sets the transmit gain; leave out --tx-gain")
+    recordings.check_apart(args.out, args.record)
+
+
+def choose_plan(args: argparse.Namespace, stored: Optional[sigmf.Document] = None) -> Plan:
+    stored = stored or {}
+    return Plan(stored.get("packets", DEFAULT_PACKETS) if args.packets is None else args.packets,
+                args.gain_sweep or stored.get("gains_db"))
+
+
+def ota(args: argparse.Namespace) -> int:
+    check_options(args)
+    source = RecordingIn(args.source, args) if args.source else None
+    config = source.config if source else recordings.config_from(args)
+    plan = choose_plan(args, source.meta.ours(sigmf.TEST_KEY) if source and source.meta else None)
+    report = Report(config, from_recording=bool(source))
+    with contextlib.ExitStack() as stack:
+        outputs = ber.open_outputs(stack, args.out, ("json", *PLOT_FORMATS),
+                                   *(source.statuses if source else ()))
+        if source:
+            replay(source, plan, report)
+        elif args.only == "tx":
+            only_send(args, config, plan, report)
+        else:
+            listen(args, config, plan, report, stack)
+        for kind, output in sorted(outputs, key=lambda pair: pair[0] != "json"):
+            if kind == "json":
+                output.write(console.as_json(report.values).encode() + b"\n")
+            else:
+                output.write(ota_results.picture(report.values, kind, args.title))
+            output.keep()
+    return report.show(args.json, False)
+
+
+def replay(source: RecordingIn, plan: Plan, report: Report) -> None:
+    meter = Meter(source.config, Tally(plan), source.block)
+    run = flow.run(meter.graph, {f"read {source.name}": source.block}, plan.total,
+                   packets=meter.collect)
+    meter.collect()
+    report.add_recording(source.extent()[0], source.config.rx_antennas, source.extent()[1])
+    report.add_run(run)
+    stored = source.meta.ours(sigmf.TEST_KEY) if source.meta else None
+    whole = not run.interrupted and (stored or {}).get("finished", True)
+    meter.tally.add_to(report, meter.demodulator.stats(), source.config,
+                       source.meta.rate() if source.meta else None, whole)
+
+
+def only_send(args: argparse.Namespace, config: link_config, plan: Plan, report: Report) -> None:
+    usrp = radio.Radio("tx", args.usrp, config.tx_antennas, args)
+    radio.make_ready([usrp], args.rate)
+    sender = Sender(usrp, config, plan, args)
+
+    def done() -> bool:
+        sender.advance()
+        return sender.finished or sender.stalled
+
+    report.add_run(flow.run(sender.graph, {}, plan.total, done=done,
+                            packets=sender.end.timer.bursts))
+    sent = sender.end.timer.bursts()
+    report.add({"packets_sent": sent}, {"packets": f"{sent:,} sent"})
+    sender.add_to(report, faults_are_losses=True)
+
+
+def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Report,
+           stack: contextlib.ExitStack) -> None:
+    """Unless this host only receives, it also sends, once the receiver is streaming."""
+    end = ListeningEnd(stack, config, args)
+    radios = [] if args.only else [radio.Radio("tx", args.usrp, config.tx_antennas, args)]
+    radios.append(radio.Radio("rx", args.usrp if args.rx_usrp is None else args.rx_usrp,
+                              config.rx_antennas, args))
+    radio.make_ready(radios, args.rate)
+    end.use(radios[-1])
+    sender = None if args.only else Sender(radios[0], config, plan, args)
+    meter = Meter(config, Tally(plan), *end.blocks)
+    meter.good_bursts = [] if end.recording else None
+    last_burst_over: Optional[float] = None
+    whole = False
+
+    def done() -> bool:
+        nonlocal last_burst_over, whole
+        end.check(meter.demodulator.stats()["frames_detected"])
+        health = end.watch.health()
+        if sender and health.samples:
+            sender.advance()
+            if sender.finished and last_burst_over is None:
+                last_burst_over = end.radio.now()
+        if last_burst_over is not None:
+            whole = whole or min(health.time - last_burst_over, end.quiet_for()) > LAST_WAIT_S
+        whole = whole or meter.tally.heard == plan.total or (not sender and end.has_gone_idle())
+        return whole or end.stalled or bool(sender and sender.stalled)
+
+    with flow.beside(sender.graph if sender else None):
+        run = flow.run(end.attach(meter.graph), {}, plan.total, done=done, finish=end.finish,
+                       packets=meter.collect)
+    whole = meter.collect() == plan.total or whole
+    report.add_run(run)
+    if sender:
+        sender.add_to(report, faults_are_losses=False)
+    end.add_to(report)
+    meter.tally.add_to(report, meter.demodulator.stats(), config, end.radio.rate, whole)
+    test = {"packets": plan.packets, "gains_db": plan.gains_db, "finished": whole}
+    end.keep_recording(report, {sigmf.TEST_KEY: test}, meter.good_bursts or ())

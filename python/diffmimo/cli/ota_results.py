@@ -1,0 +1,184 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Adds up an over-the-air test, and shows it as a table and as a plot."""
+import io
+import math
+from collections import Counter
+from dataclasses import dataclass, field
+from typing import Any, Callable, Mapping, Optional
+
+import numpy as np
+
+from .. import link_config
+from ..lab.plotting import COLOURS, MARKERS, literal
+from .console import counted
+from .report import Report
+
+SEQUENCE_NUMBERS = 1 << 16
+LOWEST_SNR_DB = -20
+
+Point = dict[str, Any]
+
+
+@dataclass
+class Plan:
+    """So many packets at each gain in turn. A packet's place in the plan is its sequence number."""
+    packets: int
+    gains_db: Optional[list[float]]
+
+    def __post_init__(self) -> None:
+        if not isinstance(self.packets, int) or not 1 <= self.packets <= 10**9:
+            raise ValueError(f"--packets must be between 1 and 1e9, not {self.packets}")
+        if self.gains_db is not None and not (isinstance(self.gains_db, list) and all(
+                isinstance(gain, (int, float)) and abs(gain) < 1000 for gain in self.gains_db)):
+            raise ValueError(f"the gains of a sweep must be numbers in dB, not {self.gains_db}")
+
+    @property
+    def total(self) -> int:
+        return self.packets * len(self.gains_db or [None])
+
+
+@dataclass
+class Step:
+    outcomes: Counter[str] = field(default_factory=Counter)
+    sums: dict[str, Any] = field(default_factory=dict)
+
+    def add(self, burst: Mapping[str, Any]) -> None:
+        self.outcomes[burst["outcome"]] += 1
+        if burst["outcome"] != "cut":
+            for key in ("bits", "bit_errors", "antenna_snr", "cfo_spacings", "mean_alpha"):
+                self.sums[key] = self.sums.get(key, 0) + burst[key]
+
+    def point(self, gain_db: Optional[float], sent: int, spacing_hz: Optional[float]) -> Point:
+        """Raw errors and means are over the bursts that were detected and came whole."""
+        good, whole = self.outcomes["ok"], self.outcomes["ok"] + self.outcomes["failed"]
+        point: Point = {
+            "tx_gain_db": gain_db, "packets_sent": sent, "packets_ok": good,
+            "frames_detected": sum(self.outcomes.values()), "per": 1 - good / sent,
+            "bits": self.sums.get("bits", 0), "bit_errors": self.sums.get("bit_errors", 0),
+            **dict.fromkeys(("raw_ber", "snr_db", "antenna_snr_db", "cfo_spacings", "cfo_hz",
+                             "alpha"))}
+        if whole:
+            ratios, cfo = self.sums["antenna_snr"] / whole, self.sums["cfo_spacings"] / whole
+            point.update(raw_ber=point["bit_errors"] / point["bits"],
+                         snr_db=in_db(np.mean(ratios)), antenna_snr_db=list(map(in_db, ratios)),
+                         cfo_spacings=cfo, cfo_hz=spacing_hz and cfo * spacing_hz,
+                         alpha=self.sums["mean_alpha"] / whole)
+        return point
+
+
+def in_db(ratio: float) -> Optional[float]:
+    """None for an antenna that hears next to nothing."""
+    return 10 * math.log10(ratio) if 10**(LOWEST_SNR_DB / 10) < ratio < math.inf else None
+
+
+class Tally:
+    def __init__(self, plan: Plan) -> None:
+        self._plan = plan
+        self._steps = [Step() for _ in plan.gains_db or [None]]
+        self._others = 0
+        self._next = 0
+        self.heard = 0
+
+    def add(self, burst: Mapping[str, Any]) -> None:
+        """Only a good packet proves how far the test has come; a failed one may be a stranger's."""
+        index = self._next + (burst["sequence"] - self._next) % SEQUENCE_NUMBERS
+        if burst["outcome"] == "other" or index >= self._plan.total:
+            self._others += 1
+            return
+        self._steps[index // self._plan.packets].add(burst)
+        if burst["outcome"] == "ok":
+            self._next = index + 1
+        if burst["outcome"] != "cut":
+            self.heard = index + 1
+
+    def add_to(self, report: Report, stats: Mapping[str, Any], config: link_config,
+               rate: Optional[float], finished: bool) -> None:
+        """A test that was cut short counts the packets up to the last that was heard."""
+        plan = self._plan
+        sent = plan.total if finished else max(self.heard, self._next)
+        gains: list[Any] = plan.gains_db or [None]
+        points = [step.point(gain, min(plan.packets, sent - first), rate and rate / config.fft)
+                  for step, gain, first in zip(self._steps, gains, range(0, sent, plan.packets))]
+        good = sum(point["packets_ok"] for point in points)
+        report.add({**stats, "packets_sent": sent, "packets_ok": good, "finished": finished,
+                    "other_packets": self._others, "points": points},
+                   {"packets": f"{sent:,} sent, {stats['frames_detected']:,} detected, "
+                               f"{good:,} good"}, as_table(points))
+        report.explain_silence(stats)
+        if not finished:
+            report.add_loss(f"the test ended after {sent:,} of {plan.total:,} packets")
+        # A sweep is meant to find where packets are lost.
+        if good < sent and not (plan.gains_db and good):
+            report.add_loss(f"lost {counted(sent - good, 'packet')}")
+        if self._others:
+            report.add_loss(f"{counted(self._others, 'burst')} did not belong to this test; give "
+                            "both ends the same --packets and --gain-sweep")
+
+
+def as_table(points: list[Point]) -> str:
+    def shown(value: Optional[float], style: str) -> str:
+        return "-" if value is None else format(value, style)
+
+    def plain(key: str, style: str) -> Callable[[Point], str]:
+        return lambda point: shown(point[key], style)
+
+    in_hz = any(point["cfo_hz"] is not None for point in points)
+    columns = {
+        "gain dB": plain("tx_gain_db", "g"), "sent": plain("packets_sent", ","),
+        "good": plain("packets_ok", ","), "PER": plain("per", ".3f"),
+        "raw BER": plain("raw_ber", ".2e"),
+        "SNR dB by antenna":
+            lambda point: " ".join(shown(snr, ".1f") for snr in point["antenna_snr_db"] or [None]),
+        "offset Hz" if in_hz else "offset":
+            plain("cfo_hz", "+.0f") if in_hz else plain("cfo_spacings", "+.3f"),
+        "alpha": plain("alpha", ".2f")}
+    if all(point["tx_gain_db"] is None for point in points):
+        del columns["gain dB"]
+    cells = [[heading, *map(cell, points)] for heading, cell in columns.items()]
+    widths = [max(map(len, column)) for column in cells]
+    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in zip(*cells))
+
+
+def picture(result: Mapping[str, Any], kind: str, title: Optional[str]) -> bytes:
+    """Error rates, SNR, offset and alpha, each against the transmit gain."""
+    from matplotlib.figure import Figure
+
+    fixed_gain = result.get("tx_radio", {}).get("gains_db", [0])[0]
+    points = sorted(result["points"], key=lambda point: point["tx_gain_db"] or 0)
+    gains = [fixed_gain if p["tx_gain_db"] is None else p["tx_gain_db"] for p in points]
+    figure = Figure(figsize=(8, 5.6), dpi=150, layout="constrained")
+    errors, snr, offset, alpha = all_axes = figure.subplots(2, 2, sharex=True).ravel()
+
+    def draw(axes: Any, values: list[Any], index: int = 0, label: Optional[str] = None) -> None:
+        axes.plot(gains, np.array(values, float), color=COLOURS[index % len(COLOURS)],
+                  marker=MARKERS[index % len(MARKERS)], markersize=4.5, linewidth=1.3, label=label)
+
+    for index, (key, trials, label) in enumerate((("per", "packets_sent", "packets"),
+                                                  ("raw_ber", "bits", "bits before FEC"))):
+        draw(errors, [point[key] or None for point in points], index, label)
+        # With no error in n trials, 3 / n bounds the rate with 95 % confidence.
+        errors.plot(gains, [min(1, 3 / p[trials]) if p[key] == 0 else math.nan for p in points],
+                    "v", color=COLOURS[index], markerfacecolor="none")
+    errors.plot([], [], "v", color="grey", markerfacecolor="none", label="no errors: upper bound")
+    errors.set(ylabel="Error rate", yscale="log")
+    for antenna in range(result["scheme"]["rx_antennas"]):
+        draw(snr, [p["antenna_snr_db"] and p["antenna_snr_db"][antenna] for p in points], antenna,
+             f"antenna {antenna}" if antenna < len(COLOURS) else None)
+    snr.set(ylabel="SNR (dB)")
+    in_hz = any(point["cfo_hz"] is not None for point in points)
+    draw(offset, [point["cfo_hz" if in_hz else "cfo_spacings"] for point in points])
+    offset.axhline(0, color="0.6", linewidth=0.6)
+    offset.set(ylabel=f"Frequency offset ({'Hz' if in_hz else 'spacings'})",
+               xlabel="Transmit gain (dB)")
+    draw(alpha, [point["alpha"] for point in points])
+    alpha.set(ylabel="Alpha", xlabel="Transmit gain (dB)", ylim=(0, 1.05))
+    for axes in all_axes:
+        axes.grid(color="0.85", linewidth=0.6)
+    for axes in (errors, snr):
+        axes.legend(fontsize=8)
+    scheme = result["scheme"]
+    figure.suptitle(literal(title or f"{scheme['tx_antennas']}x{scheme['rx_antennas']}, "
+                                     f"{scheme['code'][:48]}, FEC {scheme['fec']}"))
+    file = io.BytesIO()
+    figure.savefig(file, format=kind)
+    return file.getvalue()

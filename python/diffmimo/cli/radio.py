@@ -1,0 +1,166 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens and sets up USRPs, and reads back what they really do."""
+import argparse
+import contextlib
+import ctypes
+import os
+import sys
+import time
+from typing import Any, Iterator, Optional, Sequence
+
+from .._paths import UHD_MODULES
+
+BURST_TAG = "burst_len"
+VIRTUAL_MODULE = UHD_MODULES / "libdiffmimo-virtual-usrp.so"
+LOCK_PATIENCE_S = 5
+FREQ_TOLERANCE_HZ = 100
+
+
+def load_uhd(virtual: bool) -> Any:
+    """Importing gr-uhd looks for no radio."""
+    os.environ.setdefault("UHD_LOG_CONSOLE_LEVEL", "warning")
+    os.environ.setdefault("UHD_LOG_FASTPATH_DISABLE", "1")
+    try:
+        from gnuradio import uhd
+    except ImportError as failure:
+        raise ValueError(f"--usrp needs GNU Radio's gr-uhd: {failure}") from None
+    if virtual:
+        if not VIRTUAL_MODULE.exists():
+            raise ValueError("the virtual USRP was not built; install libuhd-dev and build again")
+        ctypes.CDLL(str(VIRTUAL_MODULE))
+    return uhd
+
+
+def warn(text: str) -> None:
+    print(f"diffmimo: warning: {text}", file=sys.stderr)
+
+
+def for_each_channel(option: str, values: Sequence[Any], channels: int) -> list[Any]:
+    if len(values) not in (1, channels):
+        raise ValueError(f"{option} has {len(values)} values; give 1, or {channels} for as many "
+                         "channels")
+    return list(values) * (channels // len(values))
+
+
+class Radio:
+    """One direction of a USRP, or of several that share a clock. `side` is "tx" or "rx"."""
+
+    def __init__(self, side: str, address: str, channels: int, args: argparse.Namespace) -> None:
+        if args.freq is None:
+            raise ValueError("--usrp needs --freq, a frequency that you may use; none is assumed")
+        self.side, self.address, self._channels = side, address, range(channels)
+        self._uhd = load_uhd("type=virtual" in address.replace(" ", "").split(","))
+        with self._attempt(f"open the USRP '{address}'"):
+            stream = self._uhd.stream_args(cpu_format="fc32", channels=list(self._channels))
+            self.block = (self._uhd.usrp_sink(address, stream, BURST_TAG) if side == "tx" else
+                          self._uhd.usrp_source(address, stream))
+        with self._attempt(f"set up {channels} {side} channels of the USRP"):
+            self._set_references(args)
+            if subdev := getattr(args, f"{side}_subdev"):
+                self.block.set_subdev_spec(subdev, self._uhd.ALL_MBOARDS)
+            self.block.set_samp_rate(args.rate)
+            if ports := getattr(args, f"{side}_port"):
+                for channel, port in enumerate(
+                        for_each_channel(f"--{side}-port", ports.split(","), channels)):
+                    self.block.set_antenna(port.strip(), channel)
+            self.set_gain(getattr(args, f"{side}_gain"))
+            self._tune(args.freq, args.lo_offset)
+
+    @staticmethod
+    @contextlib.contextmanager
+    def _attempt(action: str) -> Iterator[None]:
+        try:
+            yield
+        except (RuntimeError, LookupError) as failure:
+            raise ValueError(f"cannot {action}: {' '.join(str(failure).split())}") from None
+
+    def _set_references(self, args: argparse.Namespace) -> None:
+        boards = self.block.get_num_mboards()
+        for board in range(boards):
+            if args.clock_source:
+                self.block.set_clock_source(args.clock_source, board)
+            if args.time_source:
+                self.block.set_time_source(args.time_source, board)
+        if boards > 1 and "internal" in (self.block.get_clock_source(boards - 1),
+                                         self.block.get_time_source(boards - 1)):
+            raise ValueError(f"{boards} devices need one 10 MHz reference and one PPS; connect "
+                             "them, and give --clock-source external --time-source external")
+        for board in range(boards):
+            if (self.block.get_clock_source(board) != "internal"
+                    and "ref_locked" in self.block.get_mboard_sensor_names(board)):
+                self._await_lock(self.block.get_mboard_sensor, "ref_locked", board,
+                                 f"device {board} did not lock to its reference; check the 10 MHz")
+
+    @staticmethod
+    def _await_lock(sensor: Any, name: str, index: int, complaint: str) -> None:
+        deadline = time.monotonic() + LOCK_PATIENCE_S
+        while not sensor(name, index).to_bool():
+            if time.monotonic() > deadline:
+                raise OSError(complaint)
+            time.sleep(0.01)
+
+    def _tune(self, freq: float, lo_offset: float) -> None:
+        """UHD takes the nearest frequency that it can, and nobody asked to transmit there."""
+        for channel in self._channels:
+            self.block.set_center_freq(self._uhd.tune_request(freq, lo_offset), channel)
+            actual = self.block.get_center_freq(channel)
+            if abs(actual - freq) > FREQ_TOLERANCE_HZ:
+                raise ValueError(f"the USRP cannot tune to {freq / 1e6:g} MHz with an LO offset of "
+                                 f"{lo_offset / 1e6:g} MHz; the nearest is {actual / 1e6:g} MHz")
+            if "lo_locked" in self.block.get_sensor_names(channel):
+                self._await_lock(self.block.get_sensor, "lo_locked", channel,
+                                 f"the oscillator of {self.side} channel {channel} did not lock")
+
+    def check_gain(self, gain: float, channel: int = 0) -> None:
+        span = self.block.get_gain_range(channel)
+        if not span.start() <= gain <= span.stop():
+            raise ValueError(f"the {self.side} gain must be between {span.start():g} and "
+                             f"{span.stop():g} dB on this USRP, not {gain:g}")
+
+    def set_gain(self, gains: Optional[Sequence[float]]) -> None:
+        if gains is None:
+            span = self.block.get_gain_range(0)
+            gains = [span.start() if self.side == "tx" else (span.start() + span.stop()) / 2]
+        for channel, gain in enumerate(
+                for_each_channel(f"--{self.side}-gain", gains, len(self._channels))):
+            self.check_gain(gain, channel)
+            self.block.set_gain(gain, channel)
+
+    def align_time(self) -> None:
+        """Resets the clock, so it must come before anything is timed."""
+        with self._attempt("find the PPS; check --time-source"):
+            if self.block.get_num_mboards() > 1:
+                self.block.set_time_unknown_pps(self._uhd.time_spec(0.0))
+
+    def try_stream(self) -> None:
+        """A flowgraph opens streams in threads of its own, and hangs if the radio refuses one."""
+        with self._attempt(f"stream {len(self._channels)} {self.side} channels"):
+            self.block.start()
+            self.block.stop()
+
+    def now(self) -> float:
+        return float(self.block.get_time_now().get_real_secs())
+
+    @property
+    def rate(self) -> float:
+        return float(self.block.get_samp_rate())
+
+    def settings(self) -> dict[str, Any]:
+        return {"device": self.address, "freq": self.block.get_center_freq(0), "rate": self.rate,
+                "gains_db": [self.block.get_gain(channel) for channel in self._channels],
+                "ports": [self.block.get_antenna(channel) for channel in self._channels]}
+
+
+def make_ready(radios: Sequence[Radio], wanted_rate: float) -> None:
+    """Call once all are open, since setting one direction can change the other's rate."""
+    rates = [radio.rate for radio in radios]
+    if max(rates) > min(rates) * (1 + 1e-7):
+        raise ValueError(f"the transmitter runs at {rates[0]:.9g} samples a second and the "
+                         f"receiver at {rates[1]:.9g}; choose a --rate that both can make")
+    if abs(rates[0] / wanted_rate - 1) > 1e-7:
+        warn(f"the USRP runs at {rates[0]:.9g} samples a second, not {wanted_rate:.9g}; the other "
+             "end must use the same")
+    for radio in {radio.address: radio for radio in radios}.values():
+        radio.align_time()
+    for radio in radios:
+        radio.try_stream()

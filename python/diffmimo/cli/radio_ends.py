@@ -1,0 +1,171 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The two ends of a link on USRPs: the blocks around each radio, and how it fared."""
+import argparse
+import contextlib
+import datetime
+import math
+import os
+import time
+from collections import Counter
+from typing import Any, Iterable, Mapping, Optional
+
+import pmt
+
+from .. import _native, burst_timer, link_config
+from .console import counted
+from .radio import BURST_TAG, Radio, warn
+from .recordings import RecordingOut
+from .report import Report
+
+# For how long a radio may say nothing, before it is taken not to acknowledge bursts.
+ACK_PATIENCE_S = 2
+EVENTS = ("burst_ack", "underflow", "underflow_in_packet", "time_error", "seq_error",
+          "seq_error_in_burst")
+
+
+def describe_radio(settings: Mapping[str, Any]) -> str:
+    gains = "/".join(f"{gain:g}" for gain in settings["gains_db"])
+    return f"{settings['freq'] / 1e6:.9g} MHz, {settings['rate'] / 1e6:.9g} MS/s, gain {gains} dB"
+
+
+class SendingEnd:
+    """`blocks` follow a transmitter."""
+
+    def __init__(self, radio: Radio, config: link_config, args: argparse.Namespace) -> None:
+        self.radio = radio
+        self.timer = burst_timer(config, radio.rate, radio.now, args.lead, args.gap, BURST_TAG)
+        self.blocks = (self.timer, radio.block)
+        self._log = _native.message_log()
+        self._events: Counter[str] = Counter()
+        self._last_event = 0.0
+
+    def attach(self, graph: Any) -> Any:
+        graph.msg_connect(self.radio.block, "async_msgs", self._log, "pdus")
+        return graph
+
+    def count_events(self) -> None:
+        messages = self._log.take()
+        for message in messages:
+            events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
+            self._events.update(name for name in EVENTS if pmt.list_has(events, pmt.intern(name)))
+        if messages:
+            self._last_event = self.radio.now()
+
+    def has_aired(self) -> bool:
+        """Whether every burst that has been timed is over."""
+        self.count_events()
+        if self._events["burst_ack"] >= self.timer.bursts():
+            return self.radio.now() >= self.timer.end_time() - 1 / self.radio.rate
+        return self.radio.now() >= max(self.timer.end_time(), self._last_event) + ACK_PATIENCE_S
+
+    def add_to(self, report: Report, faults_are_losses: bool) -> None:
+        self.count_events()
+        events, settings = self._events, self.radio.settings()
+        underflows = events["underflow"] + events["underflow_in_packet"]
+        late, dropped = events["time_error"], events["seq_error"] + events["seq_error_in_burst"]
+        report.add({"tx_radio": settings, "underflows": underflows, "late_bursts": late,
+                    "sequence_errors": dropped},
+                   {"tx radio": f"{describe_radio(settings)}; {counted(underflows, 'underflow')}, "
+                                f"{counted(late, 'late burst')}"})
+        complain = report.add_loss if faults_are_losses else warn
+        if underflows or late:
+            complain("the host did not feed the transmitter in time; lower --rate or raise --lead")
+        if dropped:
+            complain("samples were lost on the way to the transmitter; check its cable")
+
+
+class ListeningEnd:
+    """`blocks` come before a receiver."""
+
+    def __init__(self, stack: contextlib.ExitStack, config: link_config, args: argparse.Namespace,
+                 *inputs: os.stat_result) -> None:
+        """Opens the recording, if any, so that a bad name is refused before a radio is touched."""
+        self._config, self._args = config, args
+        self.recording = args.record and RecordingOut(stack, args.record, config.rx_antennas,
+                                                      args.format, *inputs)
+        if self.recording and self.recording.is_standard_output:
+            raise ValueError("--record cannot be standard output; give a file or a named pipe")
+        self.stalled = False
+        self._warned_of_clipping = False
+        self._samples = self._frames = 0
+        self._last_frame_at = 0
+
+    def use(self, radio: Radio) -> None:
+        self.radio, self._rate = radio, radio.rate
+        # With the default, the scheduler sleeps through the start of a timed stream.
+        radio.block.set_recv_timeout(1.0, True)
+        seconds = self._args.seconds
+        self.watch = _native.stream_watch(
+            self._config.rx_antennas, None if seconds is None else round(seconds * self._rate))
+        self.blocks = (radio.block, self.watch)
+
+    def attach(self, graph: Any) -> Any:
+        for port in range(self._config.rx_antennas if self.recording else 0):
+            graph.connect((self.watch, port), (self.recording.block, port))
+        self._started = datetime.datetime.now(datetime.timezone.utc)
+        self._last_samples_at = time.monotonic()
+        return graph
+
+    def check(self, frames: int) -> None:
+        """Call often, with the bursts detected so far."""
+        health = self.watch.health()
+        if health.samples > self._samples:
+            self._samples, self._last_samples_at = health.samples, time.monotonic()
+        if frames > self._frames:
+            self._frames, self._last_frame_at = frames, health.samples
+        self.stalled = self.stalled or time.monotonic() - self._last_samples_at > self._args.timeout
+        self._warn_of_clipping(health)
+
+    def _warn_of_clipping(self, health: _native.stream_health) -> None:
+        if health.clipped and not self._warned_of_clipping:
+            self._warned_of_clipping = True
+            warn("the receiver is clipping; lower a gain, or add attenuation")
+
+    def quiet_for(self) -> float:
+        """Seconds of samples since the last burst, or since the start."""
+        return (self._samples - self._last_frame_at) / self._rate
+
+    def has_gone_idle(self) -> bool:
+        return self._frames > 0 and self.quiet_for() > self._args.idle
+
+    def finish(self) -> bool:
+        """Lets the receiver use up what it has. False if that cannot end the flowgraph."""
+        self.watch.finish()
+        return not self.stalled
+
+    def keep_recording(self, report: Report, extra: Mapping[str, Any],
+                       bursts: Iterable[Mapping[str, Any]]) -> None:
+        if not self.recording:
+            return
+        if error := self.recording.block.error:
+            report.add_loss(f"cannot write {self.recording.name}: {error}")
+            return
+        if not self.recording.samples():
+            return
+        settings = self.radio.settings()
+        captures: list[dict[str, Any]] = []
+        lost = 0
+        for sample, count in [(0, 0), *self.watch.gaps()]:
+            lost += count
+            captures.append({"core:sample_start": sample, "core:global_index": sample + lost,
+                             "core:frequency": settings["freq"]})
+        captures[0]["core:datetime"] = self._started.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
+        hardware = f"USRP {settings['device']}, {describe_radio(settings)}"
+        self.recording.keep(self._config, self._rate, captures, {"core:hw": hardware, **extra},
+                            bursts)
+
+    def add_to(self, report: Report) -> None:
+        health, settings = self.watch.health(), self.radio.settings()
+        self._warn_of_clipping(health)
+        peak: Optional[float] = 20 * math.log10(health.peak) if 0 < health.peak < math.inf else None
+        level = "" if peak is None else f", peak {peak:.1f} dBFS"
+        report.add({"rx_radio": settings, "samples": health.samples, "overflows": health.overflows,
+                    "samples_lost": health.samples_lost, "clipped": health.clipped,
+                    "peak_dbfs": peak, "stalled": self.stalled},
+                   {"rx radio": f"{describe_radio(settings)}; "
+                                f"{counted(health.overflows, 'overflow')}{level}"})
+        if health.overflows:
+            warn(f"overflows lost {counted(health.samples_lost, 'sample')}; lower --rate")
+        if self.stalled:
+            report.add_loss(f"the USRP source stalled: no samples for {self._args.timeout:g} s; "
+                            "check its cable, its power and its clock")

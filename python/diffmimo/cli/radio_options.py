@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The options of the commands that use a USRP."""
+import argparse
+from typing import Callable
+
+from . import options
+
+
+def bounded(low: float, high: float) -> Callable[[str], float]:
+    def read(text: str) -> float:
+        value = options.number(text)
+        if not low <= value <= high:
+            raise argparse.ArgumentTypeError(f"'{text}' is not between {low:g} and {high:g}")
+        return value
+    return read
+
+
+def gains(text: str) -> list[float]:
+    return [options.number(item) for item in text.replace(",", "/").split("/")]
+
+
+def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
+    """`sides` are "tx" and "rx". With only one, its options also have short names."""
+    add = parser.add_argument_group("radio").add_argument
+    add("--freq", type=bounded(0, 1e12), metavar="HZ",
+        help="centre frequency, such as 2.45G; a radio needs it")
+    add("--rate", type=bounded(1, 1e10), default=1e6, metavar="HZ",
+        help="samples a second (default: 1M)")
+    add("--lo-offset", type=bounded(-1e9, 1e9), default=0.0, metavar="HZ",
+        help="puts the oscillator and its leakage this far from the centre")
+    add("--clock-source", metavar="NAME", help="internal, external or gpsdo")
+    add("--time-source", metavar="NAME", help="internal, external or gpsdo")
+    for side in sides:
+        def names(name: str, short: str) -> list[str]:
+            return [f"--{side}-{name}", *([f"--{short}"] if len(sides) == 1 else [])]
+
+        add(*names("gain", "gain"), type=gains, metavar="DB",
+            help="for all channels, or for each as in 10/12 "
+                 f"(default: {'the lowest' if side == 'tx' else 'the middle of the range'})")
+        add(*names("port", "antenna"), metavar="NAME",
+            help="antenna connector of all channels, or of each as in TX/RX,RX2")
+        add(*names("subdev", "subdev"), metavar="SPEC", help="subdevices, as in 'A:A A:B'")
+    if "tx" in sides:
+        add("--lead", type=bounded(0, 60), default=0.1, metavar="S",
+            help="how far ahead bursts are timed (default: 0.1)")
+        add("--gap", type=bounded(0, 60), default=1e-4, metavar="S",
+            help="between bursts (default: 0.0001)")
+    if "rx" in sides:
+        add("--seconds", type=bounded(0, 1e8), metavar="S", help="listen for no longer than this")
+        add("--idle", type=bounded(0, 1e8), default=5.0, metavar="S",
+            help="stop when bursts have been heard, and then none for this long (default: 5)")
+        add("--timeout", type=bounded(0.1, 1e8), default=10.0, metavar="S",
+            help="give up on a radio that has stalled for this long (default: 10)")
+        add("--record", nargs="+", metavar="RECORDING", help="also save the samples heard")

@@ -1,0 +1,183 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Opens recordings: SigMF or raw, in one file or in several."""
+import argparse
+import contextlib
+import os
+from typing import Any, Iterable, Mapping, Optional, Sequence
+
+from .. import _native, link_config
+from . import options, sigmf
+from .console import counted
+from .files import Input, Output
+
+FORMATS = {"cf32": "cf32_le", "ci16": "ci16_le", "ci8": "ci8", "cu8": "cu8"}
+OTHER_SUFFIXES = {"sc16": "ci16", "cs16": "ci16", "sc8": "ci8", "cs8": "ci8"}
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", type=str.lower, choices=FORMATS,
+                        help="of a recording's samples (default: by its name, or else cf32)")
+
+
+def raw_datatype(path: str, chosen: Optional[str]) -> str:
+    suffix = os.path.splitext(path)[1][1:].lower()
+    return FORMATS.get(chosen or OTHER_SUFFIXES.get(suffix, suffix), FORMATS["cf32"])
+
+
+def share(antennas: int, paths: Sequence[str]) -> int:
+    """The channels in each of several files."""
+    if antennas % len(paths):
+        raise ValueError(f"{len(paths)} files cannot share {counted(antennas, 'antenna')}; give "
+                         "one file, or one for each antenna")
+    if len({os.path.realpath(sigmf.stem_of(path) or path) for path in paths}) < len(paths):
+        raise ValueError("the same file is named for two antennas")
+    return antennas // len(paths)
+
+
+def check_apart(outputs: Sequence[str], recorded: Optional[Sequence[str]]) -> None:
+    taken = {os.path.realpath(sigmf.stem_of(path) or path) for path in recorded or ()}
+    for path in outputs:
+        if os.path.realpath(sigmf.stem_of(path) or path) in taken:
+            raise ValueError(f"--out and --record both name '{path}'")
+
+
+class StoredFile:
+    """One file of samples to read, with its metadata if it has any."""
+
+    def __init__(self, path: str, chosen_format: Optional[str]) -> None:
+        self.meta: Optional[sigmf.Metadata] = None
+        self.meta_path: Optional[str] = None
+        self.statuses: list[os.stat_result] = []
+        if (stem := sigmf.stem_of(path)) is None and os.path.exists(path + sigmf.META):
+            stem = None if os.path.exists(path) else path
+        if stem is not None:
+            self.meta_path = stem + sigmf.META
+            self.meta = sigmf.read(self._open(self.meta_path))
+            self.meta.datatype()
+            path = self._data_path(self.meta, stem)
+        self.data = self._open(path)
+        self.size = self.data.size
+        if path.endswith(sigmf.ARCHIVE):
+            self.meta, self.size = sigmf.read_archive(self.data)
+        self.datatype = self.meta.datatype() if self.meta else raw_datatype(path, chosen_format)
+        self.headers = self.meta.headers() if self.meta else []
+        self.channels = self.meta.count("core:num_channels", 1) if self.meta else None
+        if self.meta and self.size is not None:
+            others = self.meta.count("core:trailing_bytes") + sum(n for _, n in self.headers)
+            self.size = max(0, self.size - others)
+        if self.meta and self.channels == 0:
+            raise self.meta.refusal("core:num_channels cannot be 0")
+        if self.meta and chosen_format and FORMATS[chosen_format] != self.datatype:
+            raise ValueError(f"{self.meta.name} says that it holds {self.datatype}; leave out "
+                             "--format")
+
+    def _open(self, path: str) -> Input:
+        source = Input(path)
+        self.statuses.append(source.status)
+        return source
+
+    @staticmethod
+    def _data_path(meta: sigmf.Metadata, stem: str) -> str:
+        if meta.field("core:metadata_only", bool):
+            raise ValueError(f"{meta.name} is metadata only, with no samples")
+        dataset: Optional[str] = meta.field("core:dataset", str)
+        if dataset and os.path.basename(dataset) != dataset:
+            raise meta.refusal("core:dataset must name a file in the same folder")
+        return os.path.join(os.path.dirname(stem), dataset) if dataset else stem + sigmf.DATA
+
+
+class RecordingIn:
+    """A recording, and the link that is to receive it: its stored scheme under the options."""
+
+    def __init__(self, paths: Sequence[str], args: argparse.Namespace) -> None:
+        self._files = [StoredFile(path, args.format) for path in paths]
+        self.name = ", ".join(file.data.name for file in self._files)
+        self.statuses = [status for file in self._files for status in file.statuses]
+        self.meta = self._files[0].meta
+        if len({file.meta is None for file in self._files}) > 1:
+            raise ValueError("a recording's files must be all SigMF or all raw")
+        self.config = self._choose_link(args)
+        antennas = self.config.rx_antennas
+        channels = [file.channels or share(antennas, paths) for file in self._files]
+        if sum(channels) != antennas:
+            raise ValueError(f"{self.name} has {counted(sum(channels), 'channel')}, but the scheme "
+                             f"has {counted(antennas, 'receive antenna')}; give -N {sum(channels)}")
+
+        sizes = [count * _native.sample_bytes(file.datatype)
+                 for count, file in zip(channels, self._files)]
+        lengths = [file.size // size for file, size in zip(self._files, sizes)
+                   if file.size is not None]
+        self._frame_bytes = sum(sizes)
+        self._samples = min(lengths, default=None)
+        self.size = sum(file.size or 0 for file in self._files) or None
+        self.block = _native.recording_source(
+            [_native.recording_file(file.data.descriptor, file.datatype, count, file.headers)
+             for file, count in zip(self._files, channels)], self._samples)
+
+    def _choose_link(self, args: argparse.Namespace) -> link_config:
+        stored = self.meta.ours(sigmf.SCHEME_KEY) if self.meta else None
+        if not stored or args.preset:
+            return config_from(args)
+        stored = {**stored, "rx_antennas": sum(file.channels or 0 for file in self._files)}
+        return config_from(args, stored)
+
+    def extent(self) -> tuple[int, int]:
+        """The samples read, and the bytes after them that made no whole sample."""
+        samples, spare = divmod(self.block.bytes_done, self._frame_bytes)
+        if self.size and samples == self._samples:
+            spare = max(spare, self.size - samples * self._frame_bytes)
+        return samples, spare
+
+    def open_annotations(self, stack: contextlib.ExitStack) -> list[tuple[sigmf.Metadata, Output]]:
+        found = []
+        for file in self._files:
+            if file.meta is None or file.meta_path is None:
+                raise ValueError(f"--annotate needs a {sigmf.META} file, and {file.data.name} "
+                                 "has none")
+            found.append((file.meta, stack.enter_context(Output(file.meta_path))))
+        return found
+
+
+def config_from(args: argparse.Namespace, stored: Optional[sigmf.Document] = None) -> link_config:
+    """For commands whose --preset is None unless it was given."""
+    chosen = {**vars(args), "preset": args.preset or "2x2"}
+    for name in link_config().settings():
+        if stored and chosen[name] is None:
+            chosen[name] = stored.get(name)
+    return options.config_from(argparse.Namespace(**chosen))
+
+
+class RecordingOut:
+    """Files that appear on keep(). Those with a SigMF name get their metadata then."""
+
+    def __init__(self, stack: contextlib.ExitStack, paths: Sequence[str], antennas: int,
+                 chosen_format: Optional[str], *inputs: os.stat_result) -> None:
+        self._channels = share(antennas, paths)
+        self._files: list[tuple[str, Output, Optional[Output]]] = []
+        for path in paths:
+            if path.endswith(sigmf.ARCHIVE):
+                raise ValueError(f"archives are read but not written; name it '{path}-meta'")
+            stem = sigmf.stem_of(path)
+            names = [path] if stem is None else [stem + sigmf.DATA, stem + sigmf.META]
+            data, *meta = (stack.enter_context(Output(name, *inputs)) for name in names)
+            self._files.append((raw_datatype(path, chosen_format), data, meta[0] if meta else None))
+        self.name = ", ".join(data.name for _, data, _ in self._files)
+        self.is_standard_output = any(data.is_standard_output for _, data, _ in self._files)
+        self.block = _native.recording_sink(
+            [_native.recording_file(data.descriptor, datatype, self._channels, [])
+             for datatype, data, _ in self._files])
+
+    def samples(self) -> int:
+        sizes = (_native.sample_bytes(datatype) for datatype, _, _ in self._files)
+        return self.block.bytes_done // (self._channels * sum(sizes))
+
+    def keep(self, config: link_config, rate: float, captures: list[sigmf.Document],
+             extra: Mapping[str, Any], bursts: Iterable[Mapping[str, Any]] = ()) -> None:
+        for datatype, data, meta in self._files:
+            if meta:
+                described = sigmf.describe(datatype, self._channels, config, rate, captures, extra)
+                described.annotate(bursts, config)
+                meta.write(described.encode())
+            data.keep()
+            if meta:
+                meta.keep()
