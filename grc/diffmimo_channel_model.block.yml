@@ -8,28 +8,83 @@ parameters:
 -   id: config
     label: Link Config
     dtype: raw
-    default: link
+    default: diffmimo_link_0
 -   id: model
     label: Model
     dtype: string
     default: multipath:taps=10
+    options: [awgn, rayleigh, 'rician:K=4', 'multipath:taps=10', 'mmwave:speed=5']
 -   id: snr_db
     label: SNR (dB)
     dtype: real
     default: '30'
+-   id: doppler
+    label: Doppler (cycles/slot)
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if doppler else 'part' }
 -   id: cfo_spacings
-    label: Frequency Offset (spacings)
+    label: Offset (spacings)
     dtype: real
     default: '0'
 -   id: sfo_ppm
     label: Clock Offset (ppm)
     dtype: real
     default: '0'
+    hide: ${ 'none' if sfo_ppm else 'part' }
 -   id: seed
     label: Seed
     dtype: int
     default: '1'
     hide: part
+-   id: rx_correlation
+    label: Receive Correlation
+    category: Antennas
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if rx_correlation else 'part' }
+-   id: tx_correlation
+    label: Transmit Correlation
+    category: Antennas
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if tx_correlation else 'part' }
+-   id: cfo_drift
+    label: Offset Drift (spacings)
+    category: Radio Faults
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if cfo_drift else 'part' }
+-   id: phase_noise
+    label: Phase Noise (spacings)
+    category: Radio Faults
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if phase_noise else 'part' }
+-   id: iq_gain_db
+    label: IQ Gain (dB)
+    category: Radio Faults
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if iq_gain_db else 'part' }
+-   id: iq_phase_deg
+    label: IQ Phase (degrees)
+    category: Radio Faults
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if iq_phase_deg else 'part' }
+-   id: dc_offset
+    label: DC Offset
+    category: Radio Faults
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if dc_offset else 'part' }
+-   id: adc_bits
+    label: ADC Bits
+    category: Radio Faults
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if adc_bits else 'part' }
 
 inputs:
 -   label: tx
@@ -47,18 +102,41 @@ asserts:
 - ${ hasattr(config, 'carriers') }
 - ${ abs(sfo_ppm) <= 1000 }
 - ${ seed >= 0 }
+- ${ snr_db >= -100 }
+- ${ 0 <= doppler <= 0.5 }
+- ${ not model.startswith(('awgn', 'measured')) or doppler == rx_correlation == tx_correlation == 0 }
+- ${ -1 <= rx_correlation <= 1 }
+- ${ -1 <= tx_correlation <= 1 }
+- ${ 0 <= cfo_drift <= 1 }
+- ${ 0 <= phase_noise <= 1 }
+- ${ abs(iq_gain_db) <= 20 }
+- ${ abs(iq_phase_deg) <= 45 }
+- ${ abs(dc_offset) <= 1 }
+- ${ 0 <= adc_bits <= 24 }
 
 templates:
     imports: from gnuradio import diffmimo
-    make: diffmimo.channel_model(${config}, ${model}, snr_db=${snr_db},
-        cfo_spacings=${cfo_spacings}, sfo_ppm=${sfo_ppm}, seed=${seed})
+    make: |-
+        diffmimo.channel_model(
+            ${config}, ${model}, snr_db=${snr_db}, doppler=${doppler},
+            cfo_spacings=${cfo_spacings}, sfo_ppm=${sfo_ppm}, seed=${seed},
+            rx_correlation=${rx_correlation}, tx_correlation=${tx_correlation},
+            cfo_drift=${cfo_drift}, phase_noise=${phase_noise}, iq_gain_db=${iq_gain_db},
+            iq_phase_deg=${iq_phase_deg}, dc_offset=${dc_offset}, adc_bits=${adc_bits})
+    callbacks:
+    - set_snr_db(${snr_db})
+    - set_doppler(${doppler})
+    - set_cfo_spacings(${cfo_spacings})
 
 documentation: |-
-    Fading, sample-clock offset, frequency offset and noise. Fading is drawn afresh for each
-    burst.
+    Fading, sample-clock offset, frequency offset, noise and a receiver's faults. Without Doppler,
+    fading is drawn afresh for each burst. SNR, Doppler and Offset can change while the flowgraph
+    runs.
 
-    Model is awgn, rayleigh, multipath:taps=10 or measured:FILE.npy. SNR is that of a data
-    carrier at each receive antenna.
+    Model is one from the list with any options, or measured:FILE.npy. SNR is that of a data
+    carrier at each receive antenna. A slot is one OFDM symbol, and a spacing is the distance
+    between carriers. Doppler and correlation need a model that fades at random. 0 ADC Bits
+    leaves the converter out.
 
     Link Config is the ID of a Link Config block.
 

@@ -8,7 +8,14 @@ parameters:
 -   id: config
     label: Link Config
     dtype: raw
-    default: link
+    default: diffmimo_link_0
+-   id: alpha
+    label: Alpha
+    dtype: raw
+    default: None
+    options: [None, "'adaptive'", "'quasi-static'", "'static'"]
+    option_labels: [As in the link, adaptive, quasi-static, static]
+    hide: ${ 'part' if alpha is None else 'none' }
 
 inputs:
 -   label: rx
@@ -24,14 +31,24 @@ outputs:
 
 asserts:
 - ${ hasattr(config, 'carriers') }
+- ${ alpha is None or isinstance(alpha, str) or 0 <= alpha <= 1 }
 
 templates:
     imports: from gnuradio import diffmimo
-    make: diffmimo.detector(${config})
+    make: |-
+        diffmimo.detector(${config})
+        % if alpha != 'None':
+        self.${id}.set_alpha(${alpha})
+        % endif
+    callbacks:
+    - set_alpha(${alpha})
 
 documentation: |-
     Differential detection, with the link's detector and alpha. The output is soft bits,
     positive for a 1.
+
+    Alpha overrides the link's, with a rule's name in quotes or a number from 0 to 1. It can change
+    while the flowgraph runs.
 
     Link Config is the ID of a Link Config block.
 

@@ -8,7 +8,7 @@ parameters:
 -   id: config
     label: Link Config
     dtype: raw
-    default: link
+    default: diffmimo_link_0
 -   id: length_tag
     label: Length Tag
     dtype: string

@@ -8,11 +8,18 @@ parameters:
 -   id: config
     label: Link Config
     dtype: raw
-    default: link
+    default: diffmimo_link_0
 -   id: length_tag
     label: Length Tag
     dtype: string
     default: ''
+-   id: alpha
+    label: Alpha
+    dtype: raw
+    default: None
+    options: [None, "'adaptive'", "'quasi-static'", "'static'"]
+    option_labels: [As in the link, adaptive, quasi-static, static]
+    hide: ${ 'part' if alpha is None else 'none' }
 
 inputs:
 -   label: rx
@@ -31,17 +38,28 @@ outputs:
 
 asserts:
 - ${ hasattr(config, 'carriers') }
+- ${ alpha is None or isinstance(alpha, str) or 0 <= alpha <= 1 }
 
 templates:
     imports: from gnuradio import diffmimo
-    make: diffmimo.receiver(${config}, ${length_tag})
+    make: |-
+        diffmimo.receiver(${config}, ${length_tag})
+        % if alpha != 'None':
+        self.${id}.set_alpha(${alpha})
+        % endif
+    callbacks:
+    - set_alpha(${alpha})
 
 documentation: |-
     One sample stream for each antenna in, packets out. It finds bursts at any level, with up to
     4 carrier spacings of frequency offset.
 
     Packets that pass their CRC leave as PDUs, with sequence, snr_db, cfo_spacings, mean_alpha
-    and arrival_sample. With a Length Tag they also leave as a tagged byte stream.
+    and arrival_sample, and after a USRP Source rx_time.
+    With a Length Tag they also leave as a tagged byte stream.
+
+    Alpha overrides the link's, with a rule's name in quotes or a number from 0 to 1. It can change
+    while the flowgraph runs.
 
     Link Config is the ID of a Link Config block.
 

@@ -53,8 +53,9 @@ private:
         const auto packet = read_packet(metadata);
         if (!packet)
             return;
-        const int skipped = (packet->sequence - d_expected.value_or(packet->sequence) +
-                             sequence_numbers) % sequence_numbers;
+        const int skipped =
+            (packet->sequence - d_expected.value_or(packet->sequence) + sequence_numbers) %
+            sequence_numbers;
         // A step back is a transmitter that has started again.
         const int64_t lost = skipped < sequence_numbers / 2 ? skipped - d_presumed_lost : 0;
         for (int64_t i = 0; i < std::min<int64_t>(lost, d_window); ++i)

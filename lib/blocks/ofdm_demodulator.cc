@@ -22,7 +22,8 @@ public:
     explicit ofdm_demodulator_impl(const link_config& config)
         : gr::block("diffmimo_ofdm_demodulator", ports<cfloat>(config.settings().rx_antennas),
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers)),
-          stage(keys().rx_time), d_config(config), d_demodulator(config.tables().format, config.settings().rx_antennas)
+          stage(keys().rx_time), d_config(config),
+          d_demodulator(config.tables().format, config.settings().rx_antennas)
     {
         config.tables().require_air_format();
         set_relative_rate(1, config.tables().format.map().slot_samples());

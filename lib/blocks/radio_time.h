@@ -17,7 +17,8 @@ struct time_mark {
     long double seconds = 0;
     double rate = 0;
 
-    /// Nothing unless `time` is a time, and the item also bears the rate on the block's first input.
+    /// Nothing unless `time` is a time, and the item also bears the rate on the block's first
+    /// input.
     static std::optional<time_mark> read(gr::block& block, uint64_t item, const pmt::pmt_t& time);
 
     long double time_of(int64_t other_item) const

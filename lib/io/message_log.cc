@@ -23,7 +23,8 @@ public:
         if (port != keys().pdus)
             return gr::block::post(port, message);
         const bool has_payload = pmt::is_pair(message) && pmt::is_u8vector(pmt::cdr(message));
-        d_kept.update([&](auto& kept) { kept.push_back(has_payload ? pmt::car(message) : message); });
+        d_kept.update(
+            [&](auto& kept) { kept.push_back(has_payload ? pmt::car(message) : message); });
     }
 
     std::vector<pmt::pmt_t> take() override

@@ -54,8 +54,9 @@ DIFFMIMO_API std::vector<uint8_t> test_payload(int sequence, int bytes);
 
 /// Takes the place of the detector and the decoder, and compares each burst with its known packet.
 ///
-/// For each it posts the burst's tag to "pdus", with mean_alpha, antenna_snr (not in dB), bits and bit_errors
-/// (before FEC) and outcome: "ok", "failed", "cut", or "other" for a good packet that is not a test.
+/// For each it posts the burst's tag to "pdus", with mean_alpha, antenna_snr (not in dB), bits and
+/// bit_errors (before FEC) and outcome: "ok", "failed", "cut", or "other" for a good packet that is
+/// not a test.
 DIFFMIMO_API gr::block_sptr make_test_meter(const link_config& config);
 
 } // namespace gr::diffmimo

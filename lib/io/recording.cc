@@ -20,7 +20,8 @@ constexpr size_t buffer_bytes = size_t{1} << 18;
 struct open_file {
     explicit open_file(const recording_file& layout)
         : file(layout.file), format(find_sample_format(layout.datatype)), channels(layout.channels),
-          frame_bytes(channels * format.bytes), headers(layout.headers.begin(), layout.headers.end())
+          frame_bytes(channels * format.bytes),
+          headers(layout.headers.begin(), layout.headers.end())
     {
         require_range("channels", layout.channels, 1, 1024);
     }
@@ -111,7 +112,8 @@ private:
         return frames;
     }
 
-    /// The first file gives what it has, so that a pipe is not kept waiting, and the others match it.
+    /// The first file gives what it has, so that a pipe is not kept waiting, and the others match
+    /// it.
     size_t read_frames(open_file& each, size_t frames, bool leads)
     {
         if (frames == 0)

@@ -43,7 +43,8 @@ void require_emissions(const std::string& key, const std::string& path)
     std::ifstream file(path, std::ios::binary);
     record first;
     if (file && file.peek() != EOF && !(first.read(file) && first.valid()))
-        refuse(key, ": '", path, "' was not written by this version of the virtual USRP; choose "
+        refuse(key, ": '", path,
+               "' was not written by this version of the virtual USRP; choose "
                "another name");
 }
 

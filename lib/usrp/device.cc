@@ -154,7 +154,8 @@ private:
                 const auto exists = [&](const auto& pair) {
                     return std::find(all.begin(), all.end(), pair) != all.end();
                 };
-                if (wanted.size() > all.size() || !std::all_of(wanted.begin(), wanted.end(), exists))
+                if (wanted.size() > all.size() ||
+                    !std::all_of(wanted.begin(), wanted.end(), exists))
                     throw uhd::value_error("subdevice '" + wanted.to_string() +
                                            "' is unknown; choose from " + all.to_string());
                 return wanted.empty() ? all : wanted;

@@ -87,6 +87,7 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     overflow_after = read.count("overflow_after");
     overflow_samples = read.count("overflow_samples").value_or(overflow_samples);
     stall_after = read.count("stall_after");
+    late_by = read.number("late_by", 0, 0, 3600);
     send_to = read.text("send_to");
     listen_to = read.text("listen_to");
     read.text("name");

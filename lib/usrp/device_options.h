@@ -33,6 +33,9 @@ struct device_options {
     std::optional<int64_t> stall_after;
     int64_t overflow_samples = 1000;
 
+    /// Seconds taken off the time of every timed burst, as if the host were so much slower.
+    double late_by = 0;
+
     std::string send_to;
     std::string listen_to;
 };

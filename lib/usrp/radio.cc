@@ -65,8 +65,8 @@ bool radio::send(planes samples, const uhd::tx_metadata_t& metadata, double time
     emission content;
     content.samples = std::move(samples);
     content.ends_burst = metadata.end_of_burst;
-    d_sending.push(std::move(content),
-                   metadata.has_time_spec ? std::optional(metadata.time_spec) : std::nullopt);
+    const uhd::time_spec_t time = metadata.time_spec - uhd::time_spec_t(d_options.late_by);
+    d_sending.push(std::move(content), metadata.has_time_spec ? std::optional(time) : std::nullopt);
     return true;
 }
 

@@ -39,7 +39,8 @@ signal_path::signal_path(device_options options) : d_options(std::move(options))
     // Streams open in their blocks' threads, where a refusal would not reach the user.
     for (int shape = max_channels * max_channels - 1;; --shape) {
         try {
-            make_channel(d_options.channel.model, shape / max_channels + 1, shape % max_channels + 1);
+            make_channel(d_options.channel.model, shape / max_channels + 1,
+                         shape % max_channels + 1);
             return;
         } catch (const std::invalid_argument&) {
             if (shape == 0)

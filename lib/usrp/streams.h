@@ -9,7 +9,9 @@
 namespace gr::diffmimo::usrp
 {
 
-uhd::tx_streamer::sptr make_tx_stream(std::shared_ptr<radio> device, const uhd::stream_args_t& args);
-uhd::rx_streamer::sptr make_rx_stream(std::shared_ptr<radio> device, const uhd::stream_args_t& args);
+uhd::tx_streamer::sptr make_tx_stream(std::shared_ptr<radio> device,
+                                      const uhd::stream_args_t& args);
+uhd::rx_streamer::sptr make_rx_stream(std::shared_ptr<radio> device,
+                                      const uhd::stream_args_t& args);
 
 } // namespace gr::diffmimo::usrp

@@ -138,8 +138,9 @@ void bind_receiving(py::module_& module)
         "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
     def_set_alpha(def_stats(chain)).def(py::init(&receiver::make), "config"_a, "length_tag"_a = "");
 
-    block_class<link_monitor>(module, "link_monitor",
-                              "Received PDUs to streams of SNR, offset, alpha and packet error rate.")
+    block_class<link_monitor>(
+        module, "link_monitor",
+        "Received PDUs to streams of SNR, offset, alpha and packet error rate.")
         .def(py::init(&link_monitor::make), "window"_a = 100);
 }
 

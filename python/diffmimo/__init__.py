@@ -3,6 +3,7 @@
 
 Make one link_config, and hand it to a transmitter and a receiver.
 """
+from . import _grc  # noqa: F401
 from ._native import (
     __version__,
     burst_timer,

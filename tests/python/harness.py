@@ -47,7 +47,8 @@ class Source(gr.sync_block):
     def work(self, _, outputs):
         while self.tags:
             offset, key, value = self.tags.pop(0)
-            self.add_item_tag(0, offset, pmt.intern(key), pmt.to_pmt(value))
+            self.add_item_tag(0, offset, pmt.intern(key),
+                              value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value))
         first = self.nitems_written(0)
         count = min(len(outputs[0]), self.array.shape[1] - first, next(self.chunks))
         for output, values in zip(outputs, self.array):

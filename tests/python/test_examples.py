@@ -1,40 +1,171 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The examples and the GRC definitions, as a new user meets them."""
+"""The examples, the GRC definitions and an installation, as a new user meets them."""
+import json
 import os
+import re
+import signal
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
+from gnuradio import diffmimo
 
+import offline
 from harness import PATIENCE_S, ROOT
 
 EXAMPLES = ROOT / "examples"
+HERE = Path(__file__).parent
+PYTHON = (sys.executable, "-u")
+HELLO = "68 65 6c 6c 6f"
 
 
-@pytest.fixture
-def compile_grc(tmp_path):
-    def run(name):
-        environment = {**os.environ, "HOME": str(tmp_path), "GRC_BLOCKS_PATH": str(ROOT / "grc")}
-        done = subprocess.run(["grcc", "-o", tmp_path, EXAMPLES / name], env=environment,
-                              capture_output=True, text=True, timeout=PATIENCE_S)
-        assert done.returncode == 0, done.stdout + done.stderr
-        return [sys.executable, "-u", next(tmp_path.glob("*.py"))]
-    return run
+@pytest.fixture(scope="module")
+def home(tmp_path_factory):
+    """An empty home folder, into which every flowgraph has been compiled."""
+    folder = tmp_path_factory.mktemp("home")
+    offline.run("grcc", "-o", folder, *sorted(EXAMPLES.glob("*.grc")),
+                env={**offline.ENVIRONMENT, "HOME": str(folder)})
+    return folder
 
 
-def test_the_python_example_prints_its_packets():
-    output = subprocess.check_output([sys.executable, EXAMPLES / "loopback.py"], timeout=PATIENCE_S)
-    assert [line.split(b":")[0] for line in output.splitlines()] == [b"no", b"pilots", b"needed"]
-
-
-def test_the_flowgraph_of_single_blocks_carries_text(compile_grc):
-    assert subprocess.check_output(compile_grc("stages.grc"),
-                                   timeout=PATIENCE_S) == b"no pilots!" * 3
-
-
-def test_the_flowgraph_of_hierarchical_blocks_carries_pdus(compile_grc):
-    with subprocess.Popen(["timeout", str(PATIENCE_S), *compile_grc("link.grc")],
-                          stdout=subprocess.PIPE) as process:
-        arrived = any(b"68 65 6c 6c 6f" in line for line in process.stdout)
+def prints(text, *words):
+    with offline.start(*PYTHON, *words) as process:
+        found = any(text in line for line in process.stdout)
         process.terminate()
-    assert arrived
+    return found
+
+
+def test_every_flowgraph_compiles(home):
+    assert len(list(home.glob("*.py"))) == len(list(EXAMPLES.glob("*.grc"))) == 9
+
+
+@pytest.mark.parametrize("script, pattern", [
+    (["loopback.py"], r"no: .*\npilots: .*\nneeded: "),
+    (["stages.py"], "(no pilots!){3}"),
+    (["many_antennas.py"], "100 of 100 packets"),
+    (["live.py"], r"25 dB, Doppler 0.003, alpha adaptive: \d+ of 50"),
+    (["usrp_loopback.py", "type=virtual", "2.45e9"], "20 of 20 packets"),
+])
+def test_a_python_example_gets_its_packets(script, pattern):
+    assert re.search(pattern, offline.run(*PYTHON, EXAMPLES / script[0], *script[1:]).stdout)
+
+
+def test_the_flowgraph_of_single_blocks_carries_text(home):
+    assert offline.run(*PYTHON, home / "stages.py").stdout == "no pilots!" * 3
+
+
+@pytest.mark.parametrize("name", ["pdu_link", "many_antennas", "usrp_loopback"])
+def test_a_flowgraph_carries_pdus(name, home):
+    assert prints(HELLO, home / f"{name}.py")
+
+
+@pytest.mark.parametrize("kind", ["grc", "python"])
+def test_the_usrp_transmitter_reaches_the_receiver(kind, home, tmp_path):
+    def words(end, device, gain):
+        device = f"type=virtual,{device}={tmp_path / 'air'}"
+        if kind == "grc":
+            return home / f"usrp_{end}.py", "--address", device
+        return EXAMPLES / f"usrp_{end}.py", device, "2.45e9", gain
+
+    with offline.start(*PYTHON, *words("tx", "send_to", 0)) as sender:
+        heard = prints(HELLO, *words("rx", "listen_to", 30))
+        sender.send_signal(signal.SIGTERM)
+    assert heard
+
+
+UDP_PEER = """
+import socket, subprocess, sys
+with socket.socket(type=socket.SOCK_DGRAM) as peer, subprocess.Popen(sys.argv[1:]) as link:
+    peer.bind(("127.0.0.1", 52002))
+    peer.settimeout(0.2)
+    for _ in range(200):
+        peer.sendto(bytes(range(256)) * 4, ("127.0.0.1", 52001))
+        try:
+            print(peer.recv(2000) == bytes(range(256)) * 4)
+            break
+        except TimeoutError:
+            pass
+    link.kill()
+"""
+
+
+@pytest.mark.parametrize("kind", ["grc", "python"])
+def test_a_datagram_goes_in_and_comes_out(kind, home):
+    script = (home if kind == "grc" else EXAMPLES) / "udp.py"
+    assert offline.run(*PYTHON, "-c", UDP_PEER, *PYTHON, script).stdout == "True\n"
+
+
+@pytest.mark.parametrize("name", ["live", "live_stages"])
+def test_the_live_link_runs_and_follows_its_controls(name, home):
+    done = offline.run("xvfb-run", "-a", *PYTHON, HERE / "drive_gui.py", home / f"{name}.py",
+                       env={**offline.ENVIRONMENT, "HOME": str(home), "QT_QPA_PLATFORM": "xcb"})
+    first, changed = json.loads(done.stdout.splitlines()[-1]).values()
+    assert first["packets_ok"] >= 45 and first["mean_cfo_spacings"] == pytest.approx(1.7, abs=0.01)
+    for key in ("mean_snr_db", "mean_cfo_spacings", "mean_alpha"):
+        assert changed[key] < 0.98 * first[key]
+
+
+@pytest.fixture(scope="module")
+def grc(home):
+    done = offline.run(*PYTHON, HERE / "grc_session.py",
+                       env={**offline.ENVIRONMENT, "HOME": str(home)})
+    return json.loads(done.stdout.splitlines()[-1])
+
+
+def test_grc_has_every_block_and_preset(grc):
+    blocks = [name for name in diffmimo.__all__ if hasattr(getattr(diffmimo, name), "message_ports_in")]
+    assert sorted(grc["documentation"]) == sorted(f"diffmimo_{name}" for name in [*blocks, "link"])
+    assert all(len(text) > 50 for text in grc["documentation"].values())
+    assert grc["presets"] == diffmimo.preset_names()
+
+
+def test_fresh_blocks_find_a_fresh_link_and_their_ports_follow_it(grc):
+    assert not [error for error in grc["fresh"]["errors"]
+                if "not connected" not in error and "burst_timer" not in error]
+    assert grc["fresh"]["ports"]["diffmimo_channel_model_0"] == [2, 2]
+    assert grc["8x8"]["ports"]["diffmimo_channel_model_0"] == [8, 8]
+
+
+def test_a_mistake_in_the_link_is_shown_and_deletes_no_wire(grc):
+    causes = ("slots (3) must divide", "preset '4by4' is unknown", "rx_antennas must be", "duc: ")
+    for seen, cause in zip(grc["mistakes"], causes):
+        error, = seen["errors"]
+        assert cause in error and seen["ports"] == grc["opened"]["ports"]
+    assert grc["mended"] == grc["opened"] and not grc["opened"]["errors"]
+    assert grc["free text"] == [[]] * 4
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    folder = tmp_path_factory.mktemp("installed")
+    subprocess.run(["cmake", "--install", offline.BUILD], check=True, capture_output=True,
+                   env={**os.environ, "DESTDIR": str(folder)})
+    return next(folder.glob("**/bin/diffmimo")).parents[1]
+
+
+def test_doctor_s_advice_mends_a_fresh_installation(prefix, tmp_path):
+    def in_clean_shell(script, status):
+        return offline.run("sh", "-c", script, status=status,
+                           env={"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}).stdout
+
+    doctor = f"{prefix}/bin/diffmimo doctor --json"
+    checks = json.loads(in_clean_shell(doctor, 1))["checks"]
+    exports = [check["advice"] for check in checks if check["advice"].startswith("export ")]
+    assert [line[7:line.index("=")] for line in exports] == ["PYTHONPATH", "GRC_BLOCKS_PATH",
+                                                             "UHD_MODULE_PATH"]
+    mended = json.loads(in_clean_shell("; ".join([*exports, doctor]), 0))["checks"]
+    assert [check["status"] for check in mended[1:3] + mended[4:6]] == ["ok"] * 4
+    # Nothing else of GNU Radio has been imported yet.
+    first_import = "from gnuradio.diffmimo import *; print(receiver(link_config()).name())"
+    assert in_clean_shell(f"{exports[0]}; {sys.executable} -c '{first_import}'",
+                          0) == "diffmimo_receiver\n"
+
+
+def test_the_cpp_example_builds_against_the_installed_module(prefix, tmp_path):
+    for words in (["-S", EXAMPLES / "cpp", "-B", tmp_path, "-G", "Ninja",
+                   f"-DCMAKE_PREFIX_PATH={prefix}"], ["--build", tmp_path]):
+        done = subprocess.run(["cmake", *words], capture_output=True, text=True,
+                              timeout=5 * PATIENCE_S)
+        assert done.returncode == 0, done.stdout + done.stderr
+    assert offline.run(tmp_path / "loopback").stdout == "no pilots needed (2 packets)\n"

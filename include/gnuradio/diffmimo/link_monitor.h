@@ -8,7 +8,8 @@ namespace gr::diffmimo
 {
 
 /// Turns a receiver's PDUs, on the message port "pdus", into four float streams for display: SNR in
-/// dB, frequency offset in spacings, alpha and packet error rate. There is one item for each packet.
+/// dB, frequency offset in spacings, alpha and packet error rate. There is one item for each
+/// packet.
 ///
 /// Losses show as gaps in the sequence numbers, so only once a later packet arrives. If the
 /// transmitter's PDUs are also given, on "sent", they show while the link is down too.

@@ -1,15 +1,16 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-id: variable_diffmimo_link_config
+# GRC names a new block after this id, and that name is the other blocks' default Link Config.
+id: diffmimo_link
 label: Diff MIMO Link Config
 category: '[Differential MIMO]'
-flags: [show_id, python]
+flags: [show_id, not_dsp, disable_bypass, python]
 
 parameters:
 -   id: preset
     label: Preset
     dtype: string
     default: 2x2
-    options: [1x1, 2x2, 4x4, 8x8, 64x4]
+    options: [1x1, 2x2, 4x4, 8x8, 64x4, wigig]
 -   id: tx_antennas
     label: Transmit Antennas (M)
     dtype: raw
@@ -34,6 +35,8 @@ parameters:
     label: Code
     dtype: string
     default: ''
+    options: ['', 'duc:L=4', 'duc:L=16', 'duc:L=256', 'adsm:L=2', 'adsm:L=4', 'adsm:L=8']
+    option_labels: [As in the preset]
     hide: ${ 'none' if code else 'part' }
 -   id: basis
     label: Basis
@@ -75,9 +78,10 @@ parameters:
     default: None
     hide: ${ 'part' if carriers is None else 'none' }
 
-value: ${ diffmimo.link_config(preset, tx_antennas=tx_antennas, rx_antennas=rx_antennas,
-    slots=slots, frame_slots=frame_slots, code=code or None, basis=basis, alpha=alpha,
-    detector=detector, fec=fec, fft=fft, cp=cp, carriers=carriers) }
+# GRC evaluates this twice: first to define the ID, and then, with the ID defined, to show errors.
+value: ${ diffmimo._grc.link(id, id in globals(), preset, tx_antennas=tx_antennas,
+    rx_antennas=rx_antennas, slots=slots, frame_slots=frame_slots, code=code or None, basis=basis,
+    alpha=alpha, detector=detector, fec=fec, fft=fft, cp=cp, carriers=carriers) }
 
 templates:
     imports: from gnuradio import diffmimo
@@ -94,6 +98,7 @@ documentation: |-
 
     None, or an empty Code, keeps the preset's value. Code is a family with its options, such as
     duc:L=16,u=1/3/5/7 or adsm:L=4. T must divide M. W = 0 sends one reference in each burst. Alpha
-    may also be a number from 0 to 1.
+    may also be a number from 0 to 1. Code, Basis, Alpha and Detector take any text that the
+    command line takes, besides what their lists offer.
 
 file_format: 1

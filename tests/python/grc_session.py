@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Edits flowgraphs as a user of GNU Radio Companion would, and prints what GRC makes of them."""
+import json
+
+from gnuradio import gr
+from gnuradio.grc.core.platform import Platform
+
+from harness import ROOT
+
+platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
+platform.build_library()
+
+
+def look(graph):
+    graph.rewrite()
+    graph.validate()
+    return {"errors": graph.get_error_messages(), "wires": len(graph.connections),
+            "ports": {block.name: [len(block.active_sinks), len(block.active_sources)]
+                      for block in graph.blocks}}
+
+
+def edited(graph, block, key, value):
+    parameter = graph.get_block(block).params[key]
+    before = parameter.get_value()
+    parameter.set_value(value)
+    seen = look(graph)
+    parameter.set_value(before)
+    return seen
+
+
+ours = {key: kind for key, kind in platform.blocks.items() if key.startswith("diffmimo_")}
+fresh = platform.make_flow_graph()
+for key in ours:
+    fresh.new_block(key).params["id"].set_value(f"{key}_0")
+example = platform.make_flow_graph(str(ROOT / "examples" / "link.grc"))
+print(json.dumps({
+    "documentation": {key: kind.documentation[""] for key, kind in ours.items()},
+    "presets": list(fresh.get_block("diffmimo_link_0").params["preset"].options),
+    "fresh": look(fresh),
+    "8x8": edited(fresh, "diffmimo_link_0", "preset", "8x8"),
+    "opened": look(example),
+    "mistakes": [edited(example, "link", *change) for change in (
+        ("slots", "3"), ("preset", "4by4"), ("rx_antennas", "0"), ("code", "duc:L=7"))],
+    "free text": [edited(example, "link", *change)["errors"] for change in (
+        ("code", "duc:L=16,u=1/3/5/7"), ("basis", "DENSE"), ("detector", "Paper"),
+        ("alpha", "0.9"))],
+    "mended": look(example),
+}))

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs programs in a network of their own, where UHD's discovery can reach nothing."""
+import functools
+import json
+import os
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+from harness import COMMAND, PATIENCE_S, ROOT
+
+BUILD = Path(COMMAND[1]).parent
+ENVIRONMENT = {**os.environ, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
+               "UHD_MODULE_PATH": str(BUILD / "uhd-modules"),
+               "PYTHONPATH": os.pathsep.join(map(str, (BUILD / "python", Path(__file__).parent)))}
+
+
+@functools.cache
+def can_isolate():
+    return shutil.which("unshare") and subprocess.run(["unshare", "-rn", "true"]).returncode == 0
+
+
+def offline(*words):
+    """The command, with only a loopback interface."""
+    if not can_isolate():
+        pytest.skip("this system does not allow a network namespace (unshare -rn)")
+    script = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"'
+    return ["unshare", "-rn", "sh", "-c", script, "sh", *map(str, words)]
+
+
+def run(*words, status=0, **options):
+    done = subprocess.run(offline(*words), capture_output=True, text=True, timeout=PATIENCE_S,
+                          **{"env": ENVIRONMENT, **options})
+    assert status is None or done.returncode == status, done.stdout + done.stderr
+    assert "Traceback" not in done.stderr, done.stderr
+    return done
+
+
+def start(*words):
+    return subprocess.Popen(offline("timeout", PATIENCE_S, *words), env=ENVIRONMENT, text=True,
+                            stdout=subprocess.PIPE, stderr=subprocess.PIPE)
+
+
+def radio_command(name, device, *options):
+    return [*COMMAND, name, "--usrp", f"type=virtual,{device}".rstrip(","), "--freq", "2.45e9",
+            "--json", *options]
+
+
+def on_radio(name, device, *options, status=0):
+    """The command's JSON, with its exit status and standard error added."""
+    done = run(*radio_command(name, device, *options), status=status)
+    return {**json.loads(done.stdout), "status": done.returncode, "stderr": done.stderr}
