@@ -35,14 +35,16 @@ parameters:
     label: Code
     dtype: string
     default: ''
-    options: ['', 'duc:L=4', 'duc:L=16', 'duc:L=256', 'adsm:L=2', 'adsm:L=4', 'adsm:L=8']
+    options: ['', 'duc:L=4', 'duc:L=16', 'duc:L=256', 'dicyclic:L=8', 'adsm:L=2', 'adsm:L=4',
+        'adsm:L=4,O=2', 'fe-dsm:L=4', 'dsm:L=4', 'ostbc:L=4', 'isk:L=4', 'dstbc-isk:L=4',
+        'dast:Q=2,L=4', 'tast:Q=2,L=4', 'dpsk:L=4', 'star-qam:L=8', 'file:words.npy']
     option_labels: [As in the preset]
     hide: ${ 'none' if code else 'part' }
 -   id: basis
     label: Basis
     dtype: string
     default: auto
-    options: [auto, sparse, dense]
+    options: [auto, sparse, dense, 'hybrid:2', 'gsp:2', 'random:1', 'file:basis.npy']
     hide: part
 -   id: alpha
     label: Alpha
@@ -52,8 +54,10 @@ parameters:
 -   id: detector
     label: Detector
     dtype: string
-    default: locked
-    options: [locked, paper]
+    default: ''
+    options: ['', paper, locked, joint]
+    option_labels: [As in the preset]
+    hide: ${ 'none' if detector else 'part' }
 -   id: fec
     label: FEC
     dtype: enum
@@ -81,7 +85,7 @@ parameters:
 # GRC evaluates this twice: first to define the ID, and then, with the ID defined, to show errors.
 value: ${ diffmimo._grc.link(id, id in globals(), preset, tx_antennas=tx_antennas,
     rx_antennas=rx_antennas, slots=slots, frame_slots=frame_slots, code=code or None, basis=basis,
-    alpha=alpha, detector=detector, fec=fec, fft=fft, cp=cp, carriers=carriers) }
+    alpha=alpha, detector=detector or None, fec=fec, fft=fft, cp=cp, carriers=carriers) }
 
 templates:
     imports: from gnuradio import diffmimo
@@ -89,16 +93,19 @@ templates:
         self.${id} = ${id} = diffmimo.link_config(
             ${preset}, tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas},
             slots=${slots}, frame_slots=${frame_slots}, code=${code} or None, basis=${basis},
-            alpha=${alpha}, detector=${detector}, fec='${fec}',
+            alpha=${alpha}, detector=${detector} or None, fec='${fec}',
             fft=${fft}, cp=${cp}, carriers=${carriers})
 
 documentation: |-
     The settings of a link. Give this block's ID to every other Diff MIMO block; their ports follow
     its antenna counts.
 
-    None, or an empty Code, keeps the preset's value. Code is a family with its options, such as
-    duc:L=16,u=1/3/5/7 or adsm:L=4. T must divide M. W = 0 sends one reference in each burst. Alpha
-    may also be a number from 0 to 1. Code, Basis, Alpha and Detector take any text that the
-    command line takes, besides what their lists offer.
+    None, or an empty Code or Detector, keeps the preset's value. T must divide M. W = 0 sends one
+    reference in each burst.
+
+    The lists of Code and Basis have an example of each family. Edit its options, as in
+    duc:L=16,u=1/3/5/7, or the name of its file. Alpha may also be a number from 0 to 1, and
+    Detector any name that the command line takes. Coherent codes and detectors, which must be
+    told the channel, run only in the simulator (diffmimo ber).
 
 file_format: 1

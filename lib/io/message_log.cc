@@ -40,6 +40,14 @@ private:
 
 } // namespace
 
-message_log::sptr message_log::make() { return gnuradio::make_block_sptr<message_log_impl>(); }
+/// A USRP sink reports from a thread of its own for as long as it exists, and aborts the process if
+/// its listener is gone. So no log is ever destroyed.
+message_log::sptr message_log::make()
+{
+    static auto& logs = *new shared_stats<std::vector<sptr>>;
+    sptr log = gnuradio::make_block_sptr<message_log_impl>();
+    logs.update([&](auto& all) { all.push_back(log); });
+    return log;
+}
 
 } // namespace gr::diffmimo

@@ -169,8 +169,8 @@ private:
         _tree->create<std::string>(root / "name").set("virtual");
         _tree->create<std::string>(root / "connection").set("IQ");
         _tree->create<bool>(root / "use_lo_offset").set(false);
-        add_setting(root / "freq", meta_range_t(10e6, 72e9), 1e9);
-        add_setting(root / "bandwidth", meta_range_t(200e3, 400e6), 400e6);
+        add_setting(root / "freq", meta_range_t(70e6, 72e9), 1e9);
+        add_setting(root / "bandwidth", meta_range_t(200e3, 400e6), 56e6);
         add_setting(root / "gains/PGA", meta_range_t(0, 60, 0.25), 0);
         add_choice(root / "antenna", way == transmit ? names{"TX/RX"} : names{"RX2", "TX/RX"});
         add_lock_sensor(root, "lo_locked");

@@ -6,7 +6,7 @@ If a variable has no value, GRC shrinks the ports that depend on it and deletes 
 from types import SimpleNamespace
 from typing import Any
 
-from ._native import link_config
+from ._native import detector, link_config
 
 _last_good: dict[str, link_config] = {}
 
@@ -14,8 +14,10 @@ _last_good: dict[str, link_config] = {}
 def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
     """The link. If it cannot work and `strict` is false, just the sizes that ports depend on."""
     try:
-        _last_good[name] = link_config(preset, **settings)
-        return _last_good[name]
+        config = link_config(preset, **settings)
+        detector(config)  # refuses what only the simulator can run
+        _last_good[name] = config
+        return config
     except (ValueError, TypeError):
         if strict:
             raise

@@ -7,7 +7,7 @@ from gnuradio.grc.core.platform import Platform
 
 from harness import ROOT
 
-platform = Platform(version=gr.version(), prefs=gr.prefs(), install_prefix=gr.prefix())
+platform = Platform(version=gr.version(), prefs=gr.prefs())
 platform.build_library()
 
 
@@ -29,18 +29,21 @@ def edited(graph, block, key, value):
 
 
 ours = {key: kind for key, kind in platform.blocks.items() if key.startswith("diffmimo_")}
-fresh = platform.make_flow_graph()
+fresh = platform.make_flow_graph(platform.config.default_flow_graph)
+fresh.options_block.params["id"].set_value("fresh")
 for key in ours:
     fresh.new_block(key).params["id"].set_value(f"{key}_0")
 example = platform.make_flow_graph(str(ROOT / "examples" / "link.grc"))
 print(json.dumps({
     "documentation": {key: kind.documentation[""] for key, kind in ours.items()},
-    "presets": list(fresh.get_block("diffmimo_link_0").params["preset"].options),
+    "lists": {key: list(parameter.options) for block in ("link", "channel_model")
+              for key, parameter in fresh.get_block(f"diffmimo_{block}_0").params.items()},
     "fresh": look(fresh),
     "8x8": edited(fresh, "diffmimo_link_0", "preset", "8x8"),
     "opened": look(example),
     "mistakes": [edited(example, "link", *change) for change in (
-        ("slots", "3"), ("preset", "4by4"), ("rx_antennas", "0"), ("code", "duc:L=7"))],
+        ("slots", "3"), ("preset", "4by4"), ("rx_antennas", "0"), ("code", "duc:L=7"),
+        ("code", "blast"), ("detector", "coherent"))],
     "free text": [edited(example, "link", *change)["errors"] for change in (
         ("code", "duc:L=16,u=1/3/5/7"), ("basis", "DENSE"), ("detector", "Paper"),
         ("alpha", "0.9"))],

@@ -12,7 +12,7 @@ import pytest
 from gnuradio import diffmimo
 
 import offline
-from harness import PATIENCE_S, ROOT
+from harness import PATIENCE_S, ROOT, loop_back
 
 EXAMPLES = ROOT / "examples"
 HERE = Path(__file__).parent
@@ -114,22 +114,37 @@ def grc(home):
 
 
 def test_grc_has_every_block_and_preset(grc):
-    blocks = [name for name in diffmimo.__all__ if hasattr(getattr(diffmimo, name), "message_ports_in")]
+    blocks = [name for name in diffmimo.__all__
+              if hasattr(getattr(diffmimo, name), "message_ports_in")]
     assert sorted(grc["documentation"]) == sorted(f"diffmimo_{name}" for name in [*blocks, "link"])
     assert all(len(text) > 50 for text in grc["documentation"].values())
-    assert grc["presets"] == diffmimo.preset_names()
+    assert grc["lists"]["preset"] == diffmimo.preset_names()
+
+
+@pytest.mark.parametrize("key, left_out", [("code", {"sm", "gsm", "blast"}), ("basis", set()),
+                                           ("alpha", set())])
+def test_grc_offers_every_family_that_can_go_on_the_air(key, left_out, grc):
+    with pytest.raises(ValueError) as refusal:
+        diffmimo.link_config(**{key: "unheard-of"})
+    known = set(str(refusal.value).partition("choose from ")[2].split(", "))
+    offered = [text for text in grc["lists"][key] if text not in ("", "auto")]
+    assert {text.partition(":")[0] for text in offered} == known - left_out
+    for text in offered:
+        if not text.startswith("file:"):
+            link = diffmimo.link_config(**{key: text})
+            assert loop_back(link, [b"offered"], snr_db=60).payloads == [b"offered"], text
 
 
 def test_fresh_blocks_find_a_fresh_link_and_their_ports_follow_it(grc):
-    assert not [error for error in grc["fresh"]["errors"]
-                if "not connected" not in error and "burst_timer" not in error]
+    assert not [error for error in grc["fresh"]["errors"] if "not connected" not in error]
     assert grc["fresh"]["ports"]["diffmimo_channel_model_0"] == [2, 2]
     assert grc["8x8"]["ports"]["diffmimo_channel_model_0"] == [8, 8]
 
 
 def test_a_mistake_in_the_link_is_shown_and_deletes_no_wire(grc):
-    causes = ("slots (3) must divide", "preset '4by4' is unknown", "rx_antennas must be", "duc: ")
-    for seen, cause in zip(grc["mistakes"], causes):
+    causes = ("slots (3) must divide", "preset '4by4' is unknown", "rx_antennas must be", "duc: ",
+              "simulator", "simulator")
+    for seen, cause in zip(grc["mistakes"], causes, strict=True):
         error, = seen["errors"]
         assert cause in error and seen["ports"] == grc["opened"]["ports"]
     assert grc["mended"] == grc["opened"] and not grc["opened"]["errors"]

@@ -96,7 +96,8 @@ def test_two_hosts_run_one_test_and_a_wrong_frequency_hears_nothing():
     assert [point["snr_db"] for point in result["points"]] == pytest.approx([20, 26], abs=0.5)
     result = on_radio("ota", "listen_to=air", "--only", "rx", "--freq", "2.46G", "--seconds", 0.2,
                       "--out", "nothing.png", status=1)
-    assert result["samples"] == 200_000 and "no burst found; check the frequency" in result["stderr"]
+    assert result["samples"] == 200_000
+    assert "no burst found; check the frequency" in result["stderr"]
 
 
 def test_a_stalled_source_is_reported():

@@ -52,7 +52,8 @@ def test_our_recording_carries_its_scheme_and_options_override_it():
 
 def test_our_recordings_validate_against_the_schema():
     schema = json.loads(real_data("recordings/sigmf-schema.json").read_text())
-    command_json("tx", "--in", "file", "--out", "sent.sigmf-meta", "--format", "ci8", "--freq", "1G")
+    command_json("tx", "--in", "file", "--out", "sent.sigmf-meta", "--format", "ci8",
+                 "--freq", "1G")
     assert_rebuilds("sent.sigmf-meta", "--annotate")
     on_radio("ota", "overflow_after=12000", "--packets", 3, "--record", "heard.sigmf-meta",
              status=None)

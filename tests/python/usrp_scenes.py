@@ -104,8 +104,8 @@ def levels():
     close(*running)
     array = heard.array
     picked = array[:, [100_500, 101_500, 102_500]]
-    return {"starts": [[value for _, key, value in tags if key == "rx_time"] for tags in heard.tags],
-            "sounding": np.flatnonzero(array[1])[[0, -1]].tolist(),
+    starts = [[value for _, key, value in tags if key == "rx_time"] for tags in heard.tags]
+    return {"starts": starts, "sounding": np.flatnonzero(array[1])[[0, -1]].tolist(),
             "levels": abs(picked).tolist(), "phases": np.angle(picked[:, 0]).tolist(),
             "largest_part": float(abs(array.view(np.float32)).max()),
             "on_grid": bool(np.all(array.view(np.float32) * 32768 % 1 == 0))}

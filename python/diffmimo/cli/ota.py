@@ -108,7 +108,8 @@ def check_options(args: argparse.Namespace) -> None:
         raise ValueError("--in replays a recording; leave out --only, --record and --rx-usrp")
     if args.only and args.rx_usrp is not None:
         raise ValueError("--only uses one radio, the one of --usrp; leave out --rx-usrp")
-    if args.only == "tx" and (args.record or any(not p.lower().endswith(".json") for p in args.out)):
+    plots = any(not path.lower().endswith(".json") for path in args.out)
+    if args.only == "tx" and (args.record or plots):
         raise ValueError("--only tx hears nothing, so it has nothing to plot or record")
     if args.gain_sweep and args.tx_gain:
         raise ValueError("--gain-sweep sets the transmit gain; leave out --tx-gain")

@@ -63,8 +63,9 @@ class Radio:
                 for channel, port in enumerate(
                         for_each_channel(f"--{side}-port", ports.split(","), channels)):
                     self.block.set_antenna(port.strip(), channel)
-            self.set_gain(getattr(args, f"{side}_gain"))
             self._tune(args.freq, args.lo_offset)
+            # The range of gains can depend on the frequency.
+            self.set_gain(getattr(args, f"{side}_gain"))
 
     @staticmethod
     @contextlib.contextmanager

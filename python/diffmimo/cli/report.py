@@ -95,7 +95,7 @@ class Report:
         arrived = sum(end - start for start, end in rebuilt.received)
         whole = rebuilt.file_bytes is not None and not missing
         self.values.update(file_bytes=length, bytes_received=arrived, missing_ranges=missing,
-                            whole=whole, other_packets=rebuilt.other_packets)
+                           whole=whole, other_packets=rebuilt.other_packets)
         if whole:
             self._rows["file"] = f"{counted(arrived, 'byte')}, whole"
         else:
