@@ -44,13 +44,14 @@ private:
 
     int continue_burst(int /*items*/) override
     {
-        if (!d_detector->add_slot(input<cfloat>()))
-            return 1;
-        if (d_tag)
-            tag_next(keys().burst, std::exchange(d_tag, nullptr));
-        if (--d_words_left == 0)
-            tag_next(keys().alpha, pmt::from_double(d_detector->mean_alpha()));
-        d_detector->read_soft_bits(emit<float>(link().width())[0]);
+        for (int words = d_detector->add_slot(input<cfloat>()); words > 0; --words) {
+            if (d_tag)
+                tag_next(keys().burst, std::exchange(d_tag, nullptr));
+            if (--d_words_left == 0)
+                tag_next(keys().alpha, pmt::from_double(d_detector->mean_alpha()));
+            d_detector->read_soft_bits(emit<float>(link().width())[0]);
+            d_detector->next_word();
+        }
         return 1;
     }
 

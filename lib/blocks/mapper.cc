@@ -43,7 +43,7 @@ private:
 
     void send_word()
     {
-        pack_labels(d_bits.data(), link().book.bits, d_labels);
+        link().book.packing.pack(d_bits.data(), d_labels);
         if (d_word == 0)
             tag_next(keys().burst, d_tag);
         if (link().format.frame().starts_frame(d_word++))

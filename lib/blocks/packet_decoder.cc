@@ -16,7 +16,7 @@ public:
     packet_decoder_impl(const link_config& config, const std::string& length_tag)
         : gr::block("diffmimo_packet_decoder", ports<float>(1),
                     ports<uint8_t>(length_tag.empty() ? 0 : 1)),
-          burst_stage(config), d_codec(link().carriers(), link().book.bits),
+          burst_stage(config), d_codec(link().codec()),
           d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag))
     {
         message_port_register_out(keys().pdus);

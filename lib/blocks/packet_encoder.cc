@@ -22,7 +22,7 @@ public:
         : gr::block("diffmimo_packet_encoder", ports<uint8_t>(length_tag.empty() ? 0 : 1),
                     ports<uint8_t>(1)),
           stage(pmt::intern(length_tag)), d_fec(config.tables().fec),
-          d_codec(config.tables().carriers(), config.bits_per_word()), d_queue_depth(queue_depth)
+          d_codec(config.tables().codec()), d_queue_depth(queue_depth)
     {
         require_range("queue_depth", queue_depth, 1, 1 << 20);
         message_port_register_in(keys().pdus);

@@ -16,10 +16,12 @@ struct code_family {
     code_maker* make;
 };
 
-constexpr std::array<code_family, 16> families{{
+constexpr std::array<code_family, 18> families{{
     {"dpsk", make_dpsk},
     {"star-qam", make_dpsk},
     {"duc", make_duc},
+    {"mduc", make_mduc},
+    {"dduc", make_dduc},
     {"dicyclic", make_dicyclic},
     {"ostbc", make_ostbc},
     {"adsm", make_adsm},

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/bit_packing.h"
 #include "text/spec.h"
 
 #include <Eigen/Core>
@@ -58,7 +59,12 @@ public:
     /// The basis that suits the family when words are shorter than M slots.
     virtual std::string natural_basis() const { return "sparse"; }
 
+    /// Rounded down, if the number of words is no power of two.
     virtual int bits() const = 0;
+    virtual bit_packing packing() const { return {int64_t{1} << bits(), 1}; }
+
+    /// Whether words pass through differential encoding twice, after a reference of two blocks.
+    virtual bool encodes_twice() const { return false; }
 
     /// X * columns, leaving out any amplitude rings.
     virtual matrix apply(int label, const matrix& columns) const = 0;
@@ -77,6 +83,9 @@ public:
 
     /// The least squared distance between two words of `slots` slots, if no basis changes it.
     virtual std::optional<double> min_distance_squared(int /*slots*/) const { return std::nullopt; }
+
+    /// If the family has its own way to find it.
+    virtual std::optional<double> diversity_product() const { return std::nullopt; }
 };
 
 /// Builds the code that `text` describes, for words of `slots` slots.
@@ -92,6 +101,8 @@ std::string digest(const std::vector<std::complex<float>>& values);
 using code_maker = std::unique_ptr<code>(const spec& options, int tx_antennas, int slots);
 code_maker make_dpsk;
 code_maker make_duc;
+code_maker make_mduc;
+code_maker make_dduc;
 code_maker make_dicyclic;
 code_maker make_ostbc;
 code_maker make_adsm;

@@ -62,7 +62,7 @@ void tabulate_words(codebook& book, const matrix& projection)
     const layers* shape = words.structure();
     if (book.bits > bits_for(max_code_words) || (shape != nullptr && shape->ring_bits() > 0))
         return;
-    const int count = 1 << book.bits;
+    const int count = int(book.packing.order);
     int nonzeros = book.projection.nonzeros;
     for (int label = 0; shape == nullptr && label < count; ++label)
         nonzeros =
@@ -83,7 +83,7 @@ void tabulate_words(codebook& book, const matrix& projection)
     book.words = tabulate(count, nonzeros, [&](int word) {
         return words.apply(book.label_of_word[word], projection);
     });
-    if (const auto factors = words.diagonal_factors(); !factors.empty())
+    if (const auto factors = words.diagonal_factors(); !factors.empty() && shape != nullptr)
         book.harmonics = make_harmonics(count, factors, projection);
 }
 
@@ -131,6 +131,8 @@ codebook make_codebook(const std::string& code, const std::string& basis, int tx
     book.code_name = book.family->name();
     book.differential = book.family->differential();
     book.bits = book.family->bits();
+    book.packing = book.family->packing();
+    book.twice = book.family->encodes_twice();
 
     const basis_use use{*book.family, tx_antennas, slots};
     const auto unitary =

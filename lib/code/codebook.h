@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/bit_packing.h"
 #include "kernels/harmonics.h"
 #include "kernels/word_table.h"
 
@@ -23,6 +24,8 @@ struct codebook {
     bool differential = true;        ///< false for the coherent baselines
     int bits = 0;                    ///< that one word carries
     double min_distance_squared = 0; ///< between projected words
+    bit_packing packing;
+    bool twice = false; ///< whether words are differentially encoded twice
 
     word_table projection; ///< E_1: one M x T word
     word_table reference;  ///< the M columns of the basis, each M x 1
@@ -43,11 +46,15 @@ struct codebook {
     int tx_antennas() const { return projection.rows; }
     int slots() const { return projection.columns; }
     int size() const { return words.words; }
+    int reference_slots() const { return (twice ? 2 : 1) * tx_antennas(); }
 
     /// The basis column that each carrier sends in slot `slot` of a reference. Neighbours send
-    /// different columns, which spreads a sparse reference over all antennas.
+    /// different columns, which spreads a sparse reference over all antennas. A second
+    /// difference needs each column at even intervals, and so cannot have that.
     void reference_columns(int slot, aligned_vector<int32_t>& columns) const
     {
+        if (twice)
+            return std::fill(columns.begin(), columns.end(), slot % tx_antennas());
         for (int32_t& column : columns) {
             column = slot;
             slot = slot + 1 == tx_antennas() ? 0 : slot + 1;

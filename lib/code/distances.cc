@@ -135,6 +135,8 @@ double unit_distance(const code& words, const matrix& projection, double give_up
 template <class Visit>
 bool for_each_determinant(const code& words, int antennas, Visit visit)
 {
+    if (!words.packing().whole())
+        return false;
     const layers* shape = words.structure();
     const int ring_bits = shape != nullptr ? shape->ring_bits() : 0;
     const double pairs = std::ldexp(0.5, 2 * (words.bits() - ring_bits));
@@ -181,6 +183,8 @@ double min_distance_squared(const code& words, const matrix& projection, double 
 
 double diversity_product(const code& words, int tx_antennas, double give_up)
 {
+    if (const auto known = words.diversity_product())
+        return *known;
     const layers* shape = words.structure();
     // Words that differ in one block alone have a singular difference.
     if (!words.differential() || (shape != nullptr && shape->blocks > 1 && shape->block_bits() > 0))

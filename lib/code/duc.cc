@@ -11,8 +11,10 @@ namespace gr::diffmimo
 
 std::unique_ptr<code> make_duc(const spec& options, int tx_antennas, int slots)
 {
+    const int order = options.integer("L", 16, 2, max_code_words);
+    if ((order & (order - 1)) != 0)
+        return make_mduc(options, tx_antennas, slots);
     layer_builder built(options, {"L", "u"}, tx_antennas, slots);
-    const int order = power_of_two_option(options, "L", 16, 2);
     const std::string name = concat("duc:L=", order);
     const std::vector<int> factors = built.factors(name, built.shape.block_size, order);
     built.add(order, [&](int64_t word, int m) {

@@ -96,12 +96,14 @@ double cyclic_merit::operator()(const std::vector<int>& factors, double give_up)
 {
     const bool product = d_weights.empty();
     const double limit = product ? std::log(give_up) : give_up;
+    const auto order = uint32_t(d_of_step.size());
+    const bool wraps = (order & (order - 1)) == 0;
     double worst = HUGE_VAL;
     for (size_t place = 0; place < d_words.size(); ++place) {
         double sum = 0;
         for (size_t m = 0; m < factors.size(); ++m) {
-            const double value =
-                d_of_step[size_t(d_words[place]) * factors[m] & (d_of_step.size() - 1)];
+            const uint32_t steps = uint32_t(d_words[place]) * uint32_t(factors[m]);
+            const double value = d_of_step[wraps ? steps & (order - 1) : steps % order];
             sum += product ? value / double(factors.size()) : value * d_weights[m];
         }
         worst = std::min(worst, sum);

@@ -17,15 +17,7 @@ locked_detector::locked_detector(const detector_setup& setup)
 void locked_detector::read_soft_bits(float* bits)
 {
     tracker().decider().read_soft_bits(d_confidence.data(), d_bits);
-    const int count = d_bits.count();
-    for (int first = 0; first < carriers(); first += tile_lanes) {
-        const int lanes = std::min(tile_lanes, carriers() - first);
-        const float* plane = d_bits.tile(first / tile_lanes);
-        for (int bit = 0; bit < count; ++bit, plane += tile_lanes) {
-            for (int lane = 0; lane < lanes; ++lane)
-                bits[(first + lane) * count + bit] = plane[lane];
-        }
-    }
+    d_bits.write_by_lane(carriers(), bits);
 }
 
 cfloat locked_detector::channel_gain(int carrier, int rx_antenna, int tx_antenna) const

@@ -3,6 +3,7 @@
 
 #include "code/codebook.h"
 #include "detect/frame_layout.h"
+#include "text/spec.h"
 
 #include <memory>
 #include <optional>
@@ -16,6 +17,7 @@ struct detector_setup {
     int rx_antennas;
     std::vector<int> carrier_bins; ///< each carrier's frequency, in spacings from the centre
     std::string alpha;
+    bool soft = true; ///< false if only labels will be read
 
     int carriers() const { return int(carrier_bins.size()); }
 };
@@ -31,9 +33,10 @@ public:
     /// `noise_variance` is that of one carrier at one antenna.
     void start_burst(int64_t words, float noise_variance);
 
-    /// Takes the next slot, one array of carriers for each antenna. Returns true if that ends a
-    /// word, whose bits can then be read.
-    bool add_slot(const cfloat* const* antennas);
+    /// Takes the next slot, one array of carriers for each antenna. Returns how many words that
+    /// decides. The first of them can then be read, and each of the others after next_word().
+    int add_slot(const cfloat* const* antennas);
+    virtual void next_word() {}
 
     /// The decided bits of each carrier's word.
     virtual void read_labels(int32_t* labels) const = 0;
@@ -42,8 +45,14 @@ public:
     /// soft output gives -1 or +1.
     virtual void read_soft_bits(float* bits);
 
-    /// The detector's idea of the channel, as of the last slot.
-    virtual cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const = 0;
+    /// The detector's idea of the channel, as of the last slot; 0 if it keeps none.
+    virtual cfloat channel_gain(int /*carrier*/, int /*rx_antenna*/, int /*tx_antenna*/) const
+    {
+        return 0;
+    }
+
+    /// The real operations that searches have taken in this burst, if the detector counts them.
+    virtual double search_operations() const { return 0; }
 
     /// Over all carriers and words of the burst so far.
     double mean_alpha() const { return d_words == 0 ? 0 : d_alpha_sum / double(d_words); }
@@ -56,6 +65,10 @@ protected:
 
     /// Decides the word and updates the estimate. Returns the mean alpha used.
     virtual float on_word() = 0;
+
+    /// By the last on_word(). A detector that holds words back must decide them when a frame ends.
+    virtual int words_decided() const { return 1; }
+    bool frame_has_ended() const;
 
     int carriers() const { return int(d_labels.size()); }
 
@@ -90,9 +103,21 @@ std::optional<coherent_options> coherent_options_of(const std::string& name);
 /// `name` in its usual spelling, or a refusal.
 std::string canonical_detector(const std::string& name);
 
+enum class detector_kind { automatic, tracking, coherent, blind, twice };
+
+detector_kind kind_of_detector(const std::string& name);
+
+/// `name`, or what "auto" stands for with this code. Refuses a detector that cannot read the code.
+std::string detector_for_code(const std::string& name, const codebook& book,
+                              const std::string& given_code);
+
 // The detectors, one file each.
 std::unique_ptr<word_detector> make_paper_detector(const detector_setup& setup);
 std::unique_ptr<word_detector> make_locked_detector(const detector_setup& setup);
 std::unique_ptr<word_detector> make_joint_detector(const detector_setup& setup);
+std::unique_ptr<word_detector> make_double_detector(const detector_setup& setup);
+std::unique_ptr<word_detector> make_blind_detector(const detector_setup& setup,
+                                                   const spec& options);
+void check_blind_detector(const spec& options, const codebook& book);
 
 } // namespace gr::diffmimo

@@ -7,7 +7,8 @@ namespace gr::diffmimo
 {
 
 word_encoder::word_encoder(const codebook& book, int carriers)
-    : d_book(book), d_carriers(carriers), d_state(lane_values<int32_t>(carriers))
+    : d_book(book), d_carriers(carriers), d_state(lane_values<int32_t>(carriers)),
+      d_first_sum(book.twice ? carriers : 0)
 {
     if (book.differential && !book.cyclic) {
         d_general.emplace(book, carriers);
@@ -31,6 +32,7 @@ void word_encoder::realign(const word_encoder& other, int carrier, matrix& gains
 void word_encoder::restart()
 {
     std::fill(d_state.begin(), d_state.end(), 0);
+    std::fill(d_first_sum.begin(), d_first_sum.end(), 0);
     if (d_general)
         d_general->restart();
 }
@@ -56,20 +58,16 @@ void word_encoder::encode(const int32_t* labels, cfloat* const* antennas)
         return;
     }
     const int32_t* word_of_label = d_book.word_of_label.data();
-    const int32_t wrap = d_book.size() - 1;
-    for (int k = 0, carriers = d_carriers; k < carriers; ++k)
-        d_state[k] = (d_state[k] + word_of_label[labels[k]]) & wrap;
-    kernels::write_words(d_book.words, d_state.data(), d_carriers, antennas);
-}
-
-void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& labels)
-{
-    for (int32_t& label : labels) {
-        int32_t value = 0;
-        for (int i = 0; i < bits_per_word; ++i)
-            value = 2 * value + (*bits++ & 1);
-        label = value;
+    const auto sum = [order = d_book.size()](int32_t first, int32_t second) {
+        return first + second - (first + second < order ? 0 : order);
+    };
+    if (d_book.twice) {
+        std::transform(d_first_sum.begin(), d_first_sum.end(), labels, d_first_sum.begin(), sum);
+        labels = d_first_sum.data();
     }
+    for (int k = 0, carriers = d_carriers; k < carriers; ++k)
+        d_state[k] = sum(d_state[k], word_of_label[labels[k]]);
+    kernels::write_words(d_book.words, d_state.data(), d_carriers, antennas);
 }
 
 } // namespace gr::diffmimo

@@ -32,11 +32,9 @@ private:
     const codebook& d_book;
     int d_carriers;
     aligned_vector<int32_t> d_state;
+    std::vector<int32_t> d_first_sum; ///< of the labels, for a code that is encoded twice
     std::optional<code_state> d_general;
     std::optional<lane_matrix> d_words;
 };
-
-/// Fills `labels` from bits that are one to a byte, most significant first.
-void pack_labels(const uint8_t* bits, int bits_per_word, std::vector<int32_t>& labels);
 
 } // namespace gr::diffmimo

@@ -62,6 +62,19 @@ public:
 
     size_t size() const { return d_data.size(); }
 
+    /// Writes the values of each of the first `lanes` lanes in turn.
+    void write_by_lane(int lanes, float* out) const
+    {
+        for (int first = 0; first < lanes; first += tile_lanes) {
+            const int count = std::min(tile_lanes, lanes - first);
+            const float* plane = tile(first / tile_lanes);
+            for (int value = 0; value < d_count; ++value, plane += tile_lanes) {
+                for (int lane = 0; lane < count; ++lane)
+                    out[(first + lane) * d_count + value] = plane[lane];
+            }
+        }
+    }
+
     /// Adds `weight` times planes of the same shape.
     void add(const planes& other, float weight)
     {

@@ -44,24 +44,41 @@ void require_memory(const std::string& what, int64_t per_carrier, int carriers)
     }
 }
 
+burst_format format_for(const link_settings& settings, const codebook& book)
+{
+    const carrier_map map(settings.fft, settings.cp, settings.carriers);
+    if (settings.frame_slots != 0 && settings.frame_slots <= book.reference_slots())
+        refuse("frame_slots (", settings.frame_slots, ") must exceed the length of the reference (",
+               book.reference_slots(), ")");
+    return {map,
+            {book.reference_slots(), settings.slots, settings.frame_slots},
+            book.packing.width(map.carriers()),
+            make_fingerprint(settings.tx_antennas, settings.slots, settings.frame_slots,
+                             book.family->identity(), book.basis_identity)};
+}
+
 } // namespace
 
 scheme::scheme(const link_settings& wanted)
     : given(wanted), settings(checked(wanted)),
       book(make_codebook(settings.code, settings.basis, settings.tx_antennas, settings.slots)),
-      format({settings.fft, settings.cp, settings.carriers},
-             {settings.tx_antennas, settings.slots, settings.frame_slots}, book.bits,
-             make_fingerprint(settings.tx_antennas, settings.slots, settings.frame_slots,
-                              book.family->identity(), book.basis_identity)),
-      fec(fec_number(settings.fec))
+      format(format_for(settings, book)), fec(fec_number(settings.fec))
 {
     settings.code = book.code_name;
     settings.basis = book.basis_name;
+    settings.detector = detector_for_code(settings.detector, book, given.code);
     require_memory("the number of words in the code", book.rounds ? 0 : book.size(), carriers());
     require_memory("tx_antennas times rx_antennas",
                    int64_t{settings.tx_antennas} * settings.rx_antennas, carriers());
     require_memory("tx_antennas times slots", int64_t{settings.tx_antennas} * settings.slots,
                    carriers());
+}
+
+payload_codec scheme::codec() const
+{
+    // Bits that words share have no carrier of their own.
+    return book.packing.whole() ? payload_codec(carriers(), width() / carriers())
+                                : payload_codec(width(), 1);
 }
 
 std::unique_ptr<word_detector> scheme::detector(const std::string& alpha) const

@@ -23,7 +23,9 @@ struct scheme {
     int carriers() const { return settings.carriers; }
 
     /// Bits that all carriers together send in one word's time.
-    int width() const { return settings.carriers * book.bits; }
+    int width() const { return format.width(); }
+
+    payload_codec codec() const;
 
     /// The detector reads this scheme's tables for as long as it lives.
     std::unique_ptr<word_detector> detector(const std::string& alpha) const;

@@ -8,10 +8,8 @@ namespace gr::diffmimo
 
 constexpr int preamble_spread_start = 16384;
 
-burst_format::burst_format(carrier_map map, frame_layout frame, int bits_per_word,
-                           fingerprint scheme)
-    : d_map(std::move(map)), d_frame(frame), d_width(d_map.carriers() * bits_per_word),
-      d_scheme(scheme)
+burst_format::burst_format(carrier_map map, frame_layout frame, int width, fingerprint scheme)
+    : d_map(std::move(map)), d_frame(frame), d_width(width), d_scheme(scheme)
 {
     for (int k = 0; k < d_map.carriers(); ++k)
         d_sequence.push_back(scrambler_bit(k) ? 1 : -1);

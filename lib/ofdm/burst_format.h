@@ -19,11 +19,13 @@ constexpr int preamble_slots = 4;
 class burst_format
 {
 public:
-    burst_format(carrier_map map, frame_layout frame, int bits_per_word, fingerprint scheme);
+    /// `width` is the bits that all carriers together send in one word's time.
+    burst_format(carrier_map map, frame_layout frame, int width, fingerprint scheme);
 
     const carrier_map& map() const { return d_map; }
     const frame_layout& frame() const { return d_frame; }
     const fingerprint& scheme() const { return d_scheme; }
+    int width() const { return d_width; }
     int tx_antennas() const { return d_scheme.tx_antennas; }
 
     /// Of a unit carrier in the time domain. Antennas share one total power, set so that up to

@@ -17,9 +17,8 @@ class packet_trial : public trial
 public:
     explicit packet_trial(const simulator::plan& plan)
         : d_plan(plan), d_link(plan.link()), d_format(d_link.format), d_shape(plan.channel.shape),
-          d_codec(d_link.carriers(), d_link.book.bits), d_encoder(d_link.book, d_link.carriers()),
-          d_modulator(d_format), d_air(plan.channel, d_format),
-          d_detector(d_link.detector(d_link.settings.alpha)),
+          d_codec(d_link.codec()), d_encoder(d_link.book, d_link.carriers()), d_modulator(d_format),
+          d_air(plan.channel, d_format), d_detector(d_link.detector(d_link.settings.alpha)),
           d_words(d_shape.tx, d_link.carriers() * d_link.book.slots()),
           d_sent(d_shape.tx, d_format.lead_slots() * d_shape.slot_samples),
           d_heard(d_shape.rx, 2 * air_channel::most_samples), d_slot(d_shape.rx, d_link.carriers()),
@@ -53,13 +52,12 @@ private:
         for (int64_t word = 0; word < d_format.words(d_packet); ++word) {
             d_plan.check_in();
             if (d_format.frame().starts_frame(word)) {
-
-                for (int slot = 0; slot < d_shape.tx; ++slot) {
+                for (int slot = 0; slot < d_format.frame().reference_slots; ++slot) {
                     d_encoder.write_reference(slot, d_words.at());
                     send_slot(0);
                 }
             }
-            pack_labels(&d_bits[word * d_link.width()], d_link.book.bits, d_labels);
+            d_link.book.packing.pack(&d_bits[word * d_link.width()], d_labels);
             d_encoder.encode(d_labels.data(), d_words.at());
             for (int slot = 0; slot < d_link.book.slots(); ++slot)
                 send_slot(slot);
@@ -94,10 +92,11 @@ private:
                 d_soft.clear();
             } else if (event == demodulator::event::slot) {
                 d_demodulator->read_slot(d_slot.at());
-                if (!d_detector->add_slot(d_slot.at()))
-                    continue;
-                d_soft.resize(d_soft.size() + d_link.width());
-                d_detector->read_soft_bits(&d_soft[d_soft.size() - d_link.width()]);
+                for (int words = d_detector->add_slot(d_slot.at()); words > 0; --words) {
+                    d_soft.resize(d_soft.size() + d_link.width());
+                    d_detector->read_soft_bits(&d_soft[d_soft.size() - d_link.width()]);
+                    d_detector->next_word();
+                }
             }
         }
     }
@@ -115,14 +114,20 @@ private:
             return;
         uint64_t bit_errors = 0;
         uint64_t word_errors = 0;
-        for (size_t bit = 0; bit < d_bits.size();) {
-            const uint64_t before = bit_errors;
-            for (int place = 0; place < d_link.book.bits; ++place, ++bit)
-                bit_errors += (d_soft[bit] > 0) != (d_bits[bit] != 0) ? 1 : 0;
-            word_errors += bit_errors > before ? 1 : 0;
+        std::vector<uint8_t> heard(d_link.width());
+        std::vector<int32_t> decided(d_labels.size());
+        for (size_t first = 0; first < d_bits.size(); first += heard.size()) {
+            for (size_t bit = 0; bit < heard.size(); ++bit) {
+                heard[bit] = d_soft[first + bit] > 0 ? 1 : 0;
+                bit_errors += heard[bit] ^ d_bits[first + bit];
+            }
+            d_link.book.packing.pack(heard.data(), decided);
+            d_link.book.packing.pack(&d_bits[first], d_labels);
+            for (size_t k = 0; k < decided.size(); ++k)
+                word_errors += decided[k] != d_labels[k] ? 1 : 0;
         }
         add_frame(sums.bits, d_bits.size(), bit_errors);
-        add_frame(sums.words, d_bits.size() / d_link.book.bits, word_errors);
+        add_frame(sums.words, d_bits.size() / heard.size() * decided.size(), word_errors);
     }
 
     const simulator::plan& d_plan;

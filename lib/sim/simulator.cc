@@ -14,9 +14,9 @@ constexpr int default_frame_ratio = 20;
 void check_packets(const simulator::plan& plan)
 {
     require_range("packet_bytes", plan.wanted.packet_bytes, 1, max_payload_bytes);
-    if (plan.wanted.tracking || plan.wanted.information)
-        refuse(
-            "the measures tracking and information need bare words; run them apart from packets");
+    if (plan.wanted.tracking || plan.wanted.information || plan.wanted.search)
+        refuse("the measures tracking, information and search need bare words; run them apart from "
+               "packets");
     plan.link().require_air_format();
     plan.link().detector(plan.link().settings.alpha);
 }
@@ -33,8 +33,15 @@ void check_words(const simulator::plan& plan)
                "words at most");
     if (plan.coherent && plan.coherent->differential && link.book.family->cyclic_labels().empty())
         refuse("detector coherent:differential=1 needs a cyclic code: duc, adsm or dpsk");
-    if (plan.coherent && plan.wanted.tracking)
-        refuse("the measure tracking needs a detector that tracks, and coherent does not");
+    const detector_kind kind = kind_of_detector(link.settings.detector);
+    const bool counts = kind == detector_kind::blind || kind == detector_kind::twice;
+    if (plan.wanted.tracking && kind != detector_kind::tracking)
+        refuse("the measure tracking needs a detector that tracks, and ", link.settings.detector,
+               " does not");
+    if (plan.wanted.search && !counts)
+        refuse("the measure search needs one of the detectors blind, msd1, msd2 and double");
+    if (plan.wanted.information && (link.book.twice || !link.book.packing.whole()))
+        refuse("the measure information does not apply to code ", link.settings.code);
     if (!std::isfinite(plan.channel.settings.snr_db) &&
         (plan.wanted.tracking || plan.wanted.information))
         refuse("the measures tracking and information need a finite snr_db");
@@ -98,7 +105,7 @@ uint64_t simulator::bits_per_batch() const
     const int64_t words = d_plan->wanted.packets
                               ? link.format.words({d_plan->wanted.packet_bytes, link.fec, 0})
                               : d_plan->frame.words_per_frame();
-    return words * d_plan->lanes * link.book.bits;
+    return words * link.book.packing.width(d_plan->lanes);
 }
 
 double simulator::work_per_batch() const
@@ -111,8 +118,12 @@ double simulator::work_per_batch() const
                               ? 500.0 * shape->blocks * shape->blocks * shape->choices() +
                                     double(shape->patterns.size())
                               : double(book.size()) * book.words.nonzeros * channel.shape.rx;
-    const double per_slot = overhead + (book.cyclic ? 0 : 40.0 * double(channel.shape.links())) +
-                            search +
+    const spec detector("detector", d_plan->link().settings.detector);
+    const int window =
+        detector.name().rfind("msd", 0) == 0 ? detector.integer("window", 2, 1, 99) : 0;
+    const double sequences = std::min(std::pow(book.size(), window), 1e4) - 1;
+    const double per_slot = sequences + overhead +
+                            (book.cyclic ? 0 : 40.0 * double(channel.shape.links())) + search +
                             double(channel.shape.links()) * (6 + 2 * channel.model->taps());
     const bool studied = d_plan->wanted.tracking || d_plan->wanted.information;
     return per_slot * book.slots() * double(bits_per_batch()) / book.bits * (studied ? 10 : 1);

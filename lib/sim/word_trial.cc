@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One frame of random words on every carrier, with ideal timing and known noise variance.
+#include "kernels/traces.h"
 #include "sim/meters.h"
 #include "sim/slot_channel.h"
 
@@ -30,7 +31,7 @@ std::unique_ptr<word_detector> detector_for(const simulator::plan& plan)
         std::iota(bins.begin(), bins.end(), -plan.lanes / 2);
     }
     return make_detector(link.settings.detector, {link.book, plan.frame, link.settings.rx_antennas,
-                                                  bins, link.settings.alpha});
+                                                  bins, link.settings.alpha, false});
 }
 
 class word_trial : public trial
@@ -39,8 +40,10 @@ public:
     explicit word_trial(const simulator::plan& plan)
         : d_plan(plan), d_book(plan.link().book), d_lanes(plan.lanes), d_encoder(d_book, d_lanes),
           d_sent(plan.channel.shape.tx, d_lanes * d_book.slots()),
-          d_received(plan.channel.shape.rx, d_lanes), d_labels(d_lanes), d_decided(d_lanes),
-          d_previous(d_lanes), d_bit_errors(d_lanes), d_word_errors(d_lanes)
+          d_received(plan.channel.shape.rx, d_lanes), d_labels(d_lanes),
+          d_waiting(kernels::max_window, d_labels), d_decided(d_lanes), d_previous(d_lanes),
+          d_bit_errors(d_lanes), d_word_errors(d_lanes), d_bits(d_book.packing.width(d_lanes)),
+          d_decided_bits(d_bits)
     {
         const bool keeps_truth = plan.coherent || plan.wanted.tracking || plan.wanted.information;
         d_channel = plan.channel.model->narrowband() ? make_flat_channel(plan)
@@ -69,12 +72,9 @@ public:
         for (int word = 0; word < d_plan.frame.words_per_frame(); ++word) {
             d_plan.check_in();
             send_word(sums);
-            for (int lane = 0; lane < d_lanes; ++lane) {
-                const auto wrong = uint32_t(d_labels[lane] ^ d_decided[lane]);
-                d_bit_errors[lane] += count_ones(wrong);
-                d_word_errors[lane] += wrong != 0 ? 1 : 0;
-            }
         }
+        if (d_detector)
+            sums.search_operations += d_detector->search_operations();
         count_frames(sums);
     }
 
@@ -92,24 +92,42 @@ private:
             d_tracking->start_frame(*d_detector);
     }
 
-    void send_word(tally& sums)
+    void draw_labels()
     {
+        if (!d_book.packing.whole()) {
+            for (uint8_t& bit : d_bits)
+                bit = d_data.uniform() < 0.5 ? 0 : 1;
+            return d_book.packing.pack(d_bits.data(), d_labels);
+        }
         d_data.integers(reinterpret_cast<uint32_t*>(d_labels.data()), d_lanes);
         const auto mask = int32_t((1U << d_book.bits) - 1);
         for (int32_t& label : d_labels)
             label &= mask;
+    }
+
+    void send_word(tally& sums)
+    {
+        draw_labels();
         if (d_search && !d_plan.coherent->differential)
             d_encoder.restart();
         d_encoder.encode(d_labels.data(), d_sent.at());
         if (d_information)
             d_information->start_word(d_labels.data());
+        int decided = 0;
         for (int slot = 0; slot < d_book.slots(); ++slot)
-            send_slot(slot, sums);
+            decided = send_slot(slot, sums);
 
-        if (d_detector)
-            d_detector->read_labels(d_decided.data());
-        else
-            read_coherent_labels();
+        d_waiting[d_held++] = d_labels;
+        for (int word = 0; word < decided; ++word) {
+            if (d_detector) {
+                d_detector->read_labels(d_decided.data());
+                d_detector->next_word();
+            } else {
+                read_coherent_labels();
+            }
+            count_errors(d_waiting[word]);
+        }
+        d_held -= decided;
         if (d_tracking)
             d_tracking->add_word(*d_detector, d_encoder, d_decided.data(), d_channel->truth(),
                                  sums);
@@ -117,7 +135,24 @@ private:
             d_information->end_word(d_labels.data(), sums);
     }
 
-    void send_slot(int slot, tally& sums)
+    void count_errors(const std::vector<int32_t>& sent)
+    {
+        const bool whole = d_book.packing.whole();
+        for (int lane = 0; lane < d_lanes; ++lane) {
+            const auto wrong = uint32_t(sent[lane] ^ d_decided[lane]);
+            d_bit_errors[lane] += whole ? count_ones(wrong) : 0;
+            d_word_errors[lane] += wrong != 0 ? 1 : 0;
+        }
+        if (whole)
+            return;
+        d_book.packing.unpack(sent, d_bits.data());
+        d_book.packing.unpack(d_decided, d_decided_bits.data());
+        for (size_t bit = 0; bit < d_bits.size(); ++bit)
+            d_bit_errors[0] += d_bits[bit] ^ d_decided_bits[bit];
+    }
+
+    /// Returns how many words that decides.
+    int send_slot(int slot, tally& sums)
     {
         const cfloat* const* sent = d_sent.at(slot * d_lanes);
         cfloat* const* received = d_received.at();
@@ -127,9 +162,9 @@ private:
         if (d_information)
             d_information->add_slot(slot, sent, received, d_channel->truth());
         if (d_detector)
-            d_detector->add_slot(received);
-        else
-            d_search->add_slot(slot, received, knowledge(slot));
+            return d_detector->add_slot(received);
+        d_search->add_slot(slot, received, knowledge(slot));
+        return 1;
     }
 
     /// The truth, with an error that is drawn afresh for each word.
@@ -158,20 +193,20 @@ private:
         }
     }
 
-    /// Carriers that share their fading or a drifting offset count as one frame.
+    /// Carriers that share their fading, their bits or a drifting offset count as one frame.
     void count_frames(tally& sums) const
     {
-        const bool apart =
-            d_plan.channel.model->narrowband() && d_plan.channel.settings.cfo_drift == 0;
+        const bool apart = d_plan.channel.model->narrowband() &&
+                           d_plan.channel.settings.cfo_drift == 0 && d_book.packing.whole();
         const int together = apart ? 1 : d_lanes;
-        const auto words = uint64_t(d_plan.frame.words_per_frame()) * together;
+        const auto words = uint64_t(d_plan.frame.words_per_frame());
         for (int first = 0; first < d_lanes; first += together) {
             const auto total = [&](const std::vector<uint64_t>& errors) {
                 return std::accumulate(errors.begin() + first, errors.begin() + first + together,
                                        uint64_t{0});
             };
-            add_frame(sums.bits, words * d_book.bits, total(d_bit_errors));
-            add_frame(sums.words, words, total(d_word_errors));
+            add_frame(sums.bits, words * d_book.packing.width(together), total(d_bit_errors));
+            add_frame(sums.words, words * together, total(d_word_errors));
         }
     }
 
@@ -191,10 +226,14 @@ private:
     antenna_arrays d_sent;
     antenna_arrays d_received;
     std::vector<int32_t> d_labels;
+    std::vector<std::vector<int32_t>> d_waiting; ///< the labels of words not yet decided
+    int d_held = 0;
     std::vector<int32_t> d_decided;
     std::vector<int32_t> d_previous;
     std::vector<uint64_t> d_bit_errors;
     std::vector<uint64_t> d_word_errors;
+    std::vector<uint8_t> d_bits;
+    std::vector<uint8_t> d_decided_bits;
 };
 
 } // namespace

@@ -13,18 +13,18 @@ namespace gr::diffmimo
 
 /// The choices that make a link. The defaults are the preset "2x2".
 struct link_settings {
-    int tx_antennas = 2;             ///< M, 1 to 256; to 1024 in the simulator
-    int rx_antennas = 2;             ///< N, 1 to 1024
-    int slots = 1;                   ///< T, the OFDM symbols in a codeword; divides M
-    int frame_slots = 0;             ///< W, from one reference to the next; 0 for one in each burst
-    std::string code = "duc:L=16";   ///< family:key=value,...
-    std::string basis = "auto";      ///< "auto" takes the one that suits the code
-    std::string alpha = "adaptive";  ///< "static", "quasi-static", "adaptive" or a number
-    std::string detector = "locked"; ///< "paper", "locked" or, simulated, "coherent"
-    int fft = 64;                    ///< a multiple of 16, up to 8192
-    int cp = 16;                     ///< samples of cyclic prefix
-    int carriers = 52;               ///< K; all of them carry data
-    std::string fec = "1/2";         ///< "none", "1/2", "2/3" or "3/4"
+    int tx_antennas = 2;            ///< M, 1 to 256; to 1024 in the simulator
+    int rx_antennas = 2;            ///< N, 1 to 1024
+    int slots = 1;                  ///< T, the OFDM symbols in a codeword; divides M
+    int frame_slots = 0;            ///< W, from one reference to the next; 0 for one in each burst
+    std::string code = "duc:L=16";  ///< family:key=value,...
+    std::string basis = "auto";     ///< "auto" takes the one that suits the code
+    std::string alpha = "adaptive"; ///< "static", "quasi-static", "adaptive" or a number
+    std::string detector = "auto";  ///< "auto" takes the one that suits the code
+    int fft = 64;                   ///< a multiple of 16, up to 8192
+    int cp = 16;                    ///< samples of cyclic prefix
+    int carriers = 52;              ///< K; all of them carry data
+    std::string fec = "1/2";        ///< "none", "1/2", "2/3" or "3/4"
 };
 
 DIFFMIMO_API std::vector<std::string> preset_names();
@@ -42,10 +42,10 @@ public:
     /// Throws std::invalid_argument, naming the parameter, if the link cannot work.
     explicit link_config(const link_settings& settings = {});
 
-    /// With defaults written out: the code's factors, and the basis that "auto" stood for.
+    /// With defaults written out: the code's factors, and what "auto" stood for.
     const link_settings& settings() const;
 
-    /// What one carrier's codeword carries, before FEC.
+    /// What one carrier's codeword carries, before FEC. Rounded down if words share their bits.
     int bits_per_word() const;
 
     /// The smallest squared Euclidean distance between two codewords as they are sent.

@@ -13,6 +13,7 @@ struct measures {
     bool information = false; ///< the code's mutual information when the channel is known
     bool packets = false;     ///< send packets through the whole link instead of bare words
     int packet_bytes = 1500;
+    bool search = false; ///< refuse a detector that does not count its search_operations
 };
 
 /// Errors counted frame by frame, since they come in bursts.
@@ -35,6 +36,9 @@ struct DIFFMIMO_API tally {
     double tracking_error = 0;
     double tracking_noise = 0;
     double information = 0;
+
+    /// The real operations in the searches of the detectors blind, msd1, msd2 and double.
+    double search_operations = 0;
 
     tally& operator+=(const tally& other);
 };
