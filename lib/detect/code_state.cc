@@ -58,6 +58,23 @@ void code_state::advance(const int32_t* labels)
     }
 }
 
+void code_state::correct(int lane, const matrix& change)
+{
+    if (d_shape == nullptr) {
+        d_dense[lane] = change * d_dense[lane];
+        return;
+    }
+    for (int column = 0; column < d_size; ++column) {
+        element& entry = d_columns[size_t(lane) * d_size + column];
+        Eigen::Index row = 0;
+        change.col(entry.source).cwiseAbs2().maxCoeff(&row);
+        constexpr int order = 1 << 16;
+        entry.turn +=
+            turn_of(std::lround(std::arg(change(row, entry.source)) / (2 * pi) * order), order);
+        entry.source = int32_t(row);
+    }
+}
+
 void code_state::write(lane_matrix& words, bool inverse_rings) const
 {
     const cfloat* roots = unit_roots();

@@ -10,12 +10,12 @@ namespace gr::diffmimo
 namespace
 {
 
-/// A power of two, or one and a half times one.
+/// Whole tiles: a power of two, or one and a half times one.
 int transform_length(int span)
 {
     int length = 16;
     while (5 * length < 6 * span)
-        length = length % 3 == 0 ? length / 3 * 4 : length / 2 * 3;
+        length = length % 3 == 0 ? length / 3 * 4 : std::max(32, length / 2 * 3);
     return length;
 }
 

@@ -53,6 +53,8 @@ public:
 
     const lane_matrix* dual() const override { return d_dual ? &*d_dual : nullptr; }
 
+    code_state* state() override { return &d_state; }
+
     void read_labels(int32_t* labels) const override
     {
         std::copy_n(d_labels.begin(), d_lanes, labels);

@@ -1,8 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Decides as `locked` does, but tracks all carriers together, and measures the noise for itself.
-#include "code/layers.h"
-#include "detect/alpha_rule.h"
 #include "detect/locked_detector.h"
+#include "detect/state_repair.h"
 #include "detect/tap_tracker.h"
 
 #include <numeric>
@@ -13,15 +12,20 @@ namespace gr::diffmimo
 namespace
 {
 
+/// A carrier that fits this many times worse than usual, under an interferer say, starts to count
+/// less. A lower figure would starve the band's edges, which lag first under motion.
+constexpr float outlier = 3.5F;
+
 class joint_detector : public locked_detector
 {
 public:
     explicit joint_detector(const detector_setup& setup)
         : locked_detector(setup), d_taps(setup.carrier_bins, setup.rx_antennas,
                                          setup.book.tx_antennas(), setup.book.slots()),
-          d_steps(tracker().estimate()), d_weights(lane_values<float>(setup.carriers())),
-          d_energies(setup.carriers()), d_level(d_energies)
+          d_weights(lane_values<float>(setup.carriers())), d_level(setup.carriers())
     {
+        if (state_repair::is_needed(setup.book))
+            d_repair.emplace(setup.book, tracker(), carriers());
     }
 
 private:
@@ -36,11 +40,17 @@ private:
     {
         tracker().decide();
         tracker().decider().restart();
-        std::copy_n(tracker().fit().residual_energy.begin(), carriers(), d_level.begin());
-        d_variance = typical(d_level) / float(2 * samples_per_word());
-        std::for_each(d_level.begin(), d_level.end(), [](float& level) { level /= 2; });
-        set_noise_variance(d_variance);
-        d_taps.acquire(tracker().estimate(), noise_energy() / float(samples_per_word()));
+
+        for (int k = 0; k < carriers(); ++k)
+            d_level[k] = tracker().fit().residual_energy[k] / 2;
+        const float usual = typical(d_level);
+        for (int k = 0; k < carriers(); ++k)
+            d_weights[k] = std::min(1.0F, outlier * usual / d_level[k]);
+        set_noise_variance(usual / float(samples_per_word()));
+        d_taps.acquire(tracker().estimate(), noise_energy() / float(samples_per_word()),
+                       d_weights.data());
+        if (d_repair)
+            d_repair->restart();
     }
 
     /// The mean, with the few carriers that are far above it cut down.
@@ -53,34 +63,36 @@ private:
                 sum += std::min(value, 5 * mean);
             mean = sum / float(values.size());
         }
-        return mean;
+        return std::max(mean, 1e-20F);
     }
 
     float adapt(const float* /*misfit*/) override
     {
+        constexpr float smoothing = 0.3F;
         const int count = carriers();
         const float* energy = tracker().fit().residual_energy.data();
         for (int k = 0; k < count; ++k)
-            d_level[k] += 0.3F * (energy[k] - d_level[k]);
-        const float usual = std::max(typical(d_level), 1e-20F);
+            d_level[k] += smoothing * (energy[k] - d_level[k]);
+        const float usual = typical(d_level);
         float sum = 0;
         for (int k = 0; k < count; ++k) {
-            const float weight = std::min(1.0F, 2 * usual / d_level[k]);
+            const float weight = std::min(1.0F, outlier * usual / d_level[k]);
             d_weights[k] = weight * d_taps.step_scale();
             sum += weight * energy[k];
         }
-        d_variance += 0.5F * (sum / float(count * samples_per_word()) - d_variance);
-        d_steps.fill(0);
-        tracker().add_step(d_weights.data(), d_steps);
-        return 1 - d_taps.update(d_steps, std::max(d_variance, 1e-20F), tracker().estimate());
+        tracker().add_step(d_weights.data(), d_taps.steps());
+
+        d_taps.end_word(std::max(sum / float(count * samples_per_word()), 1e-20F),
+                        d_repair ? d_repair->shared() : tracker().estimate());
+        if (d_repair)
+            d_repair->follow(d_level.data(), usual, confidence());
+        return d_taps.alpha();
     }
 
     tap_tracker d_taps;
-    lane_matrix d_steps;
+    std::optional<state_repair> d_repair;
     aligned_vector<float> d_weights;
-    std::vector<float> d_energies;
     std::vector<float> d_level;
-    float d_variance = 0;
 };
 
 } // namespace

@@ -28,8 +28,8 @@ protected:
     /// The slots of a frame's first word are in, and it is about to be decided.
     virtual void on_first_word() {}
 
-    /// Each carrier's misfit, smoothed over the last words.
-    const std::vector<float>& usual_misfit() const { return d_usual_misfit; }
+    /// What each carrier's soft bits of the last word are multiplied by.
+    float* confidence() { return d_confidence.data(); }
 
 private:
     void keep(const cfloat* const* antennas);

@@ -2,66 +2,51 @@
 #pragma once
 
 #include "detect/delay_domain.h"
+#include "detect/tap_filters.h"
 
 namespace gr::diffmimo
 {
 
-/// Tracks all carriers together, through the value and the rate of change of each tap.
-///
-/// Every delay has one Kalman filter, shared by all links, whose process noise is the power at that
-/// delay times one figure for motion. The powers are learnt from the taps, so delays without echoes
-/// take in no noise. The motion is raised while innovations agree with the recent ones, which means
-/// that the filters lag, and lowered while they disagree.
+/// Tracks the channel on all carriers together, through the taps of each link.
 class tap_tracker
 {
 public:
     tap_tracker(const std::vector<int>& bins, int rx_antennas, int tx_antennas, int word_slots);
 
     /// Forgets what has been learnt about motion.
-    void restart();
+    void restart() { d_filters.restart(); }
 
     /// Replaces `gains`, each of which has an error of this variance, by the best smooth ones.
-    void acquire(lane_matrix& gains, float variance);
+    /// `weights`, from 0 to 1, say how far each carrier's are to be trusted.
+    void acquire(lane_matrix& gains, float variance, const float* weights);
 
-    /// What each step must be multiplied by.
-    float step_scale() const { return d_words_per_look / float(d_delays.taps()); }
+    /// Where each word adds its D (S E_1)^H, times step_scale() and its carrier's weight.
+    lane_matrix& steps() { return d_steps; }
+    float step_scale() const
+    {
+        return d_words_per_look / float(d_delays.taps() * d_filters.span());
+    }
 
-    /// `steps` are D (S E_1)^H, scaled, and `variance` is that of the entries of D. Writes the
-    /// gains expected for the next word. Returns the share of D that was taken in, which is 1 -
-    /// alpha.
-    float update(const lane_matrix& steps, float variance, lane_matrix& gains);
+    /// Ends a word whose D has entries of this variance. Once enough words are in, `gains` become
+    /// those expected for the next ones.
+    void end_word(float variance, lane_matrix& gains);
+
+    float alpha() const { return 1 - d_filters.gain(); }
 
 private:
-    /// A delay's power, and the covariance of the errors in its value and rate.
-    struct belief {
-        float power = 0;
-        float value = 0;
-        float cross = 0;
-        float rate = 0;
-    };
-
-    void learn_powers(const lane_matrix& misses, float noise, bool first);
-    float choose_gains(float noise);
-    void adapt_motion(float evidence);
-    float* link_array(std::vector<float>& array, int link)
-    {
-        return &array[size_t(2) * link * d_delays.taps()];
-    }
+    void update(float variance, lane_matrix& gains);
+    const float* mean_power();
 
     delay_domain d_delays;
     int d_rx_antennas;
-    int d_links;
-    float d_words_per_look; ///< M / T: a word sees the channel in T of its M directions
-    float d_first_motion;
-    float d_motion;
-    std::vector<belief> d_beliefs;
-    std::vector<float> d_value;
-    std::vector<float> d_rate;
-    std::vector<float> d_recent;
-    std::vector<float> d_value_gain;
-    std::vector<float> d_rate_gain;
-    std::vector<float> d_power;
+    float d_words_per_look;
+    tap_filters d_filters;
+    lane_matrix d_state;
+    lane_matrix d_steps;
     lane_matrix d_measured;
+    aligned_vector<float> d_power;
+    int d_words = 0;
+    float d_variance_sum = 0;
 };
 
 } // namespace gr::diffmimo

@@ -6,6 +6,8 @@
 namespace gr::diffmimo
 {
 
+class code_state;
+
 /// Follows the transmitter's state S in every lane, given an estimate G of the channel.
 class word_decider
 {
@@ -21,6 +23,9 @@ public:
 
     /// The W for which W sent^H projects onto what was sent, if that is not `sent` itself.
     virtual const lane_matrix* dual() const { return nullptr; }
+
+    /// The state, if it is a product of decided words, which a wrong word spoils for good.
+    virtual code_state* state() { return nullptr; }
 
     virtual void read_labels(int32_t* labels) const = 0;
 

@@ -20,29 +20,91 @@ void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes)
         store_samples(load_planes(lanes_of(values, lane), plane), lanes + lane);
 }
 
-void track_taps(const float* innovation, int count, const tap_arrays& arrays, float* predicted,
-                innovation_sums& sums)
+void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out)
 {
-    const tap_arrays taps = arrays;
+    for (int lane = 0; lane < out.tiles() * tile_lanes; lane += width) {
+        const vec weight = load(weights + lane);
+        const float* first = lanes_of(a, lane);
+        const float* second = lanes_of(b, lane);
+        float* result = &out.at(0, lane);
+        for (int at = 0, end = out.count() * tile_lanes; at < end; at += tile_lanes)
+            store(hn::Mul(weight, hn::Sub(load(first + at), load(second + at))), result + at);
+    }
+}
+
+void fade(planes& values, float factor, float* energy)
+{
+    for (int lane = 0; lane < values.tiles() * tile_lanes; lane += width) {
+        float* plane = &values.at(0, lane);
+        vec sum = zero();
+        for (int at = 0, end = values.count() * tile_lanes; at < end; at += tile_lanes) {
+            const vec value = load(plane + at);
+            sum = hn::MulAdd(value, value, sum);
+            store(hn::Mul(value, splat(factor)), plane + at);
+        }
+        store(sum, energy + lane);
+    }
+}
+
+HWY_API cvec plus_scaled(cvec sum, cvec a, vec gain)
+{
+    return {hn::MulAdd(a.re, gain, sum.re), hn::MulAdd(a.im, gain, sum.im)};
+}
+
+void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
+                cfloat* predicted, float* power, innovation_sums& sums)
+{
+    const int value_plane = state.real_plane(link, tap_state::value);
+    const int rate_plane = state.real_plane(link, tap_state::rate);
+    const int recent_plane = state.real_plane(link, tap_state::recent);
     vec agreement = zero();
     vec energy = zero();
-    for (int i = 0; i < count; i += width) {
-        const vec fresh = load(innovation + i);
-        const vec gain = load(taps.value_gain + i);
-        const vec recent = load(taps.recent + i);
-        agreement = hn::MulAdd(fresh, recent, agreement);
-        energy = hn::MulAdd(recent, recent, energy);
-        store(hn::MulAdd(gain, hn::Sub(fresh, recent), recent), taps.recent + i);
+    for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
+        float* known = &state.at(0, tap);
+        const float* step = lanes_of(steps, tap);
+        const vec gain = load(step + tap_step::value_gain * tile_lanes);
+        const cvec fresh = load_samples(innovations + tap);
+        const cvec recent = load_planes(known, recent_plane);
+        agreement = hn::MulAdd(fresh.re, recent.re, hn::MulAdd(fresh.im, recent.im, agreement));
+        energy = plus_norm(energy, recent);
+        store_planes(plus_scaled(recent, minus(fresh, recent), gain), known, recent_plane);
 
-        const vec rate = hn::MulAdd(load(taps.rate_gain + i), fresh, load(taps.rate + i));
-        const vec value = hn::Add(hn::MulAdd(gain, fresh, load(taps.value + i)), rate);
-        store(rate, taps.rate + i);
-        store(value, taps.value + i);
-        store(value, predicted + i);
-        store(hn::MulAdd(value, value, load(taps.power + i)), taps.power + i);
+        const cvec rate = plus_scaled(load_planes(known, rate_plane), fresh,
+                                      load(step + tap_step::rate_gain * tile_lanes));
+        const cvec value = plus_scaled(plus_scaled(load_planes(known, value_plane), fresh, gain),
+                                       rate, load(step + tap_step::advance * tile_lanes));
+        store_planes(scaled(rate, load(step + tap_step::rate_kept * tile_lanes)), known,
+                     rate_plane);
+        store_planes(value, known, value_plane);
+        store_samples(value, predicted + tap);
+        store(plus_norm(load(power + tap), value), power + tap);
     }
     sums.agreement += hn::GetLane(hn::SumOfLanes(floats(), agreement));
     sums.recent_energy += hn::GetLane(hn::SumOfLanes(floats(), energy));
+}
+
+void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, float* power)
+{
+    const int plane = state.real_plane(link, tap_state::value);
+    for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
+        float* known = &state.at(0, tap);
+        const cvec value =
+            plus_scaled(load_planes(known, plane), load_samples(taps + tap), splat(scale));
+        store_planes(value, known, plane);
+        store(plus_norm(load(power + tap), value), power + tap);
+    }
+}
+
+void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps)
+{
+    const int plane = state.real_plane(link, tap_state::value);
+    for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
+        float* known = &state.at(0, tap);
+        const cvec value = scaled(load_planes(known, plane),
+                                  load(lanes_of(steps, tap) + tap_step::value_gain * tile_lanes));
+        store_planes(value, known, plane);
+        store_samples(value, taps + tap);
+    }
 }
 
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
@@ -53,17 +115,41 @@ namespace gr::diffmimo::kernels
 {
 
 HWY_EXPORT(store_entry);
+HWY_EXPORT(weigh_difference);
+HWY_EXPORT(fade);
 HWY_EXPORT(track_taps);
+HWY_EXPORT(add_to_taps);
+HWY_EXPORT(shrink_taps);
 
 void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes)
 {
     HWY_DYNAMIC_DISPATCH(store_entry)(values, row, column, lanes);
 }
 
-void track_taps(const float* innovation, int count, const tap_arrays& taps, float* predicted,
-                innovation_sums& sums)
+void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out)
 {
-    HWY_DYNAMIC_DISPATCH(track_taps)(innovation, count, taps, predicted, sums);
+    HWY_DYNAMIC_DISPATCH(weigh_difference)(a, b, weights, out);
+}
+
+void fade(planes& values, float factor, float* energy)
+{
+    HWY_DYNAMIC_DISPATCH(fade)(values, factor, energy);
+}
+
+void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
+                cfloat* predicted, float* power, innovation_sums& sums)
+{
+    HWY_DYNAMIC_DISPATCH(track_taps)(innovations, steps, link, state, predicted, power, sums);
+}
+
+void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, float* power)
+{
+    HWY_DYNAMIC_DISPATCH(add_to_taps)(taps, scale, link, state, power);
+}
+
+void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps)
+{
+    HWY_DYNAMIC_DISPATCH(shrink_taps)(steps, link, state, taps);
 }
 
 } // namespace gr::diffmimo::kernels

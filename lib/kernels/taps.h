@@ -3,30 +3,56 @@
 
 #include "kernels/planes.h"
 
-/// The inner loops of tracking a channel's taps.
+/// The inner loops of tracking a channel's taps. Here a lane is a delay.
 namespace gr::diffmimo::kernels
 {
 
 /// Writes one entry of every lane, in whole tiles.
 void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes);
 
-/// Arrays with one value for each real and each imaginary part of the taps, in whole tiles.
-struct tap_arrays {
-    const float* value_gain;
-    const float* rate_gain;
-    float* value;
-    float* rate;
-    float* recent; ///< the past innovations, as much as `value` still holds of each
-    float* power;  ///< sums the squares of `value` over links
+/// out = weights (a - b), with a weight for each lane.
+void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out);
+
+/// Writes each lane's sum of squares, then multiplies the values by `factor`.
+void fade(planes& values, float factor, float* energy);
+
+/// The planes of what each delay's filter does in one step, on all links alike.
+namespace tap_step
+{
+enum : int {
+    value_gain,
+    rate_gain,
+    rate_kept, ///< the share of the corrected rate that goes on
+    advance,   ///< how many times the corrected rate is added to the value
+    count
 };
+}
+
+/// The columns of the state, which has a row for each link.
+namespace tap_state
+{
+enum : int {
+    value,
+    rate,
+    recent, ///< the past innovations, as much as the value still holds of each
+    count
+};
+}
 
 struct innovation_sums {
-    float agreement = 0; ///< of the innovations with `recent`
+    float agreement = 0; ///< of the innovations with the recent ones
     float recent_energy = 0;
 };
 
-/// Corrects value and rate by the innovation, then steps the value on and copies it to `predicted`.
-void track_taps(const float* innovation, int count, const tap_arrays& taps, float* predicted,
-                innovation_sums& sums);
+/// Corrects one link's taps by their innovations and steps them on. Their new values are written to
+/// `predicted`, and their squares added to `power`.
+void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
+                cfloat* predicted, float* power, innovation_sums& sums);
+
+/// Adds `scale` times `taps` to one link's values, and their squares to `power`.
+void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, float* power);
+
+/// Multiplies one link's values by their gains, and writes them to `taps` too.
+void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps);
 
 } // namespace gr::diffmimo::kernels
