@@ -37,7 +37,8 @@ parameters:
     default: ''
     options: ['', 'duc:L=4', 'duc:L=16', 'duc:L=256', 'dicyclic:L=8', 'adsm:L=2', 'adsm:L=4',
         'adsm:L=4,O=2', 'fe-dsm:L=4', 'dsm:L=4', 'ostbc:L=4', 'isk:L=4', 'dstbc-isk:L=4',
-        'dast:Q=2,L=4', 'tast:Q=2,L=4', 'dpsk:L=4', 'star-qam:L=8', 'file:words.npy']
+        'dast:Q=2,L=4', 'tast:Q=2,L=4', 'dpsk:L=4', 'star-qam:L=8', 'mduc:L=8', 'dduc:L=4',
+        'file:words.npy']
     option_labels: [As in the preset]
     hide: ${ 'none' if code else 'part' }
 -   id: basis
@@ -55,7 +56,7 @@ parameters:
     label: Detector
     dtype: string
     default: ''
-    options: ['', paper, locked, joint]
+    options: ['', paper, locked, joint, blind, msd1, msd2, double]
     option_labels: [As in the preset]
     hide: ${ 'none' if detector else 'part' }
 -   id: fec
@@ -104,8 +105,8 @@ documentation: |-
     reference in each burst.
 
     The lists of Code and Basis have an example of each family. Edit its options, as in
-    duc:L=16,u=1/3/5/7, or the name of its file. Alpha may also be a number from 0 to 1, and
-    Detector any name that the command line takes. Coherent codes and detectors, which must be
-    told the channel, run only in the simulator (diffmimo ber).
+    duc:L=16,u=1/3/5/7, or the name of its file; mduc and dduc need T = M. Alpha may also be a
+    number from 0 to 1, and Detector any text that the command line takes. Coherent codes and
+    detectors, which must be told the channel, run only in the simulator (diffmimo ber).
 
 file_format: 1

@@ -23,7 +23,7 @@ public:
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers),
                     ports<char>(0)),
           burst_stage(config), d_detector(link().detector(link().settings.alpha)),
-          d_codec(link().carriers(), link().book.bits), d_energy(link().settings.rx_antennas)
+          d_codec(link().codec()), d_energy(link().settings.rx_antennas)
     {
         message_port_register_out(keys().pdus);
     }
@@ -51,9 +51,10 @@ private:
             d_energy[n] += energy.real();
         }
         ++d_slots;
-        if (d_detector->add_slot(antennas)) {
+        for (int words = d_detector->add_slot(antennas); words > 0; --words) {
             d_soft.resize(d_soft.size() + link().width());
             d_detector->read_soft_bits(&d_soft[d_soft.size() - link().width()]);
+            d_detector->next_word();
         }
         return 1;
     }

@@ -13,7 +13,7 @@ application = Qt.QApplication([])
 script = Path(sys.argv[1])
 window = runpy.run_path(str(script))[script.stem]()
 modem = getattr(window, "rx", None) or window.decoder
-window.resize(1000, 760)
+window.resize(1000, 830)
 window.start()
 window.show()
 
@@ -33,12 +33,13 @@ until(lambda: window.constellation.nitems_read(0) > 0 and window.rates.nitems_re
 if sys.argv[2:]:
     until_more("packets_ok", 60)
     window.grab().save(sys.argv[2])
-seen = {"at first": modem.stats()}
+seen = [modem.stats()]
 window.set_snr(5)
 window.set_doppler(1)
 window.set_offset(-3)
 window.set_alpha(0.0)
-seen["changed"] = until_more("packets_failed", 20)
+# Once the first of these is over, no packet is left from before the change.
+seen += [until_more("packets_failed", 20), until_more("packets_failed", 40)]
 window.stop()
 window.wait()
 print(json.dumps(seen))

@@ -30,8 +30,10 @@ def offline(*words):
     return ["unshare", "-rn", "sh", "-c", script, "sh", *map(str, words)]
 
 
-def run(*words, status=0, **options):
-    done = subprocess.run(offline(*words), capture_output=True, text=True, timeout=PATIENCE_S,
+def run(*words, status=0, isolate=True, **options):
+    """Without `isolate` it never skips, but is only for what opens no device and no socket."""
+    done = subprocess.run(offline(*words) if isolate else list(map(str, words)), text=True,
+                          capture_output=True, timeout=PATIENCE_S,
                           **{"env": ENVIRONMENT, **options})
     assert status is None or done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples, the GRC definitions and an installation, as a new user meets them."""
+import functools
 import json
 import os
 import re
@@ -18,14 +19,15 @@ EXAMPLES = ROOT / "examples"
 HERE = Path(__file__).parent
 PYTHON = (sys.executable, "-u")
 HELLO = "68 65 6c 6c 6f"
+run_here = functools.partial(offline.run, isolate=False)
 
 
 @pytest.fixture(scope="module")
 def home(tmp_path_factory):
     """An empty home folder, into which every flowgraph has been compiled."""
     folder = tmp_path_factory.mktemp("home")
-    offline.run("grcc", "-o", folder, *sorted(EXAMPLES.glob("*.grc")),
-                env={**offline.ENVIRONMENT, "HOME": str(folder)})
+    run_here("grcc", "-o", folder, *sorted(EXAMPLES.glob("*.grc")),
+             env={**offline.ENVIRONMENT, "HOME": str(folder)})
     return folder
 
 
@@ -44,15 +46,16 @@ def test_every_flowgraph_compiles(home):
     (["loopback.py"], r"no: .*\npilots: .*\nneeded: "),
     (["stages.py"], "(no pilots!){3}"),
     (["many_antennas.py"], "100 of 100 packets"),
-    (["live.py"], r"25 dB, Doppler 0.003, alpha adaptive: \d+ of 50"),
+    (["live.py"], r"(?s)25 dB, Doppler 0, alpha adaptive: 50 of 50.*Doppler 0.003, alpha adaptive"),
     (["usrp_loopback.py", "type=virtual", "2.45e9"], "20 of 20 packets"),
 ])
 def test_a_python_example_gets_its_packets(script, pattern):
-    assert re.search(pattern, offline.run(*PYTHON, EXAMPLES / script[0], *script[1:]).stdout)
+    done = offline.run(*PYTHON, EXAMPLES / script[0], *script[1:], isolate="usrp" in script[0])
+    assert re.search(pattern, done.stdout)
 
 
 def test_the_flowgraph_of_single_blocks_carries_text(home):
-    assert offline.run(*PYTHON, home / "stages.py").stdout == "no pilots!" * 3
+    assert run_here(*PYTHON, home / "stages.py").stdout == "no pilots!" * 3
 
 
 @pytest.mark.parametrize("name", ["pdu_link", "many_antennas", "usrp_loopback"])
@@ -98,18 +101,22 @@ def test_a_datagram_goes_in_and_comes_out(kind, home):
 
 @pytest.mark.parametrize("name", ["live", "live_stages"])
 def test_the_live_link_runs_and_follows_its_controls(name, home):
-    done = offline.run("xvfb-run", "-a", *PYTHON, HERE / "drive_gui.py", home / f"{name}.py",
-                       env={**offline.ENVIRONMENT, "HOME": str(home), "QT_QPA_PLATFORM": "xcb"})
-    first, changed = json.loads(done.stdout.splitlines()[-1]).values()
+    done = run_here("xvfb-run", "-a", *PYTHON, HERE / "drive_gui.py", home / f"{name}.py",
+                    env={**offline.ENVIRONMENT, "HOME": str(home), "QT_QPA_PLATFORM": "xcb"})
+    first, *changed = json.loads(done.stdout.splitlines()[-1])
     assert first["packets_ok"] >= 45 and first["mean_cfo_spacings"] == pytest.approx(1.7, abs=0.01)
-    for key in ("mean_snr_db", "mean_cfo_spacings", "mean_alpha"):
-        assert changed[key] < 0.98 * first[key]
+    assert first["mean_snr_db"] == pytest.approx(22, abs=1.5) and first["mean_alpha"] > 0.5
+
+    counts = [stats["packets_ok"] + stats["packets_failed"] for stats in changed]
+    for key, value, margin in (("snr_db", 5, 2), ("cfo_spacings", -3, 0.02), ("alpha", 0, 1e-4)):
+        before, after = (stats[f"mean_{key}"] * count for stats, count in zip(changed, counts))
+        assert (after - before) / (counts[1] - counts[0]) == pytest.approx(value, abs=margin)
 
 
 @pytest.fixture(scope="module")
 def grc(home):
-    done = offline.run(*PYTHON, HERE / "grc_session.py",
-                       env={**offline.ENVIRONMENT, "HOME": str(home)})
+    done = run_here(*PYTHON, HERE / "grc_session.py",
+                    env={**offline.ENVIRONMENT, "HOME": str(home)})
     return json.loads(done.stdout.splitlines()[-1])
 
 
@@ -131,7 +138,8 @@ def test_grc_offers_every_family_that_can_go_on_the_air(key, left_out, grc):
     assert {text.partition(":")[0] for text in offered} == known - left_out
     for text in offered:
         if not text.startswith("file:"):
-            link = diffmimo.link_config(**{key: text})
+            slots = 2 if text.startswith(("mduc", "dduc")) else 1
+            link = diffmimo.link_config(**{key: text}, slots=slots)
             assert loop_back(link, [b"offered"], snr_db=60).payloads == [b"offered"], text
 
 
@@ -161,8 +169,8 @@ def prefix(tmp_path_factory):
 
 def test_doctor_s_advice_mends_a_fresh_installation(prefix, tmp_path):
     def in_clean_shell(script, status):
-        return offline.run("sh", "-c", script, status=status,
-                           env={"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}).stdout
+        return run_here("sh", "-c", script, status=status,
+                        env={"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}).stdout
 
     doctor = f"{prefix}/bin/diffmimo doctor --json"
     checks = json.loads(in_clean_shell(doctor, 1))["checks"]
@@ -183,4 +191,4 @@ def test_the_cpp_example_builds_against_the_installed_module(prefix, tmp_path):
         done = subprocess.run(["cmake", *words], capture_output=True, text=True,
                               timeout=5 * PATIENCE_S)
         assert done.returncode == 0, done.stdout + done.stderr
-    assert offline.run(tmp_path / "loopback").stdout == "no pilots needed (2 packets)\n"
+    assert run_here(tmp_path / "loopback").stdout == "no pilots needed (2 packets)\n"

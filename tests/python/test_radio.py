@@ -33,6 +33,13 @@ def test_all_of_200_packets_arrive(preset):
     assert point["cfo_hz"] == pytest.approx(2450, abs=10)
 
 
+@pytest.mark.parametrize("options", [["--code", "mduc:L=7"], ["--code", "dduc:L=4"],
+                                     ["--code", "mduc:L=8", "--detector", "msd2"]])
+def test_words_that_share_bits_or_are_decided_late_are_counted(options):
+    point, = on_radio("ota", "snr=35", "-T", 2, "--packets", 3, *options)["points"]
+    assert (point["packets_ok"], point["bit_errors"]) == (3, 0) and point["bits"] > 3 * 24000
+
+
 def test_an_overflow_loses_only_its_burst_and_the_recording_replays():
     result = on_radio("ota", f"overflow_after={5 * BURST + 2000},overflow_samples=6000",
                       "--packets", 12, "--record", "air.sigmf-meta", "--format", "ci16", status=1)
@@ -124,6 +131,15 @@ def test_ctrl_c_saves_the_results_and_the_recording(folder):
     assert not saved["finished"] and 0 < saved["packets_ok"] == saved["packets_sent"] < 60000
     replayed = command_json("ota", "--in", "air.sigmf-meta", status=1)
     assert replayed["packets_sent"] == replayed["packets_ok"] >= saved["packets_ok"]
+
+
+def test_ctrl_c_stops_a_transmitter_which_reports_what_it_sent(folder):
+    (folder / "a").write_bytes(bytes(20_000_000))
+    with offline.start(*radio_command("tx", "send_to=air", "--in", "a")) as process:
+        wait_until(lambda: (folder / "air").exists() and (folder / "air").stat().st_size)
+        process.send_signal(signal.SIGINT)
+        result = json.loads(process.communicate()[0])
+    assert process.returncode == 1 and 0 < result["file_bytes"] == 1500 * result["packets_sent"]
 
 
 @pytest.mark.parametrize("device, options, message", [

@@ -33,8 +33,13 @@ class Plan:
             raise ValueError(f"the gains of a sweep must be numbers in dB, not {self.gains_db}")
 
     @property
+    def steps(self) -> list[Optional[float]]:
+        """The gain of each; None leaves it as it is."""
+        return [*self.gains_db] if self.gains_db else [None]
+
+    @property
     def total(self) -> int:
-        return self.packets * len(self.gains_db or [None])
+        return self.packets * len(self.steps)
 
 
 @dataclass
@@ -74,7 +79,7 @@ def in_db(ratio: float) -> Optional[float]:
 class Tally:
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
-        self._steps = [Step() for _ in plan.gains_db or [None]]
+        self._steps = [Step() for _ in plan.steps]
         self._others = 0
         self._next = 0
         self.heard = 0
@@ -96,9 +101,9 @@ class Tally:
         """A test that was cut short counts the packets up to the last that was heard."""
         plan = self._plan
         sent = plan.total if finished else max(self.heard, self._next)
-        gains: list[Any] = plan.gains_db or [None]
+        firsts = range(0, sent, plan.packets)
         points = [step.point(gain, min(plan.packets, sent - first), rate and rate / config.fft)
-                  for step, gain, first in zip(self._steps, gains, range(0, sent, plan.packets))]
+                  for step, gain, first in zip(self._steps, plan.steps, firsts)]
         good = sum(point["packets_ok"] for point in points)
         report.add({**stats, "packets_sent": sent, "packets_ok": good, "finished": finished,
                     "other_packets": self._others, "points": points},

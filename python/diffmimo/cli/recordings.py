@@ -21,7 +21,8 @@ def add_format(parser: argparse.ArgumentParser) -> None:
 
 def raw_datatype(path: str, chosen: Optional[str]) -> str:
     suffix = os.path.splitext(path)[1][1:].lower()
-    return FORMATS.get(chosen or OTHER_SUFFIXES.get(suffix, suffix), FORMATS["cf32"])
+    name = chosen or OTHER_SUFFIXES.get(suffix) or suffix
+    return FORMATS.get(name, FORMATS["cf32"])
 
 
 def share(antennas: int, paths: Sequence[str]) -> int:

@@ -123,7 +123,8 @@ def tx(args: argparse.Namespace) -> int:
     sender, modem = make_sender(args, source, source.identity()), transmitter(config, LENGTH_TAG)
     send = tx_to_recording if args.usrp is None else tx_to_radio
     packets, output_is_taken = send(args, config, report, source, sender, modem)
-    report.add_transmission(packets, sender.bytes_done)
+    # After Ctrl-C, more has been read than sent.
+    report.add_transmission(packets, min(sender.bytes_done, packets * piece_bytes(args)))
     report.add_rate(piece_bytes(args))
     return report.show(args.json, output_is_taken)
 
