@@ -38,8 +38,10 @@ def prints(text, *words):
     return found
 
 
-def test_every_flowgraph_compiles(home):
-    assert len(list(home.glob("*.py"))) == len(list(EXAMPLES.glob("*.grc"))) == 9
+def test_every_flowgraph_compiles_to_a_name_that_no_script_has(home):
+    """GRC writes its output beside the flowgraph, over whatever is there."""
+    names = {f"{path.stem}_grc.py" for path in EXAMPLES.glob("*.grc")}
+    assert {path.name for path in home.glob("*.py")} == names and len(names) == 9
 
 
 @pytest.mark.parametrize("script, pattern", [
@@ -55,12 +57,12 @@ def test_a_python_example_gets_its_packets(script, pattern):
 
 
 def test_the_flowgraph_of_single_blocks_carries_text(home):
-    assert run_here(*PYTHON, home / "stages.py").stdout == "no pilots!" * 3
+    assert run_here(*PYTHON, home / "stages_grc.py").stdout == "no pilots!" * 3
 
 
-@pytest.mark.parametrize("name", ["pdu_link", "many_antennas", "usrp_loopback"])
+@pytest.mark.parametrize("name", ["link", "many_antennas", "usrp_loopback"])
 def test_a_flowgraph_carries_pdus(name, home):
-    assert prints(HELLO, home / f"{name}.py")
+    assert prints(HELLO, home / f"{name}_grc.py")
 
 
 @pytest.mark.parametrize("kind", ["grc", "python"])
@@ -68,7 +70,7 @@ def test_the_usrp_transmitter_reaches_the_receiver(kind, home, tmp_path):
     def words(end, device, gain):
         device = f"type=virtual,{device}={tmp_path / 'air'}"
         if kind == "grc":
-            return home / f"usrp_{end}.py", "--address", device
+            return home / f"usrp_{end}_grc.py", "--address", device
         return EXAMPLES / f"usrp_{end}.py", device, "2.45e9", gain
 
     with offline.start(*PYTHON, *words("tx", "send_to", 0)) as sender:
@@ -95,13 +97,13 @@ with socket.socket(type=socket.SOCK_DGRAM) as peer, subprocess.Popen(sys.argv[1:
 
 @pytest.mark.parametrize("kind", ["grc", "python"])
 def test_a_datagram_goes_in_and_comes_out(kind, home):
-    script = (home if kind == "grc" else EXAMPLES) / "udp.py"
+    script = home / "udp_grc.py" if kind == "grc" else EXAMPLES / "udp.py"
     assert offline.run(*PYTHON, "-c", UDP_PEER, *PYTHON, script).stdout == "True\n"
 
 
 @pytest.mark.parametrize("name", ["live", "live_stages"])
 def test_the_live_link_runs_and_follows_its_controls(name, home):
-    done = run_here("xvfb-run", "-a", *PYTHON, HERE / "drive_gui.py", home / f"{name}.py",
+    done = run_here("xvfb-run", "-a", *PYTHON, HERE / "drive_gui.py", home / f"{name}_grc.py",
                     env={**offline.ENVIRONMENT, "HOME": str(home), "QT_QPA_PLATFORM": "xcb"})
     first, *changed = json.loads(done.stdout.splitlines()[-1])
     assert first["packets_ok"] >= 45 and first["mean_cfo_spacings"] == pytest.approx(1.7, abs=0.01)
