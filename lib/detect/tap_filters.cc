@@ -10,7 +10,7 @@ namespace gr::diffmimo
 namespace tap_step = kernels::tap_step;
 
 tap_filters::tap_filters(int taps, float words_per_look)
-    : d_words_per_look(words_per_look), d_first_motion(0.15F / std::max(4.0F, words_per_look)),
+    : d_words_per_look(words_per_look), d_first_motion(0.1F / std::max(4.0F, words_per_look)),
       d_motion(d_first_motion), d_planned_motion(d_motion), d_power(taps), d_value(taps),
       d_cross(taps), d_rate(taps), d_steps(taps, tap_step::count)
 {
@@ -23,8 +23,7 @@ void tap_filters::start_frame(const float* seen, float noise)
     // The reference is this many words old, on average, at the first word.
     const float age = (d_words_per_look + 1) / 2;
     for (size_t tap = 0; tap < d_power.size(); ++tap) {
-        // The empty bins beyond the band bring no noise.
-        d_power[tap] = std::max(seen[tap] - 0.8F * noise, 0.02F * noise);
+                d_power[tap] = std::max(seen[tap] - noise, 0.02F * noise);
         const float gain = d_power[tap] / (d_power[tap] + noise);
         d_steps.at(tap_step::value_gain, int(tap)) = gain;
         d_rate[tap] = d_motion * d_motion * d_power[tap];
@@ -44,7 +43,7 @@ int tap_filters::next_span(float noise) const
     const float power = std::reduce(d_power.begin(), d_power.end());
     const float sample_noise = word_noise * float(d_power.size()) / d_words_per_look;
     const float span =
-        std::min({0.25F * word_noise / doubt, std::sqrt(0.25F * sample_noise / power) / d_motion,
+        std::min({0.15F * word_noise / doubt, std::sqrt(0.25F * sample_noise / power) / d_motion,
                   4 * d_words_per_look, 2.0F * float(d_span)});
     return span > 1 ? int(span) : 1;
 }
