@@ -11,9 +11,10 @@ from harness import wait_until
 
 application = Qt.QApplication([])
 script = Path(sys.argv[1])
-window = runpy.run_path(str(script))[script.stem]()
+compiled = runpy.run_path(str(script))
+window = compiled[script.stem]()
 modem = getattr(window, "rx", None) or window.decoder
-window.resize(1000, 830)
+compiled["snippets_main_after_init"](window)
 window.start()
 window.show()
 

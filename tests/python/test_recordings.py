@@ -48,6 +48,9 @@ def test_our_recording_carries_its_scheme_and_options_override_it():
     for name in ("é x.sigmf-meta", "é x.sigmf-data", "é x"):
         scheme = assert_rebuilds(name, "--detector", "paper")["scheme"]
     assert (scheme["rx_antennas"], scheme["fft"], scheme["detector"]) == (4, 128, "paper")
+    meta = Path("é x.sigmf-meta")
+    meta.write_text(json.dumps(json.loads(meta.read_text(), parse_int=float)), "utf-8-sig")
+    assert assert_rebuilds(meta, "--detector", "paper")["scheme"] == scheme
 
 
 def test_our_recordings_validate_against_the_schema():

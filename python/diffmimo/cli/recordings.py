@@ -144,7 +144,9 @@ def config_from(args: argparse.Namespace, stored: Optional[sigmf.Document] = Non
     chosen = {**vars(args), "preset": args.preset or "2x2"}
     for name in link_config().settings():
         if stored and chosen[name] is None:
-            chosen[name] = stored.get(name)
+            # Some tools write every JSON number with a point.
+            value = stored.get(name)
+            chosen[name] = int(value) if isinstance(value, float) and value.is_integer() else value
     return options.config_from(argparse.Namespace(**chosen))
 
 
