@@ -38,6 +38,8 @@ public:
     word_decider& decider() const { return *d_decider; }
     lane_matrix& estimate() { return d_estimate; }
     const lane_matrix& estimate() const { return d_estimate; }
+    const lane_matrix& received() const { return d_received; }
+    const lane_matrix& decided() const { return d_decided; }
     const kernels::word_fit& fit() const { return d_fit; }
 
 private:

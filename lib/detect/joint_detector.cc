@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Decides as `locked` does, but tracks all carriers together, and measures the noise for itself.
+#include "detect/hindsight.h"
 #include "detect/locked_detector.h"
 #include "detect/state_repair.h"
 #include "detect/tap_tracker.h"
@@ -16,19 +17,32 @@ namespace
 /// less. A lower figure would starve the band's edges, which lag first under motion.
 constexpr float outlier = 3.5F;
 
+/// Three looks at the channel. With many antennas that would be too many to hold.
+int words_to_hold(const detector_setup& setup)
+{
+    const int words = 3 * setup.book.tx_antennas() / setup.book.slots();
+    const int64_t gains = int64_t{setup.carriers()} * setup.rx_antennas * setup.book.tx_antennas();
+    return words > 12 || gains > 1 << 16 || state_repair::is_needed(setup.book) ? 0 : words;
+}
+
 class joint_detector : public locked_detector
 {
 public:
     explicit joint_detector(const detector_setup& setup)
         : locked_detector(setup), d_taps(setup.carrier_bins, setup.rx_antennas,
                                          setup.book.tx_antennas(), setup.book.slots()),
+          d_hindsight(tracker(), carriers(), words_to_hold(setup)),
           d_weights(lane_values<float>(setup.carriers())), d_level(setup.carriers())
     {
         if (state_repair::is_needed(setup.book))
             d_repair.emplace(setup.book, tracker(), carriers());
     }
 
+    void next_word() override { d_hindsight.decide_next(); }
+
 private:
+    int words_decided() const override { return d_words_decided; }
+
     void on_burst() override
     {
         locked_detector::on_burst();
@@ -40,7 +54,7 @@ private:
     {
         tracker().decide();
         tracker().decider().restart();
-
+        d_hindsight.restart();
         for (int k = 0; k < carriers(); ++k)
             d_level[k] = tracker().fit().residual_energy[k] / 2;
         const float usual = typical(d_level);
@@ -68,6 +82,18 @@ private:
 
     float adapt(const float* /*misfit*/) override
     {
+        const bool holds = d_hindsight.wants_word();
+        if (holds)
+            d_hindsight.hold();
+        learn();
+        d_words_decided = holds ? 0 : 1;
+        if (holds && (!d_hindsight.wants_word() || frame_has_ended()))
+            d_words_decided = d_hindsight.rewind();
+        return d_taps.alpha();
+    }
+
+    void learn()
+    {
         constexpr float smoothing = 0.3F;
         const int count = carriers();
         const float* energy = tracker().fit().residual_energy.data();
@@ -86,11 +112,12 @@ private:
                         d_repair ? d_repair->shared() : tracker().estimate());
         if (d_repair)
             d_repair->follow(d_level.data(), usual, confidence());
-        return d_taps.alpha();
     }
 
     tap_tracker d_taps;
     std::optional<state_repair> d_repair;
+    hindsight d_hindsight;
+    int d_words_decided = 0;
     aligned_vector<float> d_weights;
     std::vector<float> d_level;
 };

@@ -31,6 +31,7 @@ void locked_detector::on_burst()
     constexpr int long_reference = 16;
     d_loop.restart();
     d_opening.clear();
+    d_least_misfit = 2;
     d_keeps_opening = d_frame.reference_slots >= long_reference;
     std::fill(d_usual_misfit.begin(), d_usual_misfit.end(), 1.0F);
 }
@@ -89,7 +90,10 @@ void locked_detector::on_decision(float* misfit)
 
     // A carrier that keeps fitting worse than the rest, under a spur say, is trusted less.
     constexpr float smoothing = 1.0F / 16;
-    const float least = std::max(1.0F, pooled);
+    float capped = 0;
+    for (int k = 0; k < count; ++k)
+        capped += std::min(misfit[k], 8 * d_least_misfit);
+    const float least = d_least_misfit = std::max(1.0F, capped / float(count));
     const float scale = float(samples_per_word()) / noise_energy();
     for (int k = 0; k < count; ++k) {
         d_usual_misfit[k] += smoothing * (misfit[k] - d_usual_misfit[k]);

@@ -39,6 +39,7 @@ private:
     phase_loop d_loop;
     planes d_bits;
     std::vector<float> d_usual_misfit;
+    float d_least_misfit = 1; ///< that soft bits assume: the mean, with outliers cut down
     aligned_vector<float> d_confidence;
     bool d_is_first_word = false;
     bool d_keeps_opening = false;

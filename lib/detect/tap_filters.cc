@@ -8,22 +8,25 @@ namespace gr::diffmimo
 {
 
 namespace tap_step = kernels::tap_step;
+namespace tap_sum = kernels::tap_sum;
 
-tap_filters::tap_filters(int taps, float words_per_look)
-    : d_words_per_look(words_per_look), d_first_motion(0.1F / std::max(4.0F, words_per_look)),
-      d_motion(d_first_motion), d_planned_motion(d_motion), d_power(taps), d_value(taps),
-      d_cross(taps), d_rate(taps), d_steps(taps, tap_step::count)
+tap_filters::tap_filters(int taps, int links, float words_per_look)
+    : d_link_share(1 / float(links)), d_words_per_look(words_per_look),
+      d_first_motion(0.1F / std::max(4.0F, words_per_look)), d_motion(d_first_motion),
+      d_planned_motion(d_motion), d_power(taps), d_value(taps), d_cross(taps), d_rate(taps),
+      d_steps(taps, tap_step::count)
 {
 }
 
 void tap_filters::restart() { d_motion = d_first_motion; }
 
-void tap_filters::start_frame(const float* seen, float noise)
+void tap_filters::start_frame(const planes& sums, float noise)
 {
     // The reference is this many words old, on average, at the first word.
     const float age = (d_words_per_look + 1) / 2;
     for (size_t tap = 0; tap < d_power.size(); ++tap) {
-                d_power[tap] = std::max(seen[tap] - noise, 0.02F * noise);
+        const float seen = sums.at(tap_sum::power, int(tap)) * d_link_share;
+        d_power[tap] = std::max(seen - noise, 0.02F * noise);
         const float gain = d_power[tap] / (d_power[tap] + noise);
         d_steps.at(tap_step::value_gain, int(tap)) = gain;
         d_rate[tap] = d_motion * d_motion * d_power[tap];
@@ -88,12 +91,29 @@ void tap_filters::plan_step(float noise)
     d_span = span;
 }
 
-void tap_filters::learn(const float* powers, float evidence)
+void tap_filters::learn(const planes& sums, float noise)
 {
-    d_motion = std::clamp(d_motion * std::exp(0.2F * std::clamp(evidence, -3.0F, 3.0F)),
+    // How far the filters lag, in standard deviations.
+    const float deviation = std::sqrt(noise / 2);
+    const auto lag = [&](float agreement, float energy) {
+        return std::min(3.0F,
+                        std::max(-3.0F, agreement / (deviation * std::sqrt(energy) + 1e-35F)));
+    };
+    float all_agreement = 0;
+    float all_energy = 0;
+    for (int tap = 0; tap < int(d_power.size()); ++tap) {
+        const float agreement = sums.at(tap_sum::agreement, tap);
+        const float energy = sums.at(tap_sum::recent_energy, tap);
+        all_agreement += agreement;
+        all_energy += energy;
+        // A delay that lags by itself has an echo that is new, or was too weak to be seen at first.
+        d_value[tap] *= 1 + 0.3F * std::max(0.0F, lag(agreement, energy) - 1);
+        const float seen = sums.at(tap_sum::power, tap) * d_link_share + d_value[tap];
+        d_power[tap] += 0.1F * (seen - d_power[tap]);
+    }
+    // Without evidence the motion sinks, since a channel at rest gives little.
+ d_motion = std::clamp(d_motion * std::exp(0.2F * (lag(all_agreement, all_energy) - 0.25F)),
                           d_first_motion / 100, 0.5F);
-    for (size_t tap = 0; tap < d_power.size(); ++tap)
-        d_power[tap] += 0.1F * (powers[tap] + d_value[tap] - d_power[tap]);
 }
 
 } // namespace gr::diffmimo

@@ -17,20 +17,20 @@ class tap_filters
 {
 public:
     /// A word sees the channel in T of its M directions, so a whole look takes M / T words.
-    tap_filters(int taps, float words_per_look);
+    tap_filters(int taps, int links, float words_per_look);
 
     /// Forgets what has been learnt about motion.
     void restart();
 
-    /// Starts from one look, whose taps have these mean squares, `noise` included. The value gains
+    /// Starts from one look, whose taps have the power in `sums`, `noise` included. The value gains
     /// become Wiener's.
-    void start_frame(const float* seen, float noise);
+    void start_frame(const planes& sums, float noise);
 
     /// Chooses the step for innovations of variance `noise` from the last words, and the next span.
     void plan_step(float noise);
 
-    /// `evidence` is in standard deviations, and above 0 if the filters lag.
-    void learn(const float* powers, float evidence);
+    /// Takes the sums from that step.
+    void learn(const planes& sums, float noise);
 
     const planes& steps() const { return d_steps; }
 
@@ -43,6 +43,7 @@ public:
 private:
     int next_span(float noise) const;
 
+    float d_link_share;
     float d_words_per_look;
     float d_first_motion;
     float d_motion;

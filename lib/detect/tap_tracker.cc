@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/tap_tracker.h"
 
-#include <cmath>
-
 namespace gr::diffmimo
 {
 
@@ -10,19 +8,11 @@ tap_tracker::tap_tracker(const std::vector<int>& bins, int rx_antennas, int tx_a
                          int word_slots)
     : d_delays(bins), d_rx_antennas(rx_antennas),
       d_words_per_look(float(tx_antennas) / float(word_slots)),
-      d_filters(d_delays.taps(), d_words_per_look),
+      d_filters(d_delays.taps(), rx_antennas * tx_antennas, d_words_per_look),
       d_state(d_delays.taps(), rx_antennas * tx_antennas, kernels::tap_state::count),
       d_steps(int(bins.size()), rx_antennas, tx_antennas), d_measured(d_steps),
-      d_power(d_delays.taps())
+      d_sums(d_delays.taps(), kernels::tap_sum::count)
 {
-}
-
-const float* tap_tracker::mean_power()
-{
-    const float share = 1 / float(d_state.rows());
-    for (float& power : d_power)
-        power *= share;
-    return d_power.data();
 }
 
 /// Expectation-maximisation. The missing data are the bins beyond the band, and what the weights
@@ -36,13 +26,13 @@ void tap_tracker::acquire(lane_matrix& gains, float variance, const float* weigh
     d_state.fill(0);
     for (int round = 0; round < rounds; ++round) {
         kernels::weigh_difference(d_measured, gains, weights, d_steps);
-        std::fill(d_power.begin(), d_power.end(), 0.0F);
+        d_sums.fill(0);
         for (int link = 0; link < d_state.rows(); ++link) {
             kernels::add_to_taps(
                 d_delays.to_taps(d_steps, link % d_rx_antennas, link / d_rx_antennas), scale, link,
-                d_state, d_power.data());
+                d_state, d_sums);
         }
-        d_filters.start_frame(mean_power(), variance * scale);
+        d_filters.start_frame(d_sums, variance * scale);
         for (int link = 0; link < d_state.rows(); ++link) {
             kernels::shrink_taps(d_filters.steps(), link, d_state, d_delays.tap_buffer());
             d_delays.to_carriers(gains, link % d_rx_antennas, link / d_rx_antennas);
@@ -68,17 +58,16 @@ void tap_tracker::update(float variance, lane_matrix& gains)
 {
     const float noise = variance * step_scale();
     d_filters.plan_step(noise);
-    std::fill(d_power.begin(), d_power.end(), 0.0F);
-    kernels::innovation_sums sums;
+    d_sums.fill(0);
+
     for (int link = 0; link < d_state.rows(); ++link) {
         const int row = link % d_rx_antennas;
         const int column = link / d_rx_antennas;
         kernels::track_taps(d_delays.to_taps(d_steps, row, column), d_filters.steps(), link,
-                            d_state, d_delays.tap_buffer(), d_power.data(), sums);
+                            d_state, d_delays.tap_buffer(), d_sums);
         d_delays.to_carriers(gains, row, column);
     }
-    const float evidence = sums.agreement / (std::sqrt(noise / 2) * std::sqrt(sums.recent_energy));
-    d_filters.learn(mean_power(), std::isfinite(evidence) ? evidence : 0);
+    d_filters.learn(d_sums, noise);
 }
 
 } // namespace gr::diffmimo

@@ -35,7 +35,6 @@ public:
 
 private:
     void update(float variance, lane_matrix& gains);
-    const float* mean_power();
 
     delay_domain d_delays;
     int d_rx_antennas;
@@ -44,7 +43,7 @@ private:
     lane_matrix d_state;
     lane_matrix d_steps;
     lane_matrix d_measured;
-    aligned_vector<float> d_power;
+    planes d_sums;
     int d_words = 0;
     float d_variance_sum = 0;
 };

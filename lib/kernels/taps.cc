@@ -46,27 +46,33 @@ void fade(planes& values, float factor, float* energy)
     }
 }
 
+HWY_API void add_to(planes& sums, int plane, int lane, vec value)
+{
+    float* sum = &sums.at(plane, lane);
+    store(hn::Add(load(sum), value), sum);
+}
+
 HWY_API cvec plus_scaled(cvec sum, cvec a, vec gain)
 {
     return {hn::MulAdd(a.re, gain, sum.re), hn::MulAdd(a.im, gain, sum.im)};
 }
 
 void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
-                cfloat* predicted, float* power, innovation_sums& sums)
+                cfloat* predicted, planes& sums)
 {
     const int value_plane = state.real_plane(link, tap_state::value);
     const int rate_plane = state.real_plane(link, tap_state::rate);
     const int recent_plane = state.real_plane(link, tap_state::recent);
-    vec agreement = zero();
-    vec energy = zero();
+
     for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
         float* known = &state.at(0, tap);
         const float* step = lanes_of(steps, tap);
         const vec gain = load(step + tap_step::value_gain * tile_lanes);
         const cvec fresh = load_samples(innovations + tap);
         const cvec recent = load_planes(known, recent_plane);
-        agreement = hn::MulAdd(fresh.re, recent.re, hn::MulAdd(fresh.im, recent.im, agreement));
-        energy = plus_norm(energy, recent);
+        add_to(sums, tap_sum::agreement, tap,
+               hn::MulAdd(fresh.re, recent.re, hn::Mul(fresh.im, recent.im)));
+        add_to(sums, tap_sum::recent_energy, tap, plus_norm(zero(), recent));
         store_planes(plus_scaled(recent, minus(fresh, recent), gain), known, recent_plane);
 
         const cvec rate = plus_scaled(load_planes(known, rate_plane), fresh,
@@ -77,13 +83,11 @@ void track_taps(const cfloat* innovations, const planes& steps, int link, lane_m
                      rate_plane);
         store_planes(value, known, value_plane);
         store_samples(value, predicted + tap);
-        store(plus_norm(load(power + tap), value), power + tap);
+        add_to(sums, tap_sum::power, tap, plus_norm(zero(), value));
     }
-    sums.agreement += hn::GetLane(hn::SumOfLanes(floats(), agreement));
-    sums.recent_energy += hn::GetLane(hn::SumOfLanes(floats(), energy));
 }
 
-void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, float* power)
+void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, planes& sums)
 {
     const int plane = state.real_plane(link, tap_state::value);
     for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
@@ -91,7 +95,7 @@ void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, 
         const cvec value =
             plus_scaled(load_planes(known, plane), load_samples(taps + tap), splat(scale));
         store_planes(value, known, plane);
-        store(plus_norm(load(power + tap), value), power + tap);
+        add_to(sums, tap_sum::power, tap, plus_norm(zero(), value));
     }
 }
 
@@ -137,14 +141,14 @@ void fade(planes& values, float factor, float* energy)
 }
 
 void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
-                cfloat* predicted, float* power, innovation_sums& sums)
+                cfloat* predicted, planes& sums)
 {
-    HWY_DYNAMIC_DISPATCH(track_taps)(innovations, steps, link, state, predicted, power, sums);
+    HWY_DYNAMIC_DISPATCH(track_taps)(innovations, steps, link, state, predicted, sums);
 }
 
-void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, float* power)
+void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, planes& sums)
 {
-    HWY_DYNAMIC_DISPATCH(add_to_taps)(taps, scale, link, state, power);
+    HWY_DYNAMIC_DISPATCH(add_to_taps)(taps, scale, link, state, sums);
 }
 
 void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps)

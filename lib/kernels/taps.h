@@ -39,18 +39,24 @@ enum : int {
 };
 }
 
-struct innovation_sums {
-    float agreement = 0; ///< of the innovations with the recent ones
-    float recent_energy = 0;
+/// The planes of sums over links.
+namespace tap_sum
+{
+enum : int {
+    power,     ///< of the values
+    agreement, ///< of the innovations with the recent ones
+    recent_energy,
+    count
 };
+}
 
 /// Corrects one link's taps by their innovations and steps them on. Their new values are written to
-/// `predicted`, and their squares added to `power`.
+/// `predicted`.
 void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
-                cfloat* predicted, float* power, innovation_sums& sums);
+                cfloat* predicted, planes& sums);
 
-/// Adds `scale` times `taps` to one link's values, and their squares to `power`.
-void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, float* power);
+/// Adds `scale` times `taps` to one link's values, and their squares to the power.
+void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, planes& sums);
 
 /// Multiplies one link's values by their gains, and writes them to `taps` too.
 void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps);

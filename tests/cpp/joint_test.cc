@@ -1,0 +1,163 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+// The joint detector on a channel that the test can disturb carrier by carrier.
+#include "detect/word_encoder.h"
+#include "link/scheme.h"
+#include "on_every_target.h"
+
+#include <Eigen/Dense>
+
+namespace gr::diffmimo
+{
+namespace
+{
+
+/// Changes one carrier's received vector in one word.
+using disturbance = std::function<void(int word, int carrier, Eigen::VectorXcf& received)>;
+
+struct outcome {
+    Eigen::ArrayXXi wrong;      ///< (word, carrier)
+    Eigen::ArrayXXf confidence; ///< the magnitude of the first soft bit
+    double estimate_error = 0;  ///< mean square two looks after the reference, over the noise variance
+};
+
+class joint : public on_every_target
+{
+protected:
+    static constexpr int carriers = 52;
+    static constexpr int words = 100;
+
+    /// Three echoes, one of them between samples.
+    std::vector<Eigen::MatrixXcf> draw_channel(const scheme& link)
+    {
+        const int rows = link.settings.rx_antennas;
+        const int columns = link.settings.tx_antennas;
+        std::vector<Eigen::MatrixXcf> gains(carriers, Eigen::MatrixXcf::Zero(rows, columns));
+        for (const double delay : {0.0, 2.5, 6.0}) {
+            const auto values = complex_normals(size_t(rows) * columns);
+            for (int k = 0; k < carriers; ++k) {
+                const auto turn = std::polar(1 / std::sqrt(3),
+                                             -2 * pi * delay * link.format.map().bins()[k] / 64);
+                gains[k] += cfloat(turn) * Eigen::MatrixXcf::Map(values.data(), rows, columns);
+            }
+        }
+        return gains;
+    }
+
+    static double squared_error(const word_detector& detector, const std::vector<Eigen::MatrixXcf>& gains)
+    {
+        double sum = 0;
+        for (int k = 0; k < carriers; ++k) {
+            const auto estimate = Eigen::MatrixXcf::NullaryExpr(gains[k].rows(), gains[k].cols(), [&](auto n, auto m) { return detector.channel_gain(k, int(n), int(m)); });
+            sum += (estimate - gains[k]).cwiseAbs2().mean();
+        }
+        return sum / carriers;
+    }
+
+    /// Word -1 is the reference. The detector is told a noise variance that is far too high.
+    outcome run(const link_settings& settings, float noise, const disturbance& disturb)
+    {
+        const scheme link(settings);
+        const auto detector = link.detector("adaptive");
+        const auto gains = draw_channel(link);
+        const int slots = settings.slots;
+        word_encoder encoder(link.book, carriers);
+        Eigen::MatrixXcf sent(carriers * slots, settings.tx_antennas);
+        Eigen::MatrixXcf received(carriers, settings.rx_antennas);
+        std::vector<cfloat*> senders(sent.cols());
+        std::vector<cfloat*> receivers(received.cols());
+        for (size_t m = 0; m < senders.size(); ++m)
+            senders[m] = &sent(0, int(m));
+        for (size_t n = 0; n < receivers.size(); ++n)
+            receivers[n] = &received(0, int(n));
+
+        const Eigen::ArrayXXi labels = Eigen::ArrayXXi::NullaryExpr(
+            carriers, words, [&] { return below(1 << link.book.bits); });
+        outcome result{Eigen::ArrayXXi::Ones(words, carriers), Eigen::ArrayXXf(words, carriers)};
+        std::vector<float> soft(link.width());
+        Eigen::ArrayXi decided(carriers);
+        int read = 0;
+        const auto pass = [&](int word, int slot) {
+            for (int k = 0; k < carriers; ++k) {
+                Eigen::VectorXcf heard = gains[k] * sent.row(slot * carriers + k).transpose();
+                for (cfloat& value : heard)
+                    value += std::sqrt(noise) * complex_normal();
+                disturb(word, k, heard);
+                received.row(k) = heard.transpose();
+            }
+            for (int ready = detector->add_slot(receivers.data()); ready > 0; --ready, ++read) {
+                detector->read_labels(decided.data());
+                detector->read_soft_bits(soft.data());
+                detector->next_word();
+                result.wrong.row(read) = (decided != labels.col(read)).cast<int>().transpose();
+                for (int k = 0; k < carriers; ++k)
+                    result.confidence(read, k) = std::abs(soft[size_t(k) * link.book.bits]);
+            }
+        };
+        detector->start_burst(words, settings.detector == "joint" ? 1e3F : noise);
+        for (int slot = 0; slot < settings.tx_antennas; ++slot) {
+            encoder.write_reference(slot, senders.data());
+            pass(-1, 0);
+        }
+        for (int word = 0; word < words; ++word) {
+            encoder.encode(&labels(0, word), senders.data());
+            for (int slot = 0; slot < slots; ++slot)
+                pass(word, slot);
+            if (word + 1 == 2 * settings.tx_antennas / slots)
+                result.estimate_error = squared_error(*detector, gains) / noise;
+        }
+        return result;
+    }
+
+    static link_settings four_by_four(const std::string& code, int slots)
+    {
+        return {4, 4, slots, 0, code, "auto", "adaptive", "joint"};
+    }
+};
+
+/// One carrier alone could at best average the reference and two looks.
+TEST_P(joint, the_estimate_is_better_than_any_that_a_carrier_could_make_alone)
+{
+    const outcome result = run(four_by_four("duc:L=16", 1), 0.01F, [](int, int, auto&) {});
+    EXPECT_EQ(result.wrong.sum(), 0);
+    
+    EXPECT_LT(result.estimate_error, 0.6 / 3);
+}
+
+TEST_P(joint, an_interferer_spoils_only_its_own_carriers_and_their_bits_are_doubted)
+{
+    const outcome result = run(four_by_four("duc:L=16", 1), 0.01F, [&](int, int k, auto& heard) {
+        for (cfloat& value : heard)
+            value += k >= 20 && k < 23 ? 10.0F * complex_normal() : 0;
+    });
+    EXPECT_GT(result.wrong.middleCols(20, 3).sum(), 200);
+    EXPECT_EQ(result.wrong.leftCols(20).sum() + result.wrong.rightCols(29).sum(), 0);
+    EXPECT_LT(result.confidence.middleCols(20, 3).mean(),
+              0.05 * result.confidence.leftCols(20).mean());
+}
+
+/// A burst of noise leaves every fourth carrier in a wrong state.
+TEST_P(joint, slipped_carriers_come_back_sooner_than_they_would_alone)
+{
+    const auto burst = [&](int word, int k, auto& heard) {
+        for (cfloat& value : heard)
+            value = word >= 30 && word < 34 && k % 4 == 0 ? complex_normal() : value;
+    };
+    for (const auto& [code, slots] :
+         {std::pair{"duc:L=16", 1}, {"ostbc:L=8", 4}, {"tast:Q=8,L=8", 4}}) {
+        link_settings settings = four_by_four(code, slots);
+        const outcome repaired = run(settings, 0.01F, burst);
+        settings.detector = "locked";
+        const outcome alone = run(settings, 0.01F, burst);
+        EXPECT_GT(repaired.wrong.middleRows(30, 4).sum(), 40) << code;
+        EXPECT_EQ(repaired.wrong.bottomRows(55).sum(), 0) << code;
+        EXPECT_LE(repaired.wrong.bottomRows(65).sum(), alone.wrong.bottomRows(65).sum()) << code;
+        const auto hit = Eigen::seq(0, Eigen::last, 4);
+        EXPECT_LT(repaired.confidence(34, hit).mean(), 0.5 * repaired.confidence(29, hit).mean())
+            << code;
+    }
+}
+
+ON_EVERY_TARGET(joint);
+
+} // namespace
+} // namespace gr::diffmimo

@@ -1,0 +1,54 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The joint detector's error rates. `locked` and `coherent` meet the same channels and noise."""
+import pytest
+from gnuradio import diffmimo
+
+from harness import real_data
+
+TAPS = "multipath:taps=10"
+FOUR = {"preset": "4x4", "frame_slots": 80}
+
+
+def rate(link, detector, model, snr_db, bits=2e6, key="ber", **options):
+    config = diffmimo.link_config(**link, detector=detector)
+    return diffmimo.simulate(config, model, snr_db, min_errors=10**9, max_bits=bits,
+                             **options)["points"][0][key]
+
+
+@pytest.mark.parametrize("doppler, snr_db, most", [
+    (0, 10, 2.4e-3), (0.003, 12, 1.2e-3), (0.01, 12, 3e-3), (0.01, 30, 5e-5)])
+def test_it_needs_no_setting_for_noise_or_motion(doppler, snr_db, most):
+    assert rate(FOUR, "joint", TAPS, snr_db, 5e6, doppler=doppler) <= most
+
+
+def test_at_rest_it_is_within_half_a_decibel_of_knowing_the_channel():
+    known = [rate(FOUR, "coherent:differential=1", TAPS, snr_db, 5e6) for snr_db in (10, 9.5)]
+    assert known[0] < rate(FOUR, "joint", TAPS, 10, 5e6) < known[1]
+
+
+@pytest.mark.parametrize("preset, snr_db", [("2x2", 12), ("4x4", 6)])
+def test_at_most_a_tenth_of_the_packets_are_lost(preset, snr_db):
+    assert rate({"preset": preset}, "joint", TAPS, snr_db, 5e6, "per", measures=["packets"],
+                cfo_spacings=1.7) <= 0.1
+
+
+@pytest.mark.parametrize("link, model, snr_db", [
+    (FOUR, "multipath:taps=16", 10),
+    (FOUR, "multipath:taps=40", 20),
+    (FOUR, "rayleigh", 10),
+    ({**FOUR, "fft": 16, "cp": 8, "carriers": 8}, "multipath:taps=8", 10),
+    ({"preset": "2x2", "rx_antennas": 3}, "intel_3rx_2tx", 12),
+    ({"preset": "2x2", "rx_antennas": 3}, "atheros_3rx_2tx", 12),
+    ({"preset": "2x2"}, "home_2rx_2tx", 12),
+    ({"preset": "2x2", "rx_antennas": 8}, "renew_8rx_2tx", 6),
+    ({"preset": "2x2", "code": "ostbc:L=8", "slots": 2, "frame_slots": 1000}, TAPS, 15),
+    ({**FOUR, "code": "tast:Q=4,L=8", "slots": 4}, TAPS, 2),
+    ({**FOUR, "code": "dsm:L=4", "slots": 4}, TAPS, 6),
+    ({**FOUR, "code": "adsm:L=2,O=2"}, TAPS, 10),
+    ({**FOUR, "code": "duc:L=16,rings=2", "basis": "random:3"}, TAPS, 14),
+])
+def test_it_beats_locked_on_long_echoes_few_carriers_and_other_codes(link, model, snr_db):
+    if "rx_" in model:
+        model = f"measured:{real_data(f'channels/{model}.npy')}"
+    joint, locked = (rate(link, name, model, snr_db, 7e5) for name in ("joint", "locked"))
+    assert 0 < joint < locked
