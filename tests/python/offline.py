@@ -33,8 +33,8 @@ def offline(*words):
 def run(*words, status=0, isolate=True, **options):
     """Without `isolate` it never skips, but is only for what opens no device and no socket."""
     done = subprocess.run(offline(*words) if isolate else list(map(str, words)), text=True,
-                          capture_output=True, timeout=PATIENCE_S,
-                          **{"env": ENVIRONMENT, **options})
+                          capture_output=True,
+                          **{"env": ENVIRONMENT, "timeout": PATIENCE_S, **options})
     assert status is None or done.returncode == status, done.stdout + done.stderr
     assert "Traceback" not in done.stderr, done.stderr
     return done

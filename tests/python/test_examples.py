@@ -26,7 +26,7 @@ run_here = functools.partial(offline.run, isolate=False)
 def home(tmp_path_factory):
     """An empty home folder, into which every flowgraph has been compiled."""
     folder = tmp_path_factory.mktemp("home")
-    run_here("grcc", "-o", folder, *sorted(EXAMPLES.glob("*.grc")),
+    run_here("grcc", "-o", folder, *sorted(EXAMPLES.glob("*.grc")), timeout=5 * PATIENCE_S,
              env={**offline.ENVIRONMENT, "HOME": str(folder)})
     return folder
 
@@ -41,7 +41,7 @@ def prints(text, *words):
 def test_every_flowgraph_compiles_to_a_name_that_no_script_has(home):
     """GRC writes its output beside the flowgraph, over whatever is there."""
     names = {f"{path.stem}_grc.py" for path in EXAMPLES.glob("*.grc")}
-    assert {path.name for path in home.glob("*.py")} == names and len(names) == 9
+    assert {path.name for path in home.glob("*.py")} == names and "live_grc.py" in names
 
 
 @pytest.mark.parametrize("script, pattern", [

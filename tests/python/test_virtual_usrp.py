@@ -44,6 +44,11 @@ def test_without_patience_it_reports_what_hardware_would():
     assert "timed start" in seen["untimed start"]
 
 
+def test_the_commands_count_an_underflow():
+    seen = scene("underflow_report")
+    assert (seen["underflows"], seen["late_bursts"]) == (1, 0)
+
+
 def test_samples_come_no_faster_than_the_sample_clock():
     assert scene("pace")["seconds"] > 0.37
 

@@ -8,6 +8,7 @@ import numpy as np
 import pmt
 from gnuradio import blocks, diffmimo, uhd
 from gnuradio.diffmimo import _native
+from gnuradio.diffmimo.cli import main, radio, radio_ends, report
 
 from harness import PacketSink, Sink, Source, finish, transmit, wait_until, wire
 
@@ -29,12 +30,12 @@ def open_pair(device, channels, rx_gain=50):
 class Sending:
     """Plays samples with their tags into the sink, and keeps the flowgraph open after them."""
 
-    def __init__(self, sink, samples, tags):
+    def __init__(self, sink, samples, tags, attach=lambda graph: graph):
         self.events, self._log = [], _native.message_log()
         source = Source(samples, tags)
         work = source.work
         source.work = lambda *buffers: max(0, work(*buffers))
-        self.graph = wire(source, sink)
+        self.graph = attach(wire(source, sink))
         self.graph.msg_connect(sink, "async_msgs", self._log, "pdus")
         self.graph.start()
 
@@ -124,6 +125,19 @@ def faults():
     except RuntimeError as refusal:
         seen["untimed start"] = str(refusal)
     return seen
+
+
+def underflow_report():
+    """The commands' sending end, given only half of a burst."""
+    args = main.make_parser().parse_args(["ota", "--usrp", "type=virtual,patience=0", "--freq=1G"])
+    link = diffmimo.link_config()
+    end = radio_ends.SendingEnd(radio.Radio("tx", args.usrp, 2, args), link, args)
+    sending = Sending(end.radio.block, np.ones((2, 100), np.complex64), [(0, radio.BURST_TAG, 200)],
+                      end.attach)
+    result = report.Report(link)
+    wait_until(lambda: end.add_to(result, faults_are_losses=True) or result.values["underflows"])
+    sending.stop()
+    return result.values
 
 
 def pace():
