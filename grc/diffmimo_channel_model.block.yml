@@ -85,12 +85,30 @@ parameters:
     dtype: int
     default: '0'
     hide: ${ 'none' if adc_bits else 'part' }
+-   id: user_power_db
+    label: Power Spread (dB)
+    category: Users
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if user_power_db else 'part' }
+-   id: user_cfo
+    label: Own Offsets (spacings)
+    category: Users
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if user_cfo else 'part' }
+-   id: user_delay
+    label: Delay Spread (samples)
+    category: Users
+    dtype: int
+    default: '0'
+    hide: ${ 'none' if user_delay else 'part' }
 
 inputs:
 -   label: tx
     domain: stream
     dtype: complex
-    multiplicity: ${ getattr(config, 'tx_antennas', 1) }
+    multiplicity: ${ getattr(config, 'tx_antennas', 1) * getattr(config, 'users', 1) }
 
 outputs:
 -   label: rx
@@ -113,6 +131,10 @@ asserts:
 - ${ abs(iq_phase_deg) <= 45 }
 - ${ abs(dc_offset) <= 1 }
 - ${ 0 <= adc_bits <= 24 }
+- ${ 0 <= user_power_db <= 60 }
+- ${ abs(user_cfo) <= 0.5 }
+- ${ user_delay >= 0 }
+- ${ getattr(config, 'users', 1) > 1 or user_power_db == user_cfo == user_delay == 0 }
 
 templates:
     imports: from gnuradio import diffmimo
@@ -122,7 +144,8 @@ templates:
             cfo_spacings=${cfo_spacings}, sfo_ppm=${sfo_ppm}, seed=${seed},
             rx_correlation=${rx_correlation}, tx_correlation=${tx_correlation},
             cfo_drift=${cfo_drift}, phase_noise=${phase_noise}, iq_gain_db=${iq_gain_db},
-            iq_phase_deg=${iq_phase_deg}, dc_offset=${dc_offset}, adc_bits=${adc_bits})
+            iq_phase_deg=${iq_phase_deg}, dc_offset=${dc_offset}, adc_bits=${adc_bits},
+            user_power_db=${user_power_db}, user_cfo=${user_cfo}, user_delay=${user_delay})
     callbacks:
     - set_snr_db(${snr_db})
     - set_doppler(${doppler})
@@ -137,6 +160,10 @@ documentation: |-
     carrier at each receive antenna. A slot is one OFDM symbol, and a spacing is the distance
     between carriers. Doppler and correlation need a model that fades at random. 0 ADC Bits
     leaves the converter out.
+
+    For an uplink the inputs are each user's antennas in turn. From the first user to the last,
+    power falls by Power Spread, delay rises by Delay Spread, and the frequency offset runs from
+    minus to plus Own Offsets. A user whose streams end falls silent.
 
     Link Config is the ID of a Link Config block.
 

@@ -16,10 +16,6 @@ namespace gr::diffmimo
 namespace
 {
 
-/// A hierarchical block keeps both ends of its message connections alive. If one were self(), it
-/// would never be freed, and a script that builds many flowgraphs would run out of buffers.
-basic_block_sptr unowned(basic_block* block) { return {basic_block_sptr(), block}; }
-
 class transmitter_impl : public transmitter
 {
 public:

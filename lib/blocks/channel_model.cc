@@ -16,12 +16,14 @@ class channel_model_impl : public channel_model, public stage
 {
 public:
     channel_model_impl(const link_config& config, const channel_settings& channel)
-        : gr::block("diffmimo_channel_model", ports<cfloat>(config.settings().tx_antennas),
+        : gr::block("diffmimo_channel_model",
+                    ports<cfloat>(config.users() * config.settings().tx_antennas),
                     ports<cfloat>(config.settings().rx_antennas)),
-          stage(keys().burst),
-          d_channel({channel, config.tables().format, config.settings().rx_antennas},
-                    config.tables().format)
+          stage(keys().burst), d_channel(config.tables().channel(channel), config.tables().format),
+          d_inputs(input_signature()->max_streams())
     {
+        if (config.users() > 1)
+            outlast_inputs();
     }
 
     void set_snr_db(double snr_db) override { change(&channel_settings::snr_db, snr_db); }
@@ -55,7 +57,7 @@ private:
             std::min(flushing ? d_zeros_left : available(), air_channel::most_samples);
         if (count == 0)
             return false;
-        d_channel.read(emit<cfloat>(d_channel.write(flushing ? nullptr : input<cfloat>(), count)));
+        d_channel.read(emit<cfloat>(d_channel.write(flushing ? nullptr : sent(), count)));
         if (flushing)
             d_zeros_left -= count;
         else
@@ -63,10 +65,20 @@ private:
         return true;
     }
 
+    /// A user whose stream has ended is silent.
+    const cfloat* const* sent()
+    {
+        static const std::array<cfloat, air_channel::most_samples> silence{};
+        std::replace_copy(input<cfloat>(), input<cfloat>() + d_inputs.size(), d_inputs.begin(),
+                          static_cast<const cfloat*>(nullptr), silence.data());
+        return d_inputs.data();
+    }
+
     void on_tag(const pmt::pmt_t& /*value*/) override { d_channel.start_burst(); }
     void on_end() override { d_zeros_left = d_channel.flush_samples(); }
 
     air_channel d_channel;
+    std::vector<const cfloat*> d_inputs;
     int d_zeros_left = 0;
 };
 

@@ -19,6 +19,7 @@ public:
           burst_stage(config), d_encoder(link().book, link().carriers()), d_bits(link().width()),
           d_labels(link().carriers())
     {
+        link().require_one_user();
         set_relative_rate(link().book.slots(), link().width());
     }
 

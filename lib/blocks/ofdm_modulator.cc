@@ -21,6 +21,7 @@ public:
           burst_stage(config), d_modulator(link().format), d_length_key(pmt::intern(burst_tag)),
           d_pad(pad), d_slot_samples(link().format.map().slot_samples())
     {
+        link().require_one_user();
         require_range("pad", pad, 0, 1 << 20);
         if (burst_tag.empty() || d_length_key == keys().burst)
             refuse("burst_tag must be a name of its own, such as burst_len");

@@ -22,6 +22,7 @@ public:
         : gr::block("diffmimo_reference_inserter", slot_ports(config), slot_ports(config)),
           burst_stage(config), d_encoder(link().book, link().carriers())
     {
+        link().require_one_user();
     }
 
 private:

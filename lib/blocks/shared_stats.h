@@ -26,7 +26,7 @@ public:
 
 private:
     mutable std::mutex d_mutex;
-    Stats d_stats;
+    Stats d_stats{};
 };
 
 /// True for the 1st, 2nd, 4th, 8th... time that something happens, so that logs stay short.

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <cstring>
 #include <numeric>
+#include <optional>
 
 namespace gr::diffmimo
 {
@@ -27,7 +28,7 @@ void enlarge_output_buffers(gr::block& block)
 
 stage::stage(pmt::pmt_t key)
     : d_key(std::move(key)), d_input_pointers(input_signature()->max_streams()),
-      d_input_size(input_signature()->sizeof_stream_item(0)),
+      d_input_size(input_signature()->sizeof_stream_item(0)), d_gone(d_input_pointers.size()),
       d_output_pointers(output_signature()->max_streams()),
       d_output_size(output_signature()->sizeof_stream_item(0)), d_backlog(d_output_pointers.size())
 {
@@ -59,28 +60,40 @@ bool stage::stop()
     return true;
 }
 
+bool stage::port_ends_after(size_t port, int items) const
+{
+    const auto reader = detail()->input(port);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->done() && reader->items_available() <= items;
+}
+
 bool stage::input_ends_after(int items) const
 {
     for (size_t port = 0; port < d_input_pointers.size(); ++port) {
-        const auto reader = detail()->input(port);
-        const gr::thread::scoped_lock lock(*reader->mutex());
-        if (reader->done() && reader->items_available() <= items)
-            return true;
+        if (port_ends_after(port, items) != d_outlasts)
+            return !d_outlasts;
     }
-    return false;
+    return d_outlasts;
 }
 
 void stage::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
 {
-    const bool has_work = d_backlog_end > 0 || !d_starved || (!d_ended && input_ends_after(0));
+    const bool has_work =
+        d_backlog_end > 0 || !d_starved || (!d_ended && (runs_idle() || input_ends_after(0)));
     std::fill(ninput_items_required.begin(), ninput_items_required.end(), has_work ? 0 : 1);
+    // The scheduler ends a block that asks for more of an input that has ended.
+    for (size_t port = 0; port < d_gone.size() && d_outlasts && !d_ended; ++port) {
+        if (port_ends_after(port, 0))
+            ninput_items_required[port] = 0;
+    }
 }
 
 const void* const* stage::input_pointers()
 {
     for (size_t port = 0; port < d_input_pointers.size(); ++port)
         d_input_pointers[port] =
-            static_cast<const char*>((*d_inputs)[port]) + d_taken * d_input_size;
+            d_gone[port] ? nullptr
+                         : static_cast<const char*>((*d_inputs)[port]) + d_taken * d_input_size;
     return d_input_pointers.data();
 }
 
@@ -107,8 +120,13 @@ void* const* stage::output_pointers(int items)
 void stage::tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
     for (unsigned port = 0; port < d_backlog.size(); ++port)
-        add_item_tag(port, nitems_written(port) + d_produced + d_backlog_end - d_backlog_first, key,
-                     value);
+        tag_next(port, key, value);
+}
+
+void stage::tag_next(unsigned port, const pmt::pmt_t& key, const pmt::pmt_t& value)
+{
+    add_item_tag(port, nitems_written(port) + d_produced + d_backlog_end - d_backlog_first, key,
+                 value);
 }
 
 void stage::send_backlog()
@@ -135,11 +153,37 @@ bool stage::advance()
         on_tag(d_tags[d_next_tag++].value);
         return true;
     }
-    if (d_ended || !input_ends_after(d_taken))
+    if (d_ended)
         return false;
+    if (!input_ends_after(d_taken)) {
+        const bool idles = d_offered == 0 && d_produced == 0 && runs_idle();
+        if (idles)
+            on_idle();
+        return idles;
+    }
     d_ended = true;
     on_end();
     return true;
+}
+
+void stage::survey_inputs(const gr_vector_int& items)
+{
+    std::optional<unsigned> first;
+    d_offered = 0;
+    for (unsigned port = 0; port < items.size(); ++port) {
+        d_gone[port] = d_outlasts && items[port] == 0 && port_ends_after(port, 0);
+        if (d_gone[port])
+            continue;
+        d_offered = first ? std::min(d_offered, items[port]) : items[port];
+        first = first.value_or(port);
+    }
+    d_tags.clear();
+    if (d_offered == 0 || !first)
+        return;
+    d_ended = false;
+    d_first_item = nitems_read(*first);
+    if (!pmt::is_null(d_key))
+        get_tags_in_window(d_tags, *first, 0, d_offered, d_key);
 }
 
 int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
@@ -147,17 +191,9 @@ int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
 {
     d_inputs = &input_items;
     d_outputs = &output_items;
-    d_offered =
-        ninput_items.empty() ? 0 : *std::min_element(ninput_items.begin(), ninput_items.end());
     d_room = noutput_items;
     d_taken = d_produced = 0;
-    d_tags.clear();
-    if (d_offered > 0) {
-        d_ended = false;
-        d_first_item = nitems_read(0);
-        if (!pmt::is_null(d_key))
-            get_tags_in_window(d_tags, 0, 0, d_offered, d_key);
-    }
+    survey_inputs(ninput_items);
 
     // Tags on the first item that an earlier call has handled are still counted in d_next_tag.
     d_starved = false;
@@ -168,7 +204,8 @@ int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
     }
     const auto passed = [&](const tag_t& tag) { return tag.offset < d_first_item + d_taken; };
     d_next_tag -= std::count_if(d_tags.begin(), d_tags.end(), passed);
-    consume_each(d_taken);
+    for (size_t port = 0; port < d_gone.size(); ++port)
+        consume(int(port), d_gone[port] ? 0 : d_taken);
     return d_produced;
 }
 

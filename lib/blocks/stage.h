@@ -34,6 +34,14 @@ protected:
     /// The last input item has been taken. Steps go on until they find no work.
     virtual void on_end() {}
 
+    /// Whether on_idle() has something to send when no input waits.
+    virtual bool runs_idle() const { return false; }
+    virtual void on_idle() {}
+
+    /// Goes on until all inputs have ended. One that has is null in input(), and tags are read from
+    /// the first that has not.
+    void outlast_inputs() { d_outlasts = true; }
+
     /// Whether an input's writer has finished, and left no more than `items` to read.
     bool input_ends_after(int items) const;
 
@@ -61,12 +69,15 @@ protected:
     /// Items that can be emitted without a copy through the backlog; at least 1 in a step.
     int room() const { return d_room - d_produced; }
 
-    /// Tags the next item to be emitted, on every output.
+    /// Tags the next item to be emitted, on every output or on one.
     void tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value);
+    void tag_next(unsigned port, const pmt::pmt_t& key, const pmt::pmt_t& value);
 
 private:
     const void* const* input_pointers();
     void* const* output_pointers(int items);
+    bool port_ends_after(size_t port, int items) const;
+    void survey_inputs(const gr_vector_int& items);
     void send_backlog();
     bool advance();
 
@@ -81,6 +92,8 @@ private:
     int d_offered = 0;
     int d_run_end = 0;
     int d_taken = 0;
+    std::vector<bool> d_gone;
+    bool d_outlasts = false;
     bool d_ended = false;
     bool d_starved = true;
 
@@ -96,6 +109,10 @@ private:
 
 /// With the default buffers, the scheduler would cost more than the signal processing.
 void enlarge_output_buffers(gr::block& block);
+
+/// A hierarchical block keeps both ends of its message connections alive. If one were self(), it
+/// would never be freed, and a script that builds many flowgraphs would run out of buffers.
+inline basic_block_sptr unowned(basic_block* block) { return {basic_block_sptr(), block}; }
 
 /// `count` ports of `values` values of type T each.
 template <class T>

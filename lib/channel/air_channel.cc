@@ -16,8 +16,8 @@ air_channel::air_channel(channel_plan plan, const burst_format& format)
       d_carrier_power(d_plan.fft * std::pow(format.carrier_amplitude(), 2)), d_fading(d_plan, 1),
       d_filter(d_plan.shape, d_plan.model->taps(), most_samples),
       d_oscillator(d_plan, d_plan.fft, d_plan.shape.slot_samples, most_out),
-      d_noise(d_plan.shape.rx), d_streams(d_plan.shape.rx, split_buffer(most_out)),
-      d_ramp(most_samples), d_unturned(most_out)
+      d_users(d_plan, most_samples), d_noise(d_plan.shape.rx),
+      d_streams(d_plan.shape.rx, split_buffer(most_out)), d_ramp(most_samples), d_unturned(most_out)
 {
     if (settings().sfo_ppm != 0)
         d_clock.emplace(d_plan.shape.rx, settings().sfo_ppm, most_samples);
@@ -30,6 +30,7 @@ void air_channel::restart(uint64_t index)
     if (d_clock)
         d_clock->restart();
     d_oscillator.restart(index);
+    d_users.restart();
     for (int n = 0; n < d_plan.shape.rx; ++n)
         d_noise[n] = random_source(settings().seed, index, purpose::noise, n);
     d_next_realisation = index;
@@ -75,7 +76,7 @@ double air_channel::knots_at(int64_t sample) const
 
 int air_channel::write(const cfloat* const* in, int count)
 {
-    d_filter.load(in, count);
+    d_filter.load(d_users.turn_samples(in, count), count);
     for (int first = 0; first < count;) {
         d_fading.move_to(int64_t(knots_at(d_time)));
         int run = moves() || d_fading.slopes() != nullptr ? 0 : count;

@@ -5,6 +5,7 @@
 #include "channel/fading_process.h"
 #include "channel/mimo_filter.h"
 #include "channel/oscillator.h"
+#include "channel/users.h"
 
 namespace gr::diffmimo
 {
@@ -54,6 +55,7 @@ private:
     mimo_filter d_filter;
     std::optional<clock_offset> d_clock;
     oscillator d_oscillator;
+    user_oscillators d_users;
     std::vector<random_source> d_noise;
     std::vector<split_buffer> d_streams;
     std::vector<float> d_ramp;

@@ -1,18 +1,22 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/channel_plan.h"
 
+#include "channel/users.h"
+
 #include <limits>
 
 namespace gr::diffmimo
 {
 
-channel_plan::channel_plan(channel_settings wanted, const burst_format& format, int rx_antennas)
-    : settings(std::move(wanted)), shape{rx_antennas, format.tx_antennas(),
+channel_plan::channel_plan(channel_settings wanted, const burst_format& format, int rx_antennas,
+                           int user_count)
+    : settings(std::move(wanted)), shape{rx_antennas, user_count * format.tx_antennas(),
                                          format.map().slot_samples()},
-      fft(format.map().fft()), word_slots(format.frame().word_slots),
+      users(user_count), fft(format.map().fft()), word_slots(format.frame().word_slots),
       model(make_fading(settings.model, shape))
 {
     change(settings);
+    model = with_users(model, *this);
 }
 
 void channel_plan::change(const channel_settings& wanted)
@@ -29,6 +33,11 @@ void channel_plan::change(const channel_settings& wanted)
     require_range("iq_phase_deg", wanted.iq_phase_deg, -45.0, 45.0);
     require_range("dc_offset", wanted.dc_offset, -1.0, 1.0);
     require_range("adc_bits", wanted.adc_bits, 0, 24);
+    require_range("user_power_db", wanted.user_power_db, 0.0, 60.0);
+    require_range("user_cfo", wanted.user_cfo, -0.5, 0.5);
+    require_range("user_delay", wanted.user_delay, 0, fft);
+    if (users == 1 && (wanted.user_power_db != 0 || wanted.user_cfo != 0 || wanted.user_delay != 0))
+        refuse("user_power_db, user_cfo and user_delay need several users; try code stbc-sm");
 
     if (!model->scatters() &&
         (wanted.doppler != 0 || wanted.rx_correlation != 0 || wanted.tx_correlation != 0))
@@ -45,13 +54,14 @@ void channel_plan::change(const channel_settings& wanted)
 
 std::string channel_plan::radio_fault() const
 {
-    const std::array<std::pair<const char*, double>, 6> faults{{
+    const std::array<std::pair<const char*, double>, 7> faults{{
         {"sfo_ppm", settings.sfo_ppm},
         {"phase_noise", settings.phase_noise},
         {"iq_gain_db", settings.iq_gain_db},
         {"iq_phase_deg", settings.iq_phase_deg},
         {"dc_offset", settings.dc_offset},
         {"adc_bits", settings.adc_bits},
+        {"user_delay", settings.user_delay},
     }};
     for (const auto& [name, value] : faults) {
         if (value != 0)

@@ -12,7 +12,8 @@ namespace gr::diffmimo
 /// A channel's settings, checked against a link, with its model loaded. Copies share the model.
 struct channel_plan {
     /// Refuses settings that cannot work.
-    channel_plan(channel_settings wanted, const burst_format& format, int rx_antennas);
+    channel_plan(channel_settings wanted, const burst_format& format, int rx_antennas,
+                 int user_count = 1);
 
     /// Replaces the settings, whose model must be the same. Refuses ones that cannot work.
     void change(const channel_settings& wanted);
@@ -24,6 +25,7 @@ struct channel_plan {
 
     channel_settings settings;
     channel_shape shape;
+    int users; ///< who share the transmit antennas of `shape` equally
     int fft;
     int word_slots;
     std::shared_ptr<const fading> model;

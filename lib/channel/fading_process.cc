@@ -87,7 +87,8 @@ void fading_process::write_responses(std::vector<cfloat>& responses) const
 {
     const auto taps = size_t(d_plan.model->taps());
     std::copy_n(d_gains.begin(), d_size, responses.begin());
-    correlate(responses.data(), d_plan.settings.tx_correlation, d_plan.shape.tx, taps);
+    correlate(responses.data(), d_plan.settings.tx_correlation, d_plan.shape.tx / d_plan.users,
+              taps);
     correlate(responses.data(), d_plan.settings.rx_correlation, d_plan.shape.rx,
               taps * d_plan.shape.tx);
     for (size_t i = 0; i < d_size; ++i)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/code.h"
 
+#include "code/uplink_code.h"
+
 #include <boost/crc.hpp>
 
 #include <array>
@@ -16,7 +18,7 @@ struct code_family {
     code_maker* make;
 };
 
-constexpr std::array<code_family, 18> families{{
+constexpr std::array<code_family, 21> families{{
     {"dpsk", make_dpsk},
     {"star-qam", make_dpsk},
     {"duc", make_duc},
@@ -31,6 +33,9 @@ constexpr std::array<code_family, 18> families{{
     {"dstbc-isk", make_isk},
     {"dast", make_dast},
     {"tast", make_tast},
+    {"stbc-sm", make_uplink_code},
+    {"mu-dsm", make_uplink_code},
+    {"mu-alamouti", make_uplink_code},
     {"file", make_user_code},
     {"sm", make_sm},
     {"gsm", make_gsm},

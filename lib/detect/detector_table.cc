@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The detectors by name, and which codes each can read.
-#include "code/code.h"
+#include "code/uplink_code.h"
 #include "detect/word_detector.h"
 
 namespace gr::diffmimo
@@ -29,6 +29,8 @@ const named_detector& detector_row(const spec& options)
         {"msd1", kind::blind, {"window", "doppler", "search"}, nullptr},
         {"msd2", kind::blind, {"window", "doppler", "search"}, nullptr},
         {"double", kind::twice, {}, make_double_detector},
+        {"mmse", kind::uplink, {}, nullptr},
+        {"ls", kind::uplink, {}, nullptr},
     };
     const named_detector& row = find_named(detectors, "detector", options.name());
     options.allow(row.keys);
@@ -37,6 +39,8 @@ const named_detector& detector_row(const spec& options)
 
 std::string natural_detector(const codebook& book, const std::string& given_code)
 {
+    if (uplink_of(book) != nullptr)
+        return "mmse";
     if (book.twice)
         return "double";
     if (!book.packing.whole() || spec("code", given_code).name() == "mduc")
@@ -90,6 +94,17 @@ std::string detector_for_code(const std::string& name, const codebook& book,
                              : name;
     const spec options("detector", chosen);
     const detector_kind kind = detector_row(options).kind;
+    if (uplink_of(book) != nullptr) {
+        if ((kind != detector_kind::uplink && kind != detector_kind::coherent &&
+             chosen != "paper") ||
+            options.has("differential"))
+            refuse("detector ", chosen, " is for one user; code ",
+                   spec("code", book.code_name).name(),
+                   " takes mmse or paper, and in the simulator coherent or ls");
+        return chosen;
+    }
+    if (kind == detector_kind::uplink)
+        options.reject("is for several users; try code stbc-sm");
     if (book.twice && kind != detector_kind::twice)
         options.reject("cannot read code dduc, which is encoded twice; try double");
     if (kind == detector_kind::twice && (!book.twice || book.basis_name != "sparse"))

@@ -103,7 +103,7 @@ std::optional<coherent_options> coherent_options_of(const std::string& name);
 /// `name` in its usual spelling, or a refusal.
 std::string canonical_detector(const std::string& name);
 
-enum class detector_kind { automatic, tracking, coherent, blind, twice };
+enum class detector_kind { automatic, tracking, coherent, blind, twice, uplink };
 
 detector_kind kind_of_detector(const std::string& name);
 

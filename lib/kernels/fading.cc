@@ -45,6 +45,8 @@ void add_flat_rows(const lane_matrix& gains, const cfloat* const* in, cfloat wei
             for (cvec& each : sum)
                 each = {zero(), zero()};
             for (int m = 0; m < gains.columns(); ++m) {
+                if (in[m] == nullptr)
+                    continue;
                 const cvec sent = load_samples(in[m] + lane);
                 for (int n = 0; n < Rows; ++n)
                     sum[n] = plus_product(sum[n], load_planes(gain, gains.real_plane(first + n, m)),

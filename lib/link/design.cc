@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/design.h"
 
+#include "code/blind_factors.h"
 #include "code/distances.h"
 #include "code/factor_table.h"
 #include "code/gram_schmidt.h"
@@ -23,6 +24,13 @@ matrix first_columns(const codebook& book)
 {
     return make_basis(book.basis_name, {*book.family, book.tx_antennas(), book.slots()})
         .columns.leftCols(book.slots());
+}
+
+std::string name_with(const codebook& book, const std::vector<int>& factors)
+{
+    std::string name = book.code_name;
+    const size_t first = name.find(",u=") + 3;
+    return name.replace(first, name.find(',', first) - first, join(factors, "/"));
 }
 
 /// Coordinate ascent from random starts. Square words are rated by diversity product, with the
@@ -66,7 +74,7 @@ public:
                 d_best_merit = reached;
             }
         }
-        return name_with(d_best);
+        return name_with(d_book, d_best);
     }
 
 private:
@@ -77,16 +85,9 @@ private:
         return d_square ? d_random.below(limit) | 1 : 1 + d_random.below(limit);
     }
 
-    std::string name_with(const std::vector<int>& factors) const
-    {
-        std::string name = d_book.code_name;
-        const size_t first = name.find(",u=") + 3;
-        return name.replace(first, name.find(',', first) - first, join(factors, "/"));
-    }
-
     std::unique_ptr<code> code_with(const std::vector<int>& factors) const
     {
-        return make_code(name_with(factors), d_book.tx_antennas(), d_book.slots());
+        return make_code(name_with(d_book, factors), d_book.tx_antennas(), d_book.slots());
     }
 
     double merit(const std::vector<int>& factors, double give_up)
@@ -96,7 +97,7 @@ private:
         if (!d_square)
             return min_distance_squared(*code_with(factors), d_projection, give_up);
         // Blocks have no diversity between them, so one block is what counts.
-        std::string name = name_with(factors);
+        std::string name = name_with(d_book, factors);
         name.resize(std::min(name.size(), name.find(',', name.find(",u=") + 1)));
         const int size = d_book.family->structure()->block_size;
         return diversity_product(*make_code(name, size, size), size, give_up);
@@ -172,9 +173,13 @@ link_settings design(const link_config& start, uint64_t seed, const search_monit
 {
     const codebook& book = start.tables().book;
     link_settings settings = start.settings();
-    if (spec("basis", book.basis_name).name() == "gsp" && book.slots() < book.tx_antennas())
+    if (kind_of_detector(settings.detector) == detector_kind::blind)
+        settings.code = name_with(
+            book, search_blind_factors(book.size(), book.family->diagonal_factors(), seed, go_on));
+    else if (spec("basis", book.basis_name).name() == "gsp" && book.slots() < book.tx_antennas())
         settings.basis = search_basis(book, seed, go_on);
-    else if (book.family->structure() != nullptr && spec("code", book.code_name).has("u"))
+    else if ((book.family->structure() != nullptr || book.twice) &&
+             spec("code", book.code_name).has("u"))
         settings.code = factor_search(book, seed).run(go_on);
     return settings;
 }

@@ -17,6 +17,10 @@ using figures = std::map<std::string, std::optional<double>>;
 
 DIFFMIMO_API figures code_figures(const link_config& config, int payload_bytes);
 
+/// The papers' bounds on error rates in Rayleigh fading, for the blind detector or an uplink.
+/// Refuses any other link.
+DIFFMIMO_API figures error_bounds(const link_config& config, double snr_db);
+
 /// The distinct values that antennas send in a long run of random words, up to `most` of them.
 DIFFMIMO_API std::vector<std::complex<float>> sent_values(const link_config& config, size_t most);
 
@@ -26,7 +30,8 @@ DIFFMIMO_API figures static_alphas(const link_config& config);
 /// Is told the best merit so far, and returns whether the search may go on.
 using search_monitor = std::function<bool(double)>;
 
-/// Searches for a Gram-Schmidt basis if the link has one, and otherwise for the code's factors.
+/// Searches for a Gram-Schmidt basis if the link has one, and otherwise for the code's factors: for
+/// the lowest modified diversity product if the detector is blind.
 /// It ends by itself once fresh starts have long stopped doing better.
 DIFFMIMO_API link_settings design(const link_config& start, uint64_t seed,
                                   const search_monitor& go_on);

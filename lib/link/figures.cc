@@ -1,11 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/basis.h"
+#include "code/blind_factors.h"
 #include "code/distances.h"
 #include "code/portable_random.h"
 #include "detect/alpha_rule.h"
 #include "detect/word_encoder.h"
 #include "link/design.h"
-#include "link/scheme.h"
+#include "link/uplink_round.h"
 
 #include <boost/math/tools/minima.hpp>
 
@@ -18,10 +19,23 @@ namespace gr::diffmimo
 namespace
 {
 
+template <class Use>
+void send_uplink_words(const uplink_code& code, Use use)
+{
+    for (int label = 0; label < 1 << code.bits(); label += 1 << code.second.symbol_bits) {
+        for (const cfloat state : code.first.points) {
+            use(Eigen::VectorXcf::Unit(code.antennas, 0) * state);
+            use(Eigen::VectorXcf(code.apply(label, {}).col(0).cast<cfloat>() * state));
+        }
+    }
+}
+
 /// Calls use(values) with the M values of each slot of a run of random words.
 template <class Use>
 void send_random_words(const codebook& book, Use use)
 {
+    if (const uplink_code* uplink = uplink_of(book))
+        return send_uplink_words(*uplink, use);
     constexpr int lanes = tile_lanes;
     const int slots = book.slots();
     word_encoder encoder(book, lanes);
@@ -33,7 +47,7 @@ void send_random_words(const codebook& book, Use use)
     std::vector<int32_t> labels(lanes);
     for (int64_t values = 0; values < 1 << 21; values += sent.size()) {
         for (int32_t& label : labels)
-            label = int32_t((random.uniform() + 1) * std::ldexp(0.5, book.bits));
+            label = int32_t((random.uniform() + 1) / 2 * double(book.packing.order));
         if (!book.differential)
             encoder.restart();
         encoder.encode(labels.data(), antennas.data());
@@ -62,6 +76,29 @@ std::optional<double> multiplications_c(const link_settings& settings, const lay
         shape.ring_count() > 1)
         return std::nullopt;
     return 4 * n * t * t + found->second + (rings ? 2 * n + 3 : 0);
+}
+
+/// Paper E eq. 30, 47 and 48.
+figures uplink_figures(const scheme& link)
+{
+    const uplink_code& code = link.uplink();
+    const double n = link.settings.rx_antennas;
+    const double shared = code.users * code.second_slots;
+    const auto order = double(code.second.points.size());
+    const double bits = code.users * code.block_bits();
+    figures found{{"users", code.users},
+                  {"block_bits", bits},
+                  {"block_slots", code.block_slots()},
+                  {"round_slots", link.format.lead_slots() + code.round_slots()},
+                  {"bits_per_carrier", bits / code.block_slots()},
+                  {"reference_overhead", double(code.reference_slots()) / code.round_slots()},
+                  {"min_determinant", code.min_determinant()},
+                  {"multiplications_e", {}}};
+    if (code.second.symbols == 2)
+        found["multiplications_e"] =
+            code.first_slots() * (1 + n) * double(code.first.points.size()) +
+            shared * (2 * n + 2 + 3 * n * order * order);
+    return found;
 }
 
 /// The noise in Yhat summed over a frame, by carrying its covariance through paper A eq. 25.
@@ -119,7 +156,17 @@ figures code_figures(const link_config& config, int payload_bytes)
                   {"average_product", {}},
                   {"multiplications_b", {}},
                   {"multiplications_c", {}}};
+    if (config.tables().is_uplink()) {
+        found.merge(uplink_figures(config.tables()));
+        return found;
+    }
     const burst_format& format = config.tables().format;
+    found["bits_per_carrier"] = double(format.width()) / (format.map().carriers() * book.slots());
+    found["reference_slots"] = book.reference_slots();
+    found["modified_diversity_product"] = std::nullopt;
+    if (const auto factors = book.family->diagonal_factors(); !factors.empty())
+        found["modified_diversity_product"] =
+            modified_diversity_product(int(book.packing.order), factors);
     const packet_info packet{payload_bytes, config.tables().fec, 0};
     found["reference_overhead"] =
         1 - double(format.words(packet) * book.slots()) / double(format.body_slots(packet));
@@ -130,6 +177,9 @@ figures code_figures(const link_config& config, int payload_bytes)
                   antennas) /
         2;
     found["average_product"] = average_product(*book.family, antennas);
+
+    if (!book.packing.whole() || book.twice)
+        return found;
 
     // Paper B eq. 14, for all receive antennas.
     const double in_basis = book.projection.nonzeros;
@@ -154,7 +204,8 @@ figures static_alphas(const link_config& config)
                   {"alpha_b17", static_alpha(double(frame) / antennas)},
                   {"alpha_a34", {}},
                   {"alpha_a35", {}}};
-    if (!book.differential || double(words) * antennas * antennas * book.slots() > 1 << 23)
+    if (!book.differential || !book.packing.whole() || book.twice ||
+        double(words) * antennas * antennas * book.slots() > 1 << 23)
         return found;
 
     const matrix first = make_basis(book.basis_name, {*book.family, antennas, book.slots()})

@@ -53,6 +53,7 @@ link_config::link_config(const link_settings& settings)
 
 const link_settings& link_config::settings() const { return d_scheme->settings; }
 int link_config::bits_per_word() const { return d_scheme->book.bits; }
+int link_config::users() const { return d_scheme->users(); }
 double link_config::med() const { return d_scheme->book.min_distance_squared; }
 double link_config::diversity_product() const
 {
@@ -62,7 +63,7 @@ double link_config::diversity_product() const
 int64_t link_config::burst_samples(int payload_bytes) const
 {
     require_range("payload_bytes", payload_bytes, 1, max_payload_bytes);
-    return d_scheme->format.samples({payload_bytes, d_scheme->fec, 0});
+    return d_scheme->samples({payload_bytes, d_scheme->fec, 0});
 }
 
 std::string simd_target()

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/fading_process.h"
 #include "channel/oscillator.h"
+#include "channel/users.h"
 #include "kernels/fading.h"
 #include "sim/slot_channel.h"
 
@@ -16,7 +17,8 @@ public:
     explicit flat_channel(const simulator::plan& plan)
         : d_plan(plan.channel), d_lanes(plan.lanes),
           d_noise_variance(float(d_plan.noise_variance())), d_fading(d_plan, d_lanes),
-          d_oscillator(d_plan, 1, 1, 1), d_gains(d_lanes, d_plan.shape.rx, d_plan.shape.tx)
+          d_oscillator(d_plan, 1, 1, 1), d_users(d_plan, d_lanes),
+          d_gains(d_lanes, d_plan.shape.rx, d_plan.shape.tx)
     {
     }
 
@@ -24,6 +26,7 @@ public:
     {
         d_fading.restart(batch);
         d_oscillator.restart(batch);
+        d_users.restart();
         d_noise = random_source(d_plan.settings.seed, batch, purpose::noise);
         d_slot = 0;
         load_knot();
@@ -37,6 +40,7 @@ public:
         d_ramp = float(knots - double(d_fading.knot()));
         const cfloat* turn = d_oscillator.next(1);
         d_turn = turn != nullptr ? *turn : 1;
+        sent = d_users.turn_slot(sent, d_lanes);
 
         for (int n = 0; n < d_plan.shape.rx; ++n)
             d_noise.fill_normals(received[n], d_lanes, d_noise_variance);
@@ -82,6 +86,7 @@ private:
     float d_noise_variance;
     fading_process d_fading;
     oscillator d_oscillator;
+    user_oscillators d_users;
     random_source d_noise;
     lane_matrix d_gains;
     std::optional<lane_matrix> d_slopes;

@@ -34,8 +34,12 @@ public:
 
     void pass(const cfloat* const* sent, cfloat* const* received) override
     {
-        for (int m = 0; m < d_shape.tx; ++m)
-            d_modulator.write_slot(sent[m], &d_sent(m, 0));
+        for (int m = 0; m < d_shape.tx; ++m) {
+            if (sent[m] != nullptr)
+                d_modulator.write_slot(sent[m], &d_sent(m, 0));
+            else
+                std::fill_n(&d_sent(m, 0), d_map.slot_samples(), cfloat());
+        }
         if (d_responses.empty()) {
             pass_samples(0, d_map.slot_samples());
         } else {

@@ -19,6 +19,15 @@ struct simulator::plan {
 
     const scheme& link() const { return config.tables(); }
 
+    /// Carriers that share their fading, their bits or a drifting offset count as one frame.
+    int lanes_in_frame() const
+    {
+        return channel.model->narrowband() && channel.settings.cfo_drift == 0 &&
+                       link().book.packing.whole()
+                   ? 1
+                   : lanes;
+    }
+
     /// Throws if the simulation has been cancelled.
     void check_in() const;
 
@@ -26,6 +35,10 @@ struct simulator::plan {
     channel_plan channel;
     measures wanted;
     std::optional<coherent_options> coherent;
+
+    /// Whether an uplink's first sub-blocks are pilots, and carry no data.
+    bool pilots() const { return coherent || link().settings.detector == "ls"; }
+
     frame_layout frame;
 
     /// Carriers. Without OFDM they are rounded up to whole tiles, which cost the same.
@@ -44,6 +57,8 @@ public:
 
 std::unique_ptr<trial> make_word_trial(const simulator::plan& plan);
 std::unique_ptr<trial> make_packet_trial(const simulator::plan& plan);
+std::unique_ptr<trial> make_uplink_trial(const simulator::plan& plan);
+std::unique_ptr<trial> make_uplink_packet_trial(const simulator::plan& plan);
 
 inline void add_frame(error_count& count, uint64_t trials, uint64_t errors)
 {

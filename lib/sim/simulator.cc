@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/layers.h"
+#include "link/uplink_round.h"
 #include "sim/plan.h"
 
 namespace gr::diffmimo
@@ -18,10 +19,21 @@ void check_packets(const simulator::plan& plan)
         refuse("the measures tracking, information and search need bare words; run them apart from "
                "packets");
     plan.link().require_air_format();
-    plan.link().detector(plan.link().settings.alpha);
+    if (plan.link().is_uplink())
+        round_reader{plan.link()};
+    else
+        plan.link().detector(plan.link().settings.alpha);
 }
 
-void check_words(const simulator::plan& plan)
+void check_uplink(const simulator::plan& plan)
+{
+    if (plan.wanted.tracking || plan.wanted.information || plan.wanted.search)
+        refuse("the measures tracking, information and search do not apply to an uplink");
+    if (plan.coherent && plan.channel.settings.user_cfo != 0)
+        refuse("detector coherent is not told the offsets of user_cfo; try ls or mmse");
+}
+
+void check_one_user(const simulator::plan& plan)
 {
     const scheme& link = plan.link();
     if (!link.book.differential && (!plan.coherent || plan.coherent->differential))
@@ -45,6 +57,11 @@ void check_words(const simulator::plan& plan)
     if (!std::isfinite(plan.channel.settings.snr_db) &&
         (plan.wanted.tracking || plan.wanted.information))
         refuse("the measures tracking and information need a finite snr_db");
+}
+
+void check_words(const simulator::plan& plan)
+{
+    (plan.link().is_uplink() ? check_uplink : check_one_user)(plan);
     const std::string fault = plan.channel.radio_fault();
     if (fault == "sfo_ppm")
         refuse("sfo_ppm needs a receiver that finds its own timing; measure packets");
@@ -63,12 +80,11 @@ void check_words(const simulator::plan& plan)
 
 simulator::plan::plan(link_config link_wanted, const channel_settings& channel_wanted,
                       const measures& measures_wanted)
-    : config(std::move(link_wanted)),
-      channel(channel_wanted, link().format, link().settings.rx_antennas), wanted(measures_wanted),
-      coherent(coherent_options_of(link().settings.detector)), frame(link().format.frame()),
-      lanes(channel.model->narrowband() && !wanted.packets
-                ? tiles_for(link().carriers()) * tile_lanes
-                : link().carriers())
+    : config(std::move(link_wanted)), channel(link().channel(channel_wanted)),
+      wanted(measures_wanted), coherent(coherent_options_of(link().settings.detector)),
+      frame(link().format.frame()), lanes(channel.model->narrowband() && !wanted.packets
+                                              ? tiles_for(link().carriers()) * tile_lanes
+                                              : link().carriers())
 {
     if (frame.frame_slots == 0)
         frame.frame_slots = default_frame_ratio * frame.reference_slots;
@@ -89,8 +105,10 @@ simulator::simulator(const link_config& config, const channel_settings& channel,
 
 tally simulator::run(uint64_t first, uint64_t count) const
 {
+    const bool packets = d_plan->wanted.packets;
     const auto worker =
-        d_plan->wanted.packets ? make_packet_trial(*d_plan) : make_word_trial(*d_plan);
+        (d_plan->link().is_uplink() ? (packets ? make_uplink_packet_trial : make_uplink_trial)
+                                    : (packets ? make_packet_trial : make_word_trial))(*d_plan);
     tally sums;
     for (uint64_t batch = first; batch - first < count; ++batch)
         worker->run(batch, sums);
@@ -102,10 +120,16 @@ void simulator::cancel() { d_plan->cancelled = true; }
 uint64_t simulator::bits_per_batch() const
 {
     const scheme& link = d_plan->link();
+    if (link.is_uplink() && !d_plan->wanted.packets) {
+        const uplink_code& code = link.uplink();
+        return uint64_t(d_plan->lanes) * code.users * code.blocks *
+               (code.block_bits() - (d_plan->pilots() ? code.first_bits() : 0));
+    }
     const int64_t words = d_plan->wanted.packets
                               ? link.format.words({d_plan->wanted.packet_bytes, link.fec, 0})
                               : d_plan->frame.words_per_frame();
-    return words * link.book.packing.width(d_plan->lanes);
+    return words * link.users() *
+           (d_plan->wanted.packets ? link.width() : link.book.packing.width(d_plan->lanes));
 }
 
 double simulator::work_per_batch() const
@@ -113,6 +137,13 @@ double simulator::work_per_batch() const
     constexpr double overhead = 200;
     const codebook& book = d_plan->link().book;
     const channel_plan& channel = d_plan->channel;
+    if (const uplink_code* code = uplink_of(book)) {
+        const bool in_time = d_plan->wanted.packets || !channel.model->narrowband();
+        const double per_link = (in_time ? 2.0 * channel.model->taps() * code->block_slots() : 0) +
+                                20 + 4.0 * code->second_slots + code->first_slots();
+        return (per_link * double(channel.shape.links()) + overhead * code->first_slots()) *
+               double(bits_per_batch()) / (code->users * code->block_bits());
+    }
     const layers* shape = book.family->structure();
     const double search = book.rounds
                               ? 500.0 * shape->blocks * shape->blocks * shape->choices() +

@@ -39,6 +39,7 @@ tally& tally::operator+=(const tally& other)
     add(bits, other.bits);
     add(words, other.words);
     add(packets, other.packets);
+    add(second_bits, other.second_bits);
     tracking_error += other.tracking_error;
     tracking_noise += other.tracking_noise;
     information += other.information;

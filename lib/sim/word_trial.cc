@@ -163,24 +163,9 @@ private:
             d_information->add_slot(slot, sent, received, d_channel->truth());
         if (d_detector)
             return d_detector->add_slot(received);
-        d_search->add_slot(slot, received, knowledge(slot));
+        d_search->add_slot(slot, received,
+                           d_knowledge.of(d_channel->truth(), d_plan, slot == 0, d_doubt));
         return 1;
-    }
-
-    /// The truth, with an error that is drawn afresh for each word.
-    const lane_matrix& knowledge(int slot)
-    {
-        const lane_matrix& truth = d_channel->truth();
-        if (d_plan.coherent->error == 0)
-            return truth;
-        if (slot == 0) {
-            d_error = truth;
-            d_doubt.fill_normals(reinterpret_cast<cfloat*>(d_error->tile(0)), d_error->size() / 2,
-                                 float(d_plan.coherent->error * d_plan.channel.noise_variance()));
-        }
-        d_knowledge = truth;
-        d_knowledge->add(*d_error, 1);
-        return *d_knowledge;
     }
 
     void read_coherent_labels()
@@ -193,12 +178,9 @@ private:
         }
     }
 
-    /// Carriers that share their fading, their bits or a drifting offset count as one frame.
     void count_frames(tally& sums) const
     {
-        const bool apart = d_plan.channel.model->narrowband() &&
-                           d_plan.channel.settings.cfo_drift == 0 && d_book.packing.whole();
-        const int together = apart ? 1 : d_lanes;
+        const int together = d_plan.lanes_in_frame();
         const auto words = uint64_t(d_plan.frame.words_per_frame());
         for (int first = 0; first < d_lanes; first += together) {
             const auto total = [&](const std::vector<uint64_t>& errors) {
@@ -217,8 +199,7 @@ private:
     std::unique_ptr<slot_channel> d_channel;
     std::unique_ptr<word_detector> d_detector;
     std::optional<coherent_search> d_search;
-    std::optional<lane_matrix> d_error;
-    std::optional<lane_matrix> d_knowledge;
+    channel_knowledge d_knowledge;
     std::optional<tracking_meter> d_tracking;
     std::optional<information_meter> d_information;
     random_source d_data;

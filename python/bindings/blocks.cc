@@ -10,6 +10,8 @@
 #include <gnuradio/diffmimo/receiver.h>
 #include <gnuradio/diffmimo/reference_inserter.h>
 #include <gnuradio/diffmimo/transmitter.h>
+#include <gnuradio/diffmimo/uplink_receiver.h>
+#include <gnuradio/diffmimo/uplink_transmitter.h>
 
 #include <pybind11/functional.h>
 
@@ -144,12 +146,32 @@ void bind_receiving(py::module_& module)
         .def(py::init(&link_monitor::make), "window"_a = 100);
 }
 
+void bind_uplink(py::module_& module)
+{
+    chain_class<uplink_transmitter> user(module, "uplink_transmitter",
+                                         "One user of an uplink: PDUs, or bytes cut by length_tag, "
+                                         "to a sample stream for each antenna.");
+    user.def(py::init(&uplink_transmitter::make), "config"_a, "user"_a, "length_tag"_a = "",
+             "queue_depth"_a = 64);
+    def_send(def_stats(user));
+
+    chain_class<uplink_receiver>(
+        module, "uplink_receiver",
+        "A base station: sample streams to each user's PDUs, and bytes if length_tag is given.")
+        .def(py::init(&uplink_receiver::make), "config"_a, "length_tag"_a = "")
+        .def(
+            "stats",
+            [](const uplink_receiver& self, int index) { return as_dict(self.stats(index)); },
+            "user"_a, "One user's counters so far. Safe to call while the flowgraph runs.");
+}
+
 } // namespace
 
 void bind_blocks(py::module_& module)
 {
     bind_sending(module);
     bind_receiving(module);
+    bind_uplink(module);
     block_class<channel_model>(
         module, "channel_model",
         "A simulated MIMO channel. Its keywords are the channel's settings, such as snr_db.")

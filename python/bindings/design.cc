@@ -37,6 +37,7 @@ void bind_design(py::module_& module)
 {
     module.attr("DESIGN_VERSION") = design_format_version;
     module.def("code_figures", code_figures);
+    module.def("error_bounds", error_bounds);
     module.def("sent_values", sent_values);
     module.def("static_alphas", static_alphas);
     module.def("design", design_with_progress);

@@ -44,6 +44,9 @@ void for_each_field(const channel_settings& /*kind*/, Visit visit)
     visit("iq_phase_deg", &channel_settings::iq_phase_deg);
     visit("dc_offset", &channel_settings::dc_offset);
     visit("adc_bits", &channel_settings::adc_bits);
+    visit("user_power_db", &channel_settings::user_power_db);
+    visit("user_cfo", &channel_settings::user_cfo);
+    visit("user_delay", &channel_settings::user_delay);
 }
 
 /// Text settings take numbers too, as in alpha=0.9.

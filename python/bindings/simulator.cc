@@ -37,10 +37,12 @@ py::dict run(const simulator& self, uint64_t first, uint64_t count)
         sums = self.run(first, count);
     }
     py::dict values("batches"_a = count, "tracking_error"_a = sums.tracking_error,
-                    "tracking_noise"_a = sums.tracking_noise, "information"_a = sums.information);
+                    "tracking_noise"_a = sums.tracking_noise, "information"_a = sums.information,
+                    "search_operations"_a = sums.search_operations);
     put(values, "bit", sums.bits);
     put(values, "word", sums.words);
     put(values, "packet", sums.packets);
+    put(values, "second_bit", sums.second_bits);
     return values;
 }
 
@@ -58,11 +60,12 @@ void bind_simulator(py::module_& module)
                });
     py::class_<simulator>(module, "simulator")
         .def(py::init([](const link_config& config, const py::dict& channel, bool tracking,
-                         bool information, bool packets, int packet_bytes) {
+                         bool information, bool packets, int packet_bytes, bool search) {
                  return simulator(config, with_keywords(channel_settings(), channel),
-                                  {tracking, information, packets, packet_bytes});
+                                  {tracking, information, packets, packet_bytes, search});
              }),
-             "config"_a, "channel"_a, "tracking"_a, "information"_a, "packets"_a, "packet_bytes"_a)
+             "config"_a, "channel"_a, "tracking"_a, "information"_a, "packets"_a, "packet_bytes"_a,
+             "search"_a = false)
         .def("run", run, "first"_a, "count"_a)
         .def("cancel", &simulator::cancel)
         .def_property_readonly("bits_per_batch", &simulator::bits_per_batch)

@@ -21,6 +21,8 @@ from ._native import (
     reference_inserter,
     simd_target,
     transmitter,
+    uplink_receiver,
+    uplink_transmitter,
 )
 from .lab.experiment import simulate
 from .lab.plotting import plot
@@ -44,4 +46,6 @@ __all__ = [
     "simd_target",
     "simulate",
     "transmitter",
+    "uplink_receiver",
+    "uplink_transmitter",
 ]

@@ -3,10 +3,11 @@
 
 If a variable has no value, GRC shrinks the ports that depend on it and deletes their wires.
 """
+import re
 from types import SimpleNamespace
 from typing import Any
 
-from ._native import detector, link_config
+from ._native import detector, link_config, uplink_receiver
 
 _last_good: dict[str, link_config] = {}
 
@@ -15,7 +16,8 @@ def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
     """The link. If it cannot work and `strict` is false, just the sizes that ports depend on."""
     try:
         config = link_config(preset, **settings)
-        detector(config)  # refuses what only the simulator can run
+        # These refuse what only the simulator can run.
+        (uplink_receiver if "users=" in config.code else detector)(config)
         _last_good[name] = config
         return config
     except (ValueError, TypeError):
@@ -32,4 +34,6 @@ def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
         most = 8192 if key == "carriers" else 1024
         return given if type(given) is int and 1 <= given <= most else int(getattr(last, key))
 
-    return SimpleNamespace(**{key: size(key) for key in ("tx_antennas", "rx_antennas", "carriers")})
+    users = re.search(r"users\s*=\s*([1-9]\d?)\b", str(settings["code"]), re.IGNORECASE)
+    return SimpleNamespace(**{key: size(key) for key in ("tx_antennas", "rx_antennas", "carriers")},
+                           users=int(users[1]) if users else last.users)

@@ -13,6 +13,9 @@ namespace gr::diffmimo
 ///
 /// Fading at rest is drawn afresh at each tag "diffmimo_burst" on the first input. The same seed
 /// gives the same samples. No tag is passed on, as none would cross the air.
+///
+/// For an uplink it has the M inputs of each user in turn, and a user whose streams end falls
+/// silent.
 class DIFFMIMO_API channel_model : virtual public gr::block
 {
 public:

@@ -31,6 +31,13 @@ struct channel_settings {
     double iq_phase_deg = 0; ///< by which the branches miss a right angle
     double dc_offset = 0;    ///< added to I, where full scale is 1
     int adc_bits = 0;        ///< of the converter, which clips at full scale; 0 for none
+
+    // In an uplink. The users between the first and the last are evenly spaced.
+    double user_power_db =
+        0; ///< by how much the last user is weaker than the first, who has snr_db
+    double user_cfo =
+        0; ///< the last user's own offset in carrier spacings; the first has minus that
+    int user_delay = 0; ///< samples by which the last user is later than the first
 };
 
 } // namespace gr::diffmimo

@@ -46,7 +46,11 @@ public:
     const link_settings& settings() const;
 
     /// What one carrier's codeword carries, before FEC. Rounded down if words share their bits.
+    /// In an uplink, a user's block.
     int bits_per_word() const;
+
+    /// 1, unless the code is an uplink's. Each has tx_antennas antennas.
+    int users() const;
 
     /// The smallest squared Euclidean distance between two codewords as they are sent.
     double med() const;

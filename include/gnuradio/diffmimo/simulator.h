@@ -30,6 +30,7 @@ struct DIFFMIMO_API tally {
     error_count bits; ///< with packets: before FEC, in the bursts that were found
     error_count words;
     error_count packets;
+    error_count second_bits; ///< those of an uplink's second sub-blocks, which also give `words`
 
     /// Summed over words. Dividing by `words.trials` gives paper B eq. 16, paper A eq. 29 over the
     /// noise variance, and bits in a slot.

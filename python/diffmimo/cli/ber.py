@@ -64,7 +64,8 @@ def add_commands(commands: options.Commands) -> None:
         help="in dB; also one value, or a list such as 6/10/14 (default: 0:20:2)")
     add = parser.add_argument_group("experiment").add_argument
     add("--sweep", type=sweep, metavar="NAME=VALUES",
-        help="a second thing to vary: doppler=0:0.01:0.002, alpha=0.5/0.9/adaptive, M=2/4/8")
+        help="a second thing to vary: doppler=0:0.01:0.002, alpha=0.5/0.9/adaptive, M=2/4/8, "
+             "users=2/4, window=1/2/3, code.L=4/8")
     add("--measure", action="append", default=[], type=str.lower, choices=MEASURES,
         help="measure this too; may be repeated")
     add("--target", type=options.number, metavar="RATE", help="find the SNR for this error rate")
@@ -125,7 +126,8 @@ def cache_folder() -> Path:
 def ber(args: argparse.Namespace) -> int:
     check_target(args.target)
     needed = {"per": "packets", "tracking_error": "tracking", "snr_offset_db": "tracking",
-              "information": "information"}.get(args.y)
+              "information": "information", "flops": "search", "pep_bound_many_rx": "bound",
+              "pep_bound_many_tx": "bound"}.get(args.y)
     if needed and needed not in args.measure:
         raise ValueError(f"--y {args.y} needs --measure {needed}")
     channel = options.channel_from(args)

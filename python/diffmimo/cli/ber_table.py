@@ -2,6 +2,7 @@
 """A result of ber as a table for the terminal."""
 from typing import Callable
 
+from ..lab.plotting import BOUNDS
 from ..lab.results import RATES, Result, Row, main_unit
 
 Column = tuple[str, Callable[[Row], str]]
@@ -10,11 +11,11 @@ Column = tuple[str, Callable[[Row], str]]
 def rate(unit: str) -> Column:
     key, _, high = RATES[unit]
     return key.upper(), lambda row: (
-        "-" if row[key] is None else f"{row[key]:.3e}" if row[key] else f"< {row[high]:.1e}")
+        "-" if row.get(key) is None else f"{row[key]:.3e}" if row[key] else f"< {row[high]:.1e}")
 
 
 def plain(heading: str, key: str, style: str) -> Column:
-    return heading, lambda row: format(row[key], style)
+    return heading, lambda row: format(row[key], style) if key in row else "-"
 
 
 def columns(result: Result) -> list[Column]:
@@ -25,6 +26,12 @@ def columns(result: Result) -> list[Column]:
               ("95 % interval", lambda row: f"{row[low]:.2e} .. {row[high]:.2e}"),
               plain("errors", f"{unit}_errors", ","), plain(f"{unit}s", f"{unit}s", ","),
               rate("word") if unit == "bit" else ("raw BER", rate("bit")[1])]
+    keys = dict.fromkeys(key for row in result["points"] for key in row)
+    if "second_ber" in keys:
+        found.append(("second BER", rate("second_bit")[1]))
+    found += [plain(BOUNDS[key][0], key, ".2e") for key in keys if key in BOUNDS]
+    if "search" in measures:
+        found.append(plain("flops", "flops", ",.0f"))
     if "tracking" in measures:
         found += [plain("tracking", "tracking_error", ".3e"),
                   plain("offset dB", "snr_offset_db", ".2f")]

@@ -4,7 +4,7 @@ import argparse
 import contextlib
 import json
 import time
-from typing import Any, Iterator
+from typing import Any, Iterator, Optional
 
 from .. import _native, link_config
 from . import console, options
@@ -70,7 +70,27 @@ def print_table(args: argparse.Namespace) -> None:
                               f"// {merit:.4g}")
 
 
+def is_blind(detector: Optional[str]) -> bool:
+    return (detector or "").strip().lower().startswith(("blind", "msd"))
+
+
+def starting_point(args: argparse.Namespace) -> link_config:
+    """A blind detector would refuse the usual factors of duc, so it starts from those of mduc."""
+    code = (args.code or link_config(args.preset).settings(resolved=False)["code"]).strip().lower()
+    if is_blind(args.detector) and code.startswith("duc") and "u" not in code[3:]:
+        args.code = f"m{code}"
+    return options.config_from(args)
+
+
+def zeta(config: link_config) -> Optional[float]:
+    return _native.code_figures(config, 1)["modified_diversity_product"]
+
+
 def describe(result: dict[str, Any]) -> str:
+    if "modified_diversity_product" in result:
+        return console.as_rows([("code", result["code"]), (
+            "modified diversity product", "{modified_diversity_product:.6g} (was "
+            "{start_modified_diversity_product:.6g}; lower is better)".format(**result))])
     alphas = ", ".join(f"{result[f'alpha_{key}']:.3f} ({source})" for key, source in (
         ("a34", "paper A eq. 34"), ("a35", "A eq. 35"), ("b17", "B eq. 17"))
         if result[f"alpha_{key}"] is not None)
@@ -91,7 +111,9 @@ def design(args: argparse.Namespace) -> int:
         return 0
     if args.out and not args.out.lower().endswith(".json"):
         raise ValueError(f"--out '{args.out}' must end in .json")
-    start = options.config_from(args)
+    start = starting_point(args)
+    if "users=" in start.code:
+        raise ValueError(f"code {start.code.partition(':')[0]} has no factors or basis to design")
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(Output(args.out)) if args.out else None
         found = search(start, args)
@@ -101,6 +123,9 @@ def design(args: argparse.Namespace) -> int:
                   "diversity_product": found.diversity_product, "start_med": start.med,
                   "start_diversity_product": start.diversity_product, **alphas,
                   "frame_slots": int(alphas["frame_slots"] or 0), "seed": args.seed}
+        if is_blind(found.detector):
+            result.update(modified_diversity_product=zeta(found),
+                          start_modified_diversity_product=zeta(start))
         console.write(console.as_json(result) if args.json else describe(result))
         if output:
             with open(output.descriptor, "w", encoding="utf-8", errors="surrogateescape",

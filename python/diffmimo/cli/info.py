@@ -12,6 +12,9 @@ from .ber import open_outputs
 # More values than this in a long run count as a constellation without bound.
 MOST_VALUES = 70_000
 
+# How the names of figures that are whole numbers start.
+COUNTS = ("active", "multiplications", "users", "block", "round", "reference_slots")
+
 
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "info", "Show a scheme's rates and distances.", info)
@@ -30,10 +33,9 @@ def measure(config: link_config, packet_bytes: int, points: list[complex]) -> di
     return {
         **config.settings(),
         "bits_per_word": config.bits_per_word,
-        "bits_per_carrier": config.bits_per_word / config.slots,
         "med": config.med,
         "diversity_product": config.diversity_product,
-        **{name: int(value) if value and name.startswith(("active", "multiplications")) else value
+        **{name: int(value) if value and name.startswith(COUNTS) else value
            for name, value in _native.code_figures(config, packet_bytes).items()},
         "constellation_size": len(points) if len(points) < MOST_VALUES else None,
         "packet_bytes": packet_bytes,
@@ -42,6 +44,25 @@ def measure(config: link_config, packet_bytes: int, points: list[complex]) -> di
         "bits_per_sample": 8 * packet_bytes / samples,
         "simd": simd_target(),
     }
+
+
+def uplink_rows(values: dict[str, Any]) -> list[tuple[str, str]]:
+    return [
+        ("antennas", "{users} x {tx_antennas} transmit, {rx_antennas} receive"),
+        ("code", "{code}"),
+        ("block", "{block_bits:,} bits of all users in {block_slots} slots, "
+                  "{bits_per_carrier:.3g} in a slot"),
+        ("distance", "squared MED {med:.4g}, least determinant {min_determinant:.4g}"),
+        ("cost", "{multiplications_e:,} complex multiplications a block by paper E"
+         if values["multiplications_e"] else "not given by the papers"),
+        ("round", "{round_slots:,} slots; {reference_overhead:.1%} of those after the header are "
+                  "training and reference"),
+        ("OFDM", "{carriers} of {fft} carriers, prefix {cp}"),
+        ("fec", "{fec}"),
+        ("receiver", "{detector} detector, {simd} kernels"),
+        ("packet", "{packet_bytes:,} bytes in {burst_slots:,} slots, {burst_samples:,} samples"),
+        ("rate", "{bits_per_sample:.2f} bit/s/Hz for each user after all overhead"),
+    ]
 
 
 def info(args: argparse.Namespace) -> int:
@@ -58,19 +79,22 @@ def info(args: argparse.Namespace) -> int:
     def known(text: str, *names: str) -> str:
         return text if all(values[name] is not None for name in names) else ""
 
-    reference = console.counted(config.tx_antennas, "slot")
-    rows = [
+    reference = console.counted(values.get("reference_slots", 0), "slot")
+    word = values["bits_per_carrier"] * config.slots
+    rows = uplink_rows(values) if "users" in values else [
         ("antennas", "{tx_antennas} transmit, {rx_antennas} receive"),
         ("code", "{code}"),
         ("basis", "{basis}"),
-        ("word", "{bits_per_word} bits in " + console.counted(config.slots, "slot")),
+        ("word", f"{word:.4g} bits in " + console.counted(config.slots, "slot")),
         ("sends", "on {active_antennas} of {tx_antennas} antennas at a time, "
          + (known("{constellation_size:,} distinct values", "constellation_size")
             or "ever new values")),
         ("distance", "squared MED {med:.4g}"),
         ("diversity", "product {diversity_product:.4g}"
          + known(", sum {diversity_sum:.4g}", "diversity_sum")
-         + known(", average product {average_product:.4g}", "average_product")),
+         + known(", average product {average_product:.4g}", "average_product")
+         + known(", modified product {modified_diversity_product:.5g}",
+                 "modified_diversity_product")),
         ("cost", (known("{multiplications_b:,} real multiplications a word by paper B",
                         "multiplications_b") or "not given by the papers")
          + known(", {multiplications_c:,} by paper C", "multiplications_c")),

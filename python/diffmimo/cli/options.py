@@ -53,12 +53,14 @@ def add_command(commands: Commands, name: str, summary: str,
         help="slots from one reference to the next; 0 for one in each burst")
     add("--code", metavar="FAMILY:KEY=VALUE,...",
 
-        help="dpsk, star-qam, duc, dicyclic, ostbc, adsm, fe-dsm, dsm, isk, dast or tast, as in "
-             "duc:L=16,u=1/3/5/7; WORDS.npy; DESIGN.json; in ber also sm, gsm and blast")
+        help="dpsk, star-qam, duc, mduc, dduc, dicyclic, ostbc, adsm, fe-dsm, dsm, isk, dast or "
+             "tast, as in duc:L=16,u=1/3/5/7; WORDS.npy; DESIGN.json; in ber also sm, gsm, blast, "
+             "and for several users stbc-sm, mu-dsm and mu-alamouti")
     add("--basis",
         help="auto, sparse, dense, hybrid:P, random:SEED, gsp:P, BASIS.npy or DESIGN.json")
     add("--alpha", help="static, quasi-static, adaptive or a number from 0 to 1")
-    add("--detector", help="paper or locked; in ber also coherent")
+    add("--detector", help="auto, paper, locked, joint, blind, msd1:window=2, msd2:window=2 or "
+                           "double; in ber also coherent, and for several users mmse and ls")
     add("--fft", type=whole_number, help="FFT length")
     add("--cp", type=whole_number, help="samples of cyclic prefix")
     add("--carriers", type=whole_number, metavar="K", help="data carriers")
@@ -89,6 +91,9 @@ CHANNEL_OPTIONS = (
     ("--iq-phase-deg", "iq_phase_deg", "DEGREES", "IQ phase imbalance"),
     ("--dc-offset", "dc_offset", "LEVEL", "DC offset, where full scale is 1"),
     ("--adc-bits", "adc_bits", "BITS", "resolution of the receiver's converter"),
+    ("--user-power-db", "user_power_db", "DB", "by which the last user is weaker than the first"),
+    ("--user-cfo", "user_cfo", "SPACINGS", "users' own offsets run from minus this to plus this"),
+    ("--user-delay", "user_delay", "SAMPLES", "by which the last user is later than the first"),
     ("--seed", "seed", "S", "of everything random (default: 1)"),
 )
 

@@ -12,9 +12,12 @@ from .point import Point, Stop
 from .results import Result, summarise
 from .workers import Cluster, Pool, Threads, work_through
 
-MEASURES = ("tracking", "information", "packets")
+MEASURES = ("tracking", "information", "search", "bound", "packets")
 MAX_POINTS = 10_000
 DEFAULT_MAX_BITS = 100_000_000
+
+# Options of a code or a detector that can be swept by their own name.
+OPTION_OWNERS = {"users": "code", "window": "detector", "search": "detector"}
 
 Sweep = tuple[str, Sequence[Any]]
 Settings = dict[str, Any]
@@ -29,7 +32,12 @@ def with_option(text: str, key: str, value: Any) -> str:
 
 
 def swept(scheme: Settings, channel: Settings, name: str, value: Any) -> tuple[Settings, Settings]:
-    """A name that is no setting is taken as an option of the channel's model, such as speed."""
+    """code.KEY and detector.KEY are options of those. Any other name that is no setting is taken as
+    an option of the channel's model, such as speed."""
+    owner, _, key = name.rpartition(".")
+    if (owner := owner or OPTION_OWNERS.get(name, "")) in ("code", "detector"):
+        text = scheme[owner] if scheme[owner] != "auto" else link_config(**scheme).detector
+        return {**scheme, owner: with_option(text, key, value)}, channel
     if name == "antennas":
         return {**scheme, "tx_antennas": value, "rx_antennas": value}, channel
     if name in scheme:
@@ -84,11 +92,13 @@ class Experiment:
             scheme, air = config.settings(resolved=False), channel
             if name:
                 scheme, air = swept(scheme, air, name, value)
+            link = link_config(**scheme) if "bound" in measures else None
             for snr in snrs:
                 at_snr = {**air, "model": portable(air["model"]), "snr_db": snr}
                 self.points.append(Point(json.dumps([scheme, at_snr, measures, packet_bytes]),
                                          stop))
-                self._places.append({**({name: value} if name else {}), "snr_db": snr})
+                self._places.append({**({name: value} if name else {}), "snr_db": snr,
+                                     **(_native.error_bounds(link, snr) if link else {})})
 
     def progress(self) -> tuple[float, float]:
         """Work done, and the work that the whole run seems to need."""
@@ -135,7 +145,7 @@ def simulate(config: link_config, model: str = "rayleigh",
     """Measures error rates. Returns what `diffmimo ber --json` prints.
 
     sweep: a second thing to vary, as ("doppler", [0, 0.01]).
-    measures: any of "tracking" and "information", or "packets".
+    measures: any of "tracking", "information", "search" and "bound", or "packets".
     min_errors, max_bits: a point stops at the first of these that it reaches.
     target: an error rate, for which to find the SNR.
     workers, scheduler: the number of threads (default: all cores), or a Dask scheduler's address.

@@ -12,11 +12,21 @@ Y_LABELS = {
     "ber": "Bit error rate", "ser": "Word error rate", "per": "Packet error rate",
     "tracking_error": "Tracking error, $J_\\mathrm{MSE}$", "snr_offset_db": "SNR offset (dB)",
     "information": "Mutual information (bits in a slot)",
+    "second_ber": "Bit error rate of the second sub-block", "flops": "Real operations in a word",
+    "pep_bound_many_rx": "Pairwise error bound", "pep_bound_many_tx": "Pairwise error bound",
+}
+# Drawn beside the rate that their key starts with.
+BOUNDS = {
+    "ser_bound_many_rx": ("union of eq. 26", "--"), "ser_bound_many_tx": ("union of eq. 30", ":"),
+    "second_ber_bound": ("union bound", "--"),
+    "second_ber_bound_alone": ("union bound for one user", "-."),
+    "second_ber_bound_printed": ("eq. 67 as printed", ":"),
 }
 X_LABELS = {
     "snr_db": "SNR (dB)", "doppler": "Doppler (cycles in a slot)", "alpha": "Alpha",
     "cfo_spacings": "Frequency offset (carrier spacings)", "speed": "Speed (km/h)",
     "tx_antennas": "Transmit antennas", "rx_antennas": "Receive antennas", "antennas": "Antennas",
+    "users": "Users", "window": "Words in a window", "cfo_drift": "Drift of the offset in a word",
 }
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
@@ -40,7 +50,7 @@ def series(result: Result) -> list[tuple[str, str, list[Row]]]:
 def draw(axes: Any, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> tuple[Any, bool]:
     """Returns the line, and whether any point is only a bound."""
     named = any(isinstance(row[x], str) for row in rows)
-    rows = [{**row, x: literal(row[x])} if named else row for row in rows if row[y] is not None]
+    rows = [{**row, x: literal(row[x])} if named else row for row in rows if row.get(y) is not None]
     interval = next((keys[1:] for keys in RATES.values() if keys[0] == y), None)
     bounds = [row for row in rows if interval and row[y] == 0]
     rows = [row for row in rows if row not in bounds]
@@ -54,8 +64,20 @@ def draw(axes: Any, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> t
     return line, bool(bounds)
 
 
+def draw_bounds(axes: Any, rows: list[Row], x: str, y: str, colour: str) -> list[str]:
+    """Returns their keys. They leave the axis as the measurements set it."""
+    keys = [key for key in BOUNDS if key.startswith(f"{y}_bound") and key in rows[0]]
+    for key in keys:
+        axes.plot([literal(row[x]) if isinstance(row[x], str) else row[x] for row in rows],
+                  [row[key] for row in rows], BOUNDS[key][1], color=colour, linewidth=1,
+                  scaley=False)
+    return keys
+
+
 def choose_y(results: Sequence[Result], y: Optional[str]) -> str:
-    y = y or RATES[main_unit(results[0])][0]
+    bounded = (key.partition("_bound")[0] for row in results[0]["points"] for key in BOUNDS
+               if key in row)
+    y = y or next(bounded, RATES[main_unit(results[0])][0])
     if y not in Y_LABELS:
         raise ValueError(f"cannot plot '{y}'; choose from {', '.join(Y_LABELS)}")
     for result in results:
@@ -94,13 +116,16 @@ def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike
     if any(has_bounds for _, has_bounds in drawn):
         handles.append(Line2D([], [], marker="v", linestyle="", color="grey", fillstyle="none"))
         labels.append("no errors: upper bound")
-    # Matplotlib leaves out a label that starts with an underscore.
-    axes.legend(handles, [" " * label.startswith("_") + label for label in labels], fontsize=8)
-
     if y not in ("snr_offset_db", "information"):
         axes.set_yscale("log")
         lowest = min((value for line in axes.lines for value in line.get_ydata()), default=0)
         axes.set_ylim(bottom=max(axes.get_ylim()[0], lowest / 10))
+    for key in dict.fromkeys(key for (_, _, rows), (line, _) in zip(all_series, drawn)
+                             for key in draw_bounds(axes, rows, x, y, line.get_color())):
+        handles.append(Line2D([], [], linestyle=BOUNDS[key][1], color="grey", linewidth=1))
+        labels.append(BOUNDS[key][0])
+    # Matplotlib leaves out a label that starts with an underscore.
+    axes.legend(handles, [" " * label.startswith("_") + label for label in labels], fontsize=8)
     if x.endswith("antennas"):
         axes.set_xscale("log", base=2)
         axes.xaxis.set_major_formatter("{x:g}")

@@ -27,7 +27,8 @@ def make_simulator(setup: str) -> _native.simulator:
     """`setup` is JSON, so that it can be a key, and can be sent to another machine."""
     scheme, channel, measures, packet_bytes = json.loads(setup)
     return _native.simulator(_native.link_config(**scheme), channel, "tracking" in measures,
-                             "information" in measures, "packets" in measures, packet_bytes)
+                             "information" in measures, "packets" in measures, packet_bytes,
+                             "search" in measures)
 
 
 _worker_simulator = functools.lru_cache(maxsize=2)(make_simulator)

@@ -4,6 +4,7 @@ import csv
 import io
 import json
 import math
+import re
 from typing import Any, Optional, Sequence
 
 from .. import _native
@@ -17,7 +18,8 @@ Row = dict[str, Any]
 
 # For each kind of error: the keys of its rate and of its interval.
 RATES = {"bit": ("ber", "ci_low", "ci_high"), "word": ("ser", "ser_low", "ser_high"),
-         "packet": ("per", "per_low", "per_high")}
+         "packet": ("per", "per_low", "per_high"),
+         "second_bit": ("second_ber", "second_low", "second_high")}
 
 
 def burst_size(unit: str, index: int, points: Sequence[Point]) -> float:
@@ -36,7 +38,7 @@ def rates(unit: str, sums: Sums, burst: float) -> Row:
 
 def measured(index: int, points: Sequence[Point], measures: Sequence[str]) -> Row:
     sums, row = points[index].sums, {}
-    for unit in ("bit", "word", "packet")[:3 if "packets" in measures else 2]:
+    for unit in ("bit", "word", *(unit for unit in ("packet", "second_bit") if sums[f"{unit}s"])):
         row.update(
             rates(unit, sums, 0 if sums[f"{unit}_errors"] else burst_size(unit, index, points)))
     if "tracking" in measures:
@@ -44,6 +46,8 @@ def measured(index: int, points: Sequence[Point], measures: Sequence[str]) -> Ro
         row["snr_offset_db"] = -10 * math.log10(1 + sums["tracking_noise"] / sums["words"])
     if "information" in measures:
         row["information"] = sums["information"] / sums["words"]
+    if "search" in measures:
+        row["flops"] = sums["search_operations"] / sums["words"]
     return {**row, "frames": sums["bit_frames"], "finished": points[index].done}
 
 
@@ -78,7 +82,7 @@ def required_snr(result: Result, target: float) -> list[Row]:
 
 def default_label(scheme: dict[str, Any]) -> str:
     return "{tx_antennas}x{rx_antennas} {family}, {detector}".format(
-        family=scheme["code"].partition(",u=")[0], **scheme)
+        family=re.split(",u=|,L1=", scheme["code"])[0], **scheme)
 
 
 def summarise(head: dict[str, Any], places: Sequence[Row], points: Sequence[Point],
@@ -101,8 +105,9 @@ def as_csv(result: Result) -> str:
     text = io.StringIO()
     rows = [{"label": result["label"], **row} for row in result["points"]]
     writer = csv.writer(text, lineterminator="\n")
-    writer.writerow(map(cell, rows[0] if rows else ["label"]))
-    writer.writerows(map(cell, row.values()) for row in rows)
+    keys = dict.fromkeys(["label", *(key for row in rows for key in row)])
+    writer.writerow(map(cell, keys))
+    writer.writerows([cell(row.get(key)) for key in keys] for row in rows)
     return text.getvalue()
 
 

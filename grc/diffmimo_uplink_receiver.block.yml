@@ -1,0 +1,48 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+id: diffmimo_uplink_receiver
+label: Diff MIMO Uplink Receiver
+category: '[Differential MIMO]'
+flags: [python]
+
+parameters:
+-   id: config
+    label: Link Config
+    dtype: raw
+    default: diffmimo_link_0
+-   id: length_tag
+    label: Length Tag
+    dtype: string
+    default: ''
+
+inputs:
+-   label: rx
+    domain: stream
+    dtype: complex
+    multiplicity: ${ getattr(config, 'rx_antennas', 1) }
+
+outputs:
+-   label: bytes
+    domain: stream
+    dtype: byte
+    multiplicity: ${ getattr(config, 'users', 1) }
+    hide: ${ not length_tag }
+-   id: pdus
+    domain: message
+    multiplicity: ${ getattr(config, 'users', 1) }
+    optional: true
+
+asserts:
+- ${ "users=" in getattr(config, 'code', '') }
+
+templates:
+    imports: from gnuradio import diffmimo
+    make: diffmimo.uplink_receiver(${config}, ${length_tag})
+
+documentation: |-
+    The base station of an uplink: one sample stream for each antenna in, and each user's packets
+    out as PDUs, with user, sequence, snr_db and cfo_spacings. With a Length Tag they also leave as
+    a tagged byte stream for each user.
+
+    Link Config is the ID of a Link Config block whose Code has users, such as stbc-sm:users=4.
+
+file_format: 1
