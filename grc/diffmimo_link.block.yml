@@ -38,7 +38,7 @@ parameters:
     options: ['', 'duc:L=4', 'duc:L=16', 'duc:L=256', 'dicyclic:L=8', 'adsm:L=2', 'adsm:L=4',
         'adsm:L=4,O=2', 'fe-dsm:L=4', 'dsm:L=4', 'ostbc:L=4', 'isk:L=4', 'dstbc-isk:L=4',
         'dast:Q=2,L=4', 'tast:Q=2,L=4', 'dpsk:L=4', 'star-qam:L=8', 'mduc:L=8', 'dduc:L=4',
-        'file:words.npy']
+        'stbc-sm:users=4', 'mu-dsm:users=4', 'mu-alamouti:users=4', 'file:words.npy']
     option_labels: [As in the preset]
     hide: ${ 'none' if code else 'part' }
 -   id: basis
@@ -56,7 +56,7 @@ parameters:
     label: Detector
     dtype: string
     default: ''
-    options: ['', paper, locked, joint, blind, msd1, msd2, double]
+    options: ['', paper, locked, joint, blind, msd1, msd2, double, mmse]
     option_labels: [As in the preset]
     hide: ${ 'none' if detector else 'part' }
 -   id: fec

@@ -42,12 +42,13 @@ struct blind_options {
     std::string search;
 };
 
-/// The exhaustive search has a carrier in each SIMD lane, so it wins until there are this many
-/// sequences. Soft bits make the other search list more than the best.
+/// The exhaustive search has a carrier in each SIMD lane, so it wins until there are many
+/// sequences. The bounds are looser the more pairs of antennas and of blocks share them, and soft
+/// bits need a list. The factors are from timings with AVX2.
 bool bounds_pay(const detector_setup& setup, int window)
 {
-    const double sequences = std::pow(setup.book.size(), window);
-    return sequences > (window == 1 ? 500 : 2000) * (setup.soft ? 8 : 1);
+    return std::pow(setup.book.size(), window) >= std::pow(4, setup.book.tx_antennas() + 2) *
+                                                      (window > 1 ? 16 : 1) * (setup.soft ? 16 : 1);
 }
 
 class blind_detector : public word_detector

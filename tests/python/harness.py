@@ -161,6 +161,36 @@ def loop_back(config, payloads, **channel):
                      diffmimo.channel_model(config, **channel))
 
 
+class UplinkReception:
+    """Runs a flowgraph's `air`, whose outputs are the antennas, into a base station."""
+
+    def __init__(self, config, graph, air):
+        station = diffmimo.uplink_receiver(config, "len")
+        sinks = [PacketSink() for _ in range(config.users)]
+        for port in range(config.rx_antennas):
+            graph.connect((air, port), (station, port))
+        for user, sink in enumerate(sinks):
+            graph.connect((station, user), sink)
+            graph.msg_connect(station, f"pdus{user}", sink, "pdus")
+        finish(graph)
+        self.payloads = [[payload for _, payload in sink.pdus] for sink in sinks]
+        self.metadata = [[metadata for metadata, _ in sink.pdus] for sink in sinks]
+        self.stats = [station.stats(user) for user in range(config.users)]
+        assert [sink.array.tobytes() for sink in sinks] == list(map(b"".join, self.payloads))
+
+
+def carry_uplink(config, payloads, **channel):
+    """`payloads` has a list for each user."""
+    graph, air = gr.top_block(), diffmimo.channel_model(config, **channel)
+    sources = [byte_source(each) for each in payloads]
+    for user, source in enumerate(sources):
+        modem = diffmimo.uplink_transmitter(config, user, "len")
+        graph.connect(source, modem)
+        for port in range(config.tx_antennas):
+            graph.connect((modem, port), (air, user * config.tx_antennas + port))
+    return UplinkReception(config, graph, air)
+
+
 def command(*arguments, **options):
     options.setdefault("stdout", subprocess.PIPE)
     return subprocess.run([*COMMAND, *map(str, arguments)], stderr=subprocess.PIPE,

@@ -13,7 +13,7 @@ import pytest
 from gnuradio import diffmimo
 
 import offline
-from harness import PATIENCE_S, ROOT, loop_back
+from harness import PATIENCE_S, ROOT, carry_uplink, loop_back
 
 EXAMPLES = ROOT / "examples"
 HERE = Path(__file__).parent
@@ -47,6 +47,7 @@ def test_every_flowgraph_compiles_to_a_name_that_no_script_has(home):
 @pytest.mark.parametrize("script, pattern", [
     (["loopback.py"], r"no: .*\npilots: .*\nneeded: "),
     (["stages.py"], "(no pilots!){3}"),
+    (["blind.py"], r"paper: \d of 20 .*\nblind: 20 of 20 .*\nmsd2: 20 of 20"),
     (["many_antennas.py"], "100 of 100 packets"),
     (["live.py"], r"(?s)25 dB, Doppler 0, alpha adaptive: 50 of 50.*Doppler 0.003, alpha adaptive"),
     (["usrp_loopback.py", "type=virtual", "2.45e9"], "20 of 20 packets"),
@@ -139,7 +140,10 @@ def test_grc_offers_every_family_that_can_go_on_the_air(key, left_out, grc):
     offered = [text for text in grc["lists"][key] if text not in ("", "auto")]
     assert {text.partition(":")[0] for text in offered} == known - left_out
     for text in offered:
-        if not text.startswith("file:"):
+        if "users=" in text:
+            link = diffmimo.link_config(code=text, rx_antennas=16)
+            assert carry_uplink(link, [[b"offered"]] * 4).payloads == [[b"offered"]] * 4, text
+        elif not text.startswith("file:"):
             slots = 2 if text.startswith(("mduc", "dduc")) else 1
             link = diffmimo.link_config(**{key: text}, slots=slots)
             assert loop_back(link, [b"offered"], snr_db=60).payloads == [b"offered"], text
