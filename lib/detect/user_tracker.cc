@@ -41,6 +41,7 @@ void user_tracker::start(const lane_matrix& reference)
 {
     d_total_power = measure_powers(reference);
     read_training();
+    shrink_rates();
     for (int user = 0; user < d_code.users; ++user)
         refine_rate(user, reference);
 }
@@ -65,6 +66,24 @@ void user_tracker::read_training()
         rest -= std::abs(d_sums[user]);
     }
     set_noise(rest / (d_samples * float(d_code.users)));
+}
+
+/// The next step spans many slots if there are many users, and noise in a first estimate would make
+/// it slip a cycle. So each is drawn towards 0 by as much of their spread as noise explains.
+void user_tracker::shrink_rates()
+{
+    const auto variance = [&](int user) {
+        return (1 / std::pow(double(signal_share(user)), 2) - 1) / (2 * d_samples);
+    };
+    double spread = 0;
+    int count = 0;
+    for (int user = 0; user < d_code.users; ++user) {
+        spread += heard(user) ? std::pow(d_users[user].rate, 2) - variance(user) : 0;
+        count += heard(user) ? 1 : 0;
+    }
+    spread = std::max(1e-12, spread / std::max(count, 1));
+    for (int user = 0; user < d_code.users; ++user)
+        d_users[user].rate *= spread / (spread + variance(user));
 }
 
 void user_tracker::refine_rate(int user, const lane_matrix& reference)

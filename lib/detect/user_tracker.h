@@ -44,6 +44,7 @@ private:
     };
 
     void read_training();
+    void shrink_rates();
     void refine_rate(int user, const lane_matrix& reference);
 
     /// Returns the sum over users of their mean power.

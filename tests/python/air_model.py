@@ -28,18 +28,22 @@ def field(value, width):
     return [(value >> shift) & 1 for shift in reversed(range(width))]
 
 
-def lead(config, length, number):
+def header(config, mode, fec, length, number):
+    texts = (str(config.frame_slots), config.code, config.basis)
+    values = (1, mode, list(FECS).index(fec), length, number, config.tx_antennas - 1,
+              config.slots - 1, *(zlib.crc32(text.encode()) for text in texts))
+    bits = sum(map(field, values, (4, 4, 4, 16, 16, 8, 8, 7, 10, 5)), [])
+    bits += field(binascii.crc_hqx(np.packbits(bits).tobytes(), 0xFFFF), 16)
+    return convolve(bits, "11")
+
+
+def lead(config, length, number, fec=None):
     carriers, bins = config.carriers, carrier_bins(config)
     signs = 2.0 * sequence(16384 + carriers) - 1
     slots = [sign * signs[16384:] * np.exp(2j * np.pi * bins * slot * config.cp / config.fft)
              for slot, sign in enumerate([1, 1, -1, signs[:carriers]])]
 
-    texts = (str(config.frame_slots), config.code, config.basis)
-    values = (1, 0, list(FECS).index(config.fec), length, number, config.tx_antennas - 1,
-              config.slots - 1, *(zlib.crc32(text.encode()) for text in texts))
-    bits = sum(map(field, values, (4, 4, 4, 16, 16, 8, 8, 7, 10, 5)), [])
-    bits += field(binascii.crc_hqx(np.packbits(bits).tobytes(), 0xFFFF), 16)
-    coded = convolve(bits, "11")
+    coded = header(config, 0, fec or config.fec, length, number)
     for first in range(0, 208, carriers):
         levels = 2.0 * coded[19 * (first + np.arange(carriers)) % 208] - 1
         slots.append((levels + 1j * np.roll(levels, carriers // 2 | 1)) / math.sqrt(2))
@@ -47,8 +51,9 @@ def lead(config, length, number):
     return [slot * (owner == np.arange(config.tx_antennas)[:, None]) for slot in slots]
 
 
-def labels(config, payload, number):
-    carriers, per_word = config.carriers, config.bits_per_word
+def word_bits(config, payload, number, per_word):
+    """As [word, carrier, place]."""
+    carriers = config.carriers
     data = np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)
     key = np.packbits(sequence(8 * 32767))
     coded = convolve(np.unpackbits(data ^ key[(257 * number + np.arange(len(data))) % 32767]),
@@ -60,7 +65,15 @@ def labels(config, payload, number):
     bits = np.zeros((words, carriers, per_word), int)
     bits[(row + column) % words, column * stride % carriers,
          (column % carriers + column // carriers) % per_word] = np.resize(coded, words * width)
-    return bits @ (1 << np.arange(per_word)[::-1])
+    return bits
+
+
+def as_numbers(bits):
+    return bits @ (1 << np.arange(bits.shape[-1])[::-1])
+
+
+def labels(config, payload, number):
+    return as_numbers(word_bits(config, payload, number, config.bits_per_word))
 
 
 def body(config, words):
@@ -83,11 +96,15 @@ def carrier_bins(config):
 
 
 def burst(config, payload, number):
-    carriers = config.carriers
-    slots = np.array([*lead(config, len(payload), number),
-                      *body(config, labels(config, payload, number))])
+    return samples(config, [*lead(config, len(payload), number),
+                            *body(config, labels(config, payload, number))])
+
+
+def samples(config, slots):
+    carriers, slots = config.carriers, np.array(slots)
     amplitude = 0.2 * math.sqrt(min(config.tx_antennas, 4) / carriers)
     chirp = np.exp(1j * np.pi * np.arange(carriers) ** 2 / carriers)
     times = np.arange(-config.cp, config.fft)
     tones = np.exp(2j * np.pi * np.outer(carrier_bins(config), times) / config.fft)
-    return np.concatenate(amplitude * chirp * slots @ tones, axis=1)
+    sent = np.concatenate(amplitude * chirp * slots @ tones, axis=1)
+    return sent.real.clip(-1, 1) + 1j * sent.imag.clip(-1, 1)

@@ -61,6 +61,14 @@ def test_the_flowgraph_of_single_blocks_carries_text(home):
     assert run_here(*PYTHON, home / "stages_grc.py").stdout == "no pilots!" * 3
 
 
+@pytest.mark.parametrize("name, lines", [
+    ("blind", ["any offset"] * 3),
+    ("uplink", [f"from user {user}" for user in range(4) for _ in range(user + 1)]),
+])
+def test_a_flowgraph_prints_what_was_sent(name, lines, home):
+    assert sorted(run_here(*PYTHON, home / f"{name}_grc.py").stdout.splitlines()) == lines
+
+
 @pytest.mark.parametrize("name", ["link", "many_antennas", "usrp_loopback"])
 def test_a_flowgraph_carries_pdus(name, home):
     assert prints(HELLO, home / f"{name}_grc.py")
