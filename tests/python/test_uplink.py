@@ -133,7 +133,7 @@ def test_mmse_takes_out_each_users_offset(model, offset):
 
 
 def test_many_weak_users_do_not_make_the_offset_estimates_slip():
-    found = point(uplink("stbc-sm:users=32,blocks=1", 128, carriers=16), 0, min_errors=10**9,
+    found = point(uplink("stbc-sm:users=32,blocks=2", 128, carriers=16), 0, min_errors=10**9,
                   max_bits=200_000)
     assert found["bit_errors"] == found["second_bit_errors"] > 0
 
