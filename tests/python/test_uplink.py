@@ -232,12 +232,13 @@ def test_users_with_pdus_keep_time_while_they_are_idle():
     assert [station.stats(user)["payload_bytes"] for user in range(2)] == [300, 305]
 
 
-def test_a_damaged_round_costs_only_its_own_packets():
+@pytest.mark.parametrize("damage", [np.nan, 0, 1e15])
+def test_a_damaged_round_costs_only_its_own_packets(damage):
     config, payloads = uplink("mu-alamouti:users=2,blocks=4", 8, 2), random_payloads(4, 60)
     sent = np.vstack([sent_by(config, user, payloads) for user in range(2)])
     heard = noise((8, 4)) @ sent + 0.01 * noise((8, sent.shape[1]), 1)
     length = config.burst_samples(60)
-    heard[:, length + 700:2 * length] = np.nan
+    heard[:, length + 700:2 * length - 200] = damage
     source = Source(heard.astype(np.complex64), chunks=(1, 999, 70))
     assert UplinkReception(config, gr.top_block(), source).payloads == [
         [payloads[0], *payloads[2:]]] * 2

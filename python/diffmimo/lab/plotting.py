@@ -18,8 +18,8 @@ Y_LABELS = {
 # Drawn beside the rate that their key starts with.
 BOUNDS = {
     "ser_bound_many_rx": ("union of eq. 26", "--"), "ser_bound_many_tx": ("union of eq. 30", ":"),
-    "second_ber_bound": ("union bound", "--"),
-    "second_ber_bound_alone": ("union bound for one user", "-."),
+    "second_ber_bound": ("union of eq. 52", "--"),
+    "second_ber_bound_alone": ("the same for one user", "-."),
     "second_ber_bound_printed": ("eq. 67 as printed", ":"),
 }
 X_LABELS = {
