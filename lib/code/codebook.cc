@@ -156,7 +156,7 @@ codebook make_codebook(const std::string& code, const std::string& basis, int tx
         lower_case(trimmed(basis)) == "auto"
             ? working_basis(use)
             : make_basis(from_saved_design(basis, "basis", tx_antennas, slots), use);
-    const matrix projection = unitary ? matrix(unitary->columns.leftCols(slots)) : matrix();
+    matrix projection = unitary ? matrix(unitary->columns.leftCols(slots)) : matrix();
     book.min_distance_squared = unitary ? min_distance_squared(*book.family, projection) : 0;
     if (!unitary || book.min_distance_squared < least_distance) {
         const auto better = working_basis(use);

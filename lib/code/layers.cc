@@ -159,7 +159,7 @@ void layer_builder::require_power_of_two(int least) const
 
 std::vector<int> layer_builder::factors(const std::string& name, int count, int order) const
 {
-    const std::vector<int> given = d_options.integers("u", 0, order - 1);
+    std::vector<int> given = d_options.integers("u", 0, order - 1);
     if (given.empty())
         return default_factors(name, count, order, d_square);
     if (int(given.size()) != count) {

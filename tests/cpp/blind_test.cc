@@ -124,7 +124,7 @@ TEST_P(blind_search, bound_intersection_equals_exhaustive_search)
         }
     }
     // Only the rounding of single precision may part them.
-    EXPECT_LT(ties, 300 * lanes / 50);
+    EXPECT_LT(ties, 20);
 }
 
 TEST_P(blind_search, both_find_the_maximum_of_the_equations)

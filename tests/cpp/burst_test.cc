@@ -86,7 +86,7 @@ protected:
                 detector->start_burst(link.format.words(packet), front.burst().noise_variance);
             } else if (event == demodulator::event::slot) {
                 front.read_slot(&carriers);
-                if (!detector->add_slot(&carriers))
+                if (detector->add_slot(&carriers) == 0)
                     continue;
                 soft.resize(soft.size() + link.width());
                 detector->read_soft_bits(&soft[soft.size() - link.width()]);

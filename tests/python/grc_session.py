@@ -40,6 +40,7 @@ print(json.dumps({
               for key, parameter in fresh.get_block(f"diffmimo_{block}_0").params.items()},
     "fresh": look(fresh),
     "8x8": edited(fresh, "diffmimo_link_0", "preset", "8x8"),
+    "3 users": edited(fresh, "diffmimo_link_0", "code", "stbc-sm:users=3"),
     "opened": look(example),
     "mistakes": [edited(example, "link", *change) for change in (
         ("slots", "3"), ("preset", "4by4"), ("rx_antennas", "0"), ("code", "duc:L=7"),

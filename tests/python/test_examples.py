@@ -158,7 +158,13 @@ def test_grc_offers_every_family_that_can_go_on_the_air(key, left_out, grc):
 
 
 def test_fresh_blocks_find_a_fresh_link_and_their_ports_follow_it(grc):
-    assert not [error for error in grc["fresh"]["errors"] if "not connected" not in error]
+    def faults(seen):
+        return sorted(error.split()[2] for error in seen["errors"] if "not connected" not in error)
+
+    assert faults(grc["fresh"]) == ["diffmimo_uplink_receiver_0", "diffmimo_uplink_transmitter_0"]
+    assert not faults(grc["3 users"])
+    assert grc["3 users"]["ports"]["diffmimo_channel_model_0"] == [6, 2]
+    assert grc["3 users"]["ports"]["diffmimo_uplink_receiver_0"] == [2, 3]
     assert grc["fresh"]["ports"]["diffmimo_channel_model_0"] == [2, 2]
     assert grc["8x8"]["ports"]["diffmimo_channel_model_0"] == [8, 8]
 

@@ -130,8 +130,10 @@ def ber(args: argparse.Namespace) -> int:
               "pep_bound_many_tx": "bound"}.get(args.y)
     if needed and needed not in args.measure:
         raise ValueError(f"--y {args.y} needs --measure {needed}")
-    channel = options.channel_from(args)
-    experiment = Experiment(options.config_from(args), channel.pop("model"), channel.pop("snr_db"),
+    config, channel = options.config_from(args), options.channel_from(args)
+    if args.y == "second_ber" and ("users=" not in config.code or "packets" in args.measure):
+        raise ValueError("--y second_ber needs an uplink's code, and no --measure packets")
+    experiment = Experiment(config, channel.pop("model"), channel.pop("snr_db"),
                             args.sweep, args.measure, args.packet_bytes, args.min_errors,
                             args.max_bits, channel)
     with contextlib.ExitStack() as stack:
