@@ -2,10 +2,11 @@
 """Measures and redraws the manual's comparisons: ./run python docs/plots.py [codes] [joint]"""
 import sys
 from pathlib import Path
-from typing import Any, Optional, Sequence
+from typing import Any, Sequence
 
 from gnuradio import diffmimo
 from gnuradio.diffmimo.lab.plotting import COLOURS, MARKERS, X_LABELS, draw
+from gnuradio.diffmimo.lab.results import Result
 from matplotlib.figure import Figure
 
 TAPS = "multipath:taps=10"
@@ -14,15 +15,15 @@ FOUR = {"preset": "4x4", "frame_slots": 80}
 
 # (M, N, bits in a slot, SNRs): the codes as (code, T).
 CODES = {
-    (2, 2, 2, range(6, 22, 3)): [("duc:L=4", 1), ("ostbc:L=2", 1), ("ostbc:L=4", 2), ("duc:L=16", 2),
-                                 ("tast:Q=2,L=4", 2)],
+    (2, 2, 2, range(6, 22, 3)): [("duc:L=4", 1), ("ostbc:L=2", 1), ("ostbc:L=4", 2),
+                                 ("duc:L=16", 2), ("tast:Q=2,L=4", 2)],
     (2, 2, 4, range(14, 33, 3)): [("duc:L=16", 1), ("adsm:L=8", 1), ("ostbc:L=4", 1),
                                   ("star-qam:L=8,rings=2", 1), ("tast:Q=8,L=16", 2)],
     (4, 4, 2, range(2, 15, 2)): [("duc:L=4", 1), ("duc:L=16", 2), ("duc:L=256", 4),
                                  ("tast:Q=8,L=8", 4), ("dsm:L=2", 4)],
     (4, 4, 4, range(8, 21, 2)): [("duc:L=16", 1), ("adsm:L=4", 1), ("dicyclic:L=8", 1),
                                  ("duc:L=256", 2), ("dsm:L=8", 4)],
-    (4, 4, 8, range(14, 33, 3)): [("duc:L=256", 1), ("adsm:L=64", 1), ("duc:L=128,rings=2", 1)],
+    (4, 4, 8, range(12, 25, 2)): [("duc:L=256", 1), ("adsm:L=8,O=2", 1), ("duc:L=128,rings=2", 1)],
     (16, 4, 6, range(8, 21, 2)): [("duc:L=64", 1), ("adsm:L=4", 1)],
 }
 CODE_DOPPLER = 0.01
@@ -34,23 +35,24 @@ JOINT = [
     ("4x4", FOUR, TAPS, range(4, 17, 2), 16, ("doppler", [0, 0.005, 0.01, 0.015, 0.02, 0.03])),
     ("64x4 ADSM", {"preset": "64x4"}, TAPS, range(10, 21, 2), 18,
      ("doppler", [0, 0.0001, 0.0002, 0.0004, 0.0007, 0.001])),
-    ("16x16 ADSM, 60 GHz", {"preset": "wigig", "tx_antennas": 16, "rx_antennas": 16,
-                            "code": "adsm:L=4", "basis": "sparse"},
-     "mmwave", range(-2, 9, 2), 4, ("speed", [0, 10, 25, 50, 75, 100])),
+    ("16x16, 11 bits, 60 GHz", {"preset": "wigig", "tx_antennas": 16, "rx_antennas": 16,
+                            "code": "duc:L=2048"},
+     "mmwave", range(0, 13, 2), 8, ("speed", [0, 10, 25, 50, 75, 100])),
 ]
 
 
-def curve(axes: Any, index: int, label: Optional[str], link: dict[str, Any], model: str,
-          snr_db: Any, **options: Any) -> dict[str, Any]:
-    """A curve with no label is dashed."""
-    config = diffmimo.link_config(**link)
-    result = diffmimo.simulate(config, model, snr_db, min_errors=2000, max_bits=1_500_000, **options)
+def measure(link: dict[str, Any], model: str, snr_db: Any, **options: Any) -> Result:
+    result: Result = diffmimo.simulate(diffmimo.link_config(**link), model, snr_db, min_errors=2000,
+                                       max_bits=1_500_000, **options)
+    return result
+
+
+def curve(axes: Any, index: int, label: str, result: Result) -> None:
     x = result["sweep"] or "snr_db"
     draw(axes, result["points"], x, "ber", {"color": COLOURS[index], "marker": MARKERS[index],
-                                            "label": label, "linestyle": "-" if label else ":"})
+                                            "label": label})
     axes.set(yscale="log", ylim=(1e-5, 0.6), xlabel=X_LABELS.get(x, x))
     axes.grid(True, color="0.88")
-    return result
 
 
 def grid(rows: int, columns: int) -> tuple[Any, Sequence[Any]]:
@@ -69,12 +71,13 @@ def codes() -> Any:
             link = {"tx_antennas": tx, "rx_antennas": rx, "slots": slots, "code": code,
                     "detector": "joint"}
             label = f"{code}, T = {slots}"
-            needed = [curve(axes, index, name, link, TAPS, snrs, doppler=doppler,
-                            target=1e-3)["required_snr"][0]["snr_db"]
-                      for name, doppler in ((label, 0), (None, CODE_DOPPLER))]
+            results = [measure(link, TAPS, snrs, doppler=doppler, target=1e-3)
+                       for doppler in (0, CODE_DOPPLER)]
+            curve(axes, index, label, results[0])
+            needed = [result["required_snr"][0]["snr_db"] for result in results]
             print(f"{tx}x{rx}", rate, label, *(snr and f"{snr:.1f}" for snr in needed), sep=" | ")
         axes.set_title(f"{tx}x{rx}, {rate} bits in a slot", fontsize=10)
-        axes.legend(fontsize=7, loc="lower left")
+        axes.legend(fontsize=7, loc="upper right")
     return figure
 
 
@@ -84,8 +87,8 @@ def joint() -> Any:
         top, bottom = panels[column], panels[column + len(JOINT)]
         for index, detector in enumerate(DETECTORS):
             chosen = {**link, "detector": detector}
-            curve(top, index, detector, chosen, model, snrs)
-            curve(bottom, index, detector, chosen, model, snr, sweep=sweep)
+            curve(top, index, detector, measure(chosen, model, snrs))
+            curve(bottom, index, detector, measure(chosen, model, snr, sweep=sweep))
         top.set_title(f"{title}, at rest", fontsize=10)
         bottom.set_title(f"at {snr} dB", fontsize=10)
         bottom.locator_params(axis="x", nbins=4)
