@@ -6,6 +6,7 @@ project(gr-diffmimo VERSION 0.1.0 LANGUAGES CXX C
 option(ENABLE_PYTHON "Build the Python module and the diffmimo command" ON)
 option(ENABLE_UHD "Build the software USRP, if UHD's headers are found" ON)
 option(DIFFMIMO_TESTS "Build the C++ tests" OFF)
+option(DIFFMIMO_BENCH "Build the benchmarks, which need Google Benchmark and liquid-dsp" OFF)
 option(DIFFMIMO_CORE_ONLY "Build the signal processing alone, for tests under sanitizers" OFF)
 option(DIFFMIMO_WERROR "Treat compiler warnings as errors" OFF)
 
@@ -39,6 +40,9 @@ if(ENABLE_PYTHON AND NOT DIFFMIMO_CORE_ONLY)
     install(DIRECTORY grc/ DESTINATION ${grc_blocks_dir})
     install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/diffmimo
             PATTERN __pycache__ EXCLUDE)
+endif()
+if(DIFFMIMO_BENCH)
+    add_subdirectory(bench)
 endif()
 if(DIFFMIMO_TESTS)
     add_subdirectory(tests/cpp)

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/bit_packing.h"
 
+#include <boost/endian/conversion.hpp>
+
 #include <array>
 #include <cmath>
 
@@ -63,6 +65,21 @@ int bit_packing::width(int carriers) const
 
 void bit_packing::pack(const uint8_t* bits, std::vector<int32_t>& labels) const
 {
+    // The product gathers the low bits of eight bytes into its top byte, the first one highest.
+    const int each = bits_in_digits(order, 1);
+    if (group == 1 && each <= 8 && labels.size() >= 8) {
+        const auto pick = [&](const uint8_t* first) {
+            return int32_t((boost::endian::load_little_u64(first) & 0x0101010101010101) * 0x8040201008040201 >> 56);
+        };
+        const uint8_t* last = bits + each * labels.size() - 8;
+        const int32_t mask = (1 << each) - 1;
+        for (int32_t& label : labels) {
+            const uint8_t* first = std::min(bits, last);
+            bits += each;
+            label = (pick(first) >> (first + 8 - bits)) & mask;
+        }
+        return;
+    }
     for_each_group(*this, int(labels.size()), [&](int first, int digits, int count) {
         int64_t number = 0;
         for (int bit = 0; bit < count; ++bit)

@@ -6,18 +6,35 @@
 #include "kernels/soft_bits.h"
 #include "kernels/words.h"
 
+#include <tuple>
+
 namespace gr::diffmimo
 {
 
 namespace
 {
 
+/// Binary and Gray labels both have bits that are square waves, and word 0 has the label 0.
+std::vector<kernels::bit_wave> bit_waves(const codebook& book)
+{
+    std::vector<kernels::bit_wave> waves;
+    for (int bit = book.bits - 1; bit >= 0; --bit) {
+        const auto is_set = [bit](int32_t label) { return ((label >> bit) & 1) != 0; };
+        const auto first = book.label_of_word.begin();
+        const auto rise = std::find_if(first, book.label_of_word.end(), is_set);
+        const auto half = int(std::find_if_not(rise, book.label_of_word.end(), is_set) - rise);
+        waves.push_back({2 * half, half - int(rise - first), book.bits - 1 - bit});
+    }
+    std::sort(waves.begin(), waves.end(), [](auto a, auto b) { return std::tie(a.period, a.offset) > std::tie(b.period, b.offset); });
+    return waves;
+}
+
 class cyclic_decider : public word_decider
 {
 public:
     cyclic_decider(const codebook& book, int rx_antennas, int lanes)
         : d_book(book), d_lanes(lanes), d_search(book, rx_antennas), d_metrics(lanes, book.size()),
-          d_previous_metrics(d_metrics), d_pair_metrics(d_metrics),
+          d_previous_metrics(d_metrics), d_scratch(tile_lanes, book.size()), d_waves(bit_waves(book)),
           d_state(lane_values<int32_t>(lanes)), d_previous_state(d_state)
     {
     }
@@ -50,15 +67,10 @@ public:
     /// would look certain. So the max-log runs over the previous and the current state together.
     void read_soft_bits(const float* scale, planes& bits) override
     {
-        // Above this order all pairs would cost more than the search itself.
-        constexpr int largest_exact_order = 64;
-        if (d_words > 1 && d_book.size() <= largest_exact_order)
-            kernels::pair_metrics_exact(d_previous_metrics, d_metrics, d_pair_metrics);
-        else if (d_words > 1)
-            kernels::pair_metrics_anchored(d_previous_metrics, d_previous_state.data(), d_metrics,
-                                           d_state.data(), d_pair_metrics);
-        kernels::max_log_bits(d_words > 1 ? d_pair_metrics : d_metrics, d_book.word_of_label.data(),
-                              scale, bits);
+        if (d_words > 1)
+            kernels::pair_bits(d_previous_metrics, d_metrics, d_waves, scale, d_scratch, bits);
+        else
+            kernels::max_log_bits(d_metrics, d_book.word_of_label.data(), scale, bits);
     }
 
 private:
@@ -67,7 +79,8 @@ private:
     word_search d_search;
     planes d_metrics;
     planes d_previous_metrics;
-    planes d_pair_metrics;
+    planes d_scratch;
+ std::vector<kernels::bit_wave> d_waves;
     aligned_vector<int32_t> d_state;
     aligned_vector<int32_t> d_previous_state;
     int64_t d_words = 0;

@@ -54,9 +54,33 @@ HWY_API void store_planes(cvec value, float* tile, int real_plane)
 
 HWY_API cvec load_samples(const cfloat* from)
 {
-    cvec value;
-    hn::LoadInterleaved2(floats(), reinterpret_cast<const float*>(from), value.re, value.im);
-    return value;
+    const vec low = load(reinterpret_cast<const float*>(from));
+    const vec high = load(reinterpret_cast<const float*>(from) + width);
+#if HWY_TARGET == HWY_SCALAR
+    return {low, high};
+#else
+    return {hn::ConcatEven(floats(), high, low), hn::ConcatOdd(floats(), high, low)};
+#endif
+}
+
+/// The samples after the last whole vector of `count`, followed by zeros.
+HWY_API cvec load_last_samples(const cfloat* first, int count)
+{
+    const int left = count % width;
+#if HWY_TARGET != HWY_SCALAR
+    // Copying first would make the load wait for the stores.
+    if (count > width) {
+        const cvec last = load_samples(first + count - width);
+        const auto moved = hn::And(hn::Iota(ints(), width - left), hn::Set(ints(), width - 1));
+        const auto order = hn::IndicesFromVec(floats(), moved);
+        const auto kept = hn::FirstN(floats(), left);
+        return {hn::IfThenElseZero(kept, hn::TableLookupLanes(last.re, order)),
+                hn::IfThenElseZero(kept, hn::TableLookupLanes(last.im, order))};
+    }
+#endif
+    cfloat padded[width] = {};
+    std::copy_n(first + count - left, left, padded);
+    return load_samples(padded);
 }
 
 HWY_API void store_samples(cvec value, cfloat* to)
@@ -64,10 +88,14 @@ HWY_API void store_samples(cvec value, cfloat* to)
     hn::StoreInterleaved2(value.re, value.im, floats(), reinterpret_cast<float*>(to));
 }
 
+HWY_API float total(vec value) { return hn::GetLane(hn::SumOfLanes(floats(), value)); }
+
+constexpr float largest_value = 1e16F;
+
 /// Zero in place of NaN and of values so large that a sum of their squares would overflow.
 HWY_API vec sanitised(vec value)
 {
-    return hn::IfThenElseZero(hn::Lt(hn::Abs(value), splat(1e16F)), value);
+    return hn::IfThenElseZero(hn::Lt(hn::Abs(value), splat(largest_value)), value);
 }
 HWY_API cvec sanitised(cvec value) { return {sanitised(value.re), sanitised(value.im)}; }
 

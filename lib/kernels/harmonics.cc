@@ -112,7 +112,7 @@ void search_harmonics(const lane_matrix& estimate, const lane_matrix& received,
     const auto gather = rows == 2   ? gather_harmonics<2>
                         : rows == 4 ? gather_harmonics<4>
                                     : gather_harmonics<0>;
-    for (int lane = 0; lane < estimate.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < estimate.lanes(); lane += width) {
         gather(estimate, received, lane, table, scratch.tile(0));
         evaluate_harmonics(scratch.tile(0), table, &metrics.at(0, lane), best + lane);
     }

@@ -48,11 +48,13 @@ class planes
 {
 public:
     planes(int lanes, int count)
-        : d_tiles(tiles_for(lanes)), d_count(count), d_data(size_t(d_tiles) * count * tile_lanes)
+        : d_lanes(lanes), d_tiles(tiles_for(lanes)), d_count(count), d_data(size_t(d_tiles) * count * tile_lanes)
     {
     }
 
-    int tiles() const { return d_tiles; }
+    /// Kernels stop at the vector that holds the last of these.
+ int lanes() const { return d_lanes; }
+ int tiles() const { return d_tiles; }
     int count() const { return d_count; }
     float* tile(int index) { return d_data.data() + offset(index); }
     const float* tile(int index) const { return d_data.data() + offset(index); }
@@ -61,19 +63,6 @@ public:
     void fill(float value) { std::fill(d_data.begin(), d_data.end(), value); }
 
     size_t size() const { return d_data.size(); }
-
-    /// Writes the values of each of the first `lanes` lanes in turn.
-    void write_by_lane(int lanes, float* out) const
-    {
-        for (int first = 0; first < lanes; first += tile_lanes) {
-            const int count = std::min(tile_lanes, lanes - first);
-            const float* plane = tile(first / tile_lanes);
-            for (int value = 0; value < d_count; ++value, plane += tile_lanes) {
-                for (int lane = 0; lane < count; ++lane)
-                    out[(first + lane) * d_count + value] = plane[lane];
-            }
-        }
-    }
 
     /// Adds `weight` times planes of the same shape.
     void add(const planes& other, float weight)
@@ -90,7 +79,8 @@ private:
         return offset(int(index / tile_lanes)) + size_t(plane) * tile_lanes + index % tile_lanes;
     }
 
-    int d_tiles;
+    int d_lanes;
+ int d_tiles;
     int d_count;
     aligned_vector<float> d_data;
 };

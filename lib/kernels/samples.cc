@@ -48,37 +48,60 @@ void copy_clipped(const cfloat* in, int count, cfloat* out)
 
 void mix(const cfloat* in, cfloat offset, const cfloat* table, cfloat gain, int count, cfloat* out)
 {
-    cfloat short_table[width];
-    if (count < width)
-        std::copy_n(table, count, short_table);
-    map_vectors(in, size_t(count), out, [&](const cfloat* from, cfloat* to) HWY_ATTR {
-        const cvec factor = load_samples(count < width ? short_table : table + (from - in));
-        store_samples(times(minus(load_samples(from), splat(offset)), times(factor, splat(gain))),
-                      to);
+#if HWY_TARGET == HWY_SCALAR
+    for (int i = 0; i < count; ++i)
+        out[i] = (in[i] - offset) * table[i] * gain;
+#else
+    // Parts stay interleaved: a b = a Re(b) + (j a) Im(b).
+    const auto* parts = reinterpret_cast<const float*>(in);
+    const auto* factors = reinterpret_cast<const float*>(table);
+    float short_table[width];
+    if (2 * count < width) {
+        std::fill(std::copy_n(factors, 2 * count, short_table), short_table + width, 0.0F);
+        factors = short_table;
+    }
+    const vec shift = hn::OddEven(splat(offset.imag()), splat(offset.real()));
+    const vec sign = hn::OddEven(splat(1.0F), splat(-1.0F));
+    const vec along = splat(gain.real());
+    const vec across = hn::Mul(sign, splat(gain.imag()));
+    const bool whole = 2 * count >= width;
+    map_vectors(parts, 2 * size_t(count), reinterpret_cast<float*>(out), [=](const float* from, float* to) HWY_ATTR {
+        const vec value = hn::Sub(load(from), shift);
+        const vec turned = hn::MulAdd(value, along, hn::Mul(hn::Reverse2(floats(), value), across));
+        const vec factor = load(factors + (whole ? from - parts : 0));
+        store(hn::MulAdd(turned, hn::DupEven(factor), hn::Mul(hn::Reverse2(floats(), turned), hn::Mul(sign, hn::DupOdd(factor)))), to);
     });
+#endif
 }
 
-void quantise(const float* in, size_t count, float scale, int limit, int16_t* out)
+void quantise(const float* in, size_t count, float scale, int limit, int8_t* out)
 {
-    const hn::Rebind<int16_t, floats> shorts;
+    const hn::Rebind<int8_t, floats> bytes;
     const auto bound = float(limit);
-    map_vectors(in, count, out, [&](const float* from, int16_t* to) HWY_ATTR {
-        const vec value = hn::Mul(sanitised(load(from)), splat(scale));
-        const auto whole = hn::NearestInt(hn::Clamp(value, splat(-bound), splat(bound)));
-        hn::StoreU(hn::DemoteTo(shorts, whole), shorts, to);
+    map_vectors(in, count, out, [&](const float* from, int8_t* to) HWY_ATTR {
+        const vec value = load(from);
+        const vec size = hn::Abs(value);
+        const auto usable = hn::And(hn::Gt(size, zero()), hn::Lt(size, splat(largest_value)));
+        const vec level = hn::IfThenElseZero(
+            usable, hn::Clamp(hn::Mul(size, splat(scale)), splat(1.0F), splat(bound)));
+        const auto whole = hn::NearestInt(hn::CopySignToAbs(level, value));
+        hn::StoreU(hn::DemoteTo(bytes, whole), bytes, to);
     });
 }
 
 double sum_magnitudes(const float* in, size_t count)
 {
+    const auto magnitude = [](const float* from) HWY_ATTR { return hn::Abs(sanitised(load(from))); };
     vec sum = zero();
     size_t i = 0;
-    for (; i + width <= count; i += width)
-        sum = hn::Add(sum, hn::Abs(sanitised(load(in + i))));
-    float rest[width] = {};
-    std::copy(in + i, in + count, rest);
-    sum = hn::Add(sum, hn::Abs(sanitised(load(rest))));
-    return hn::GetLane(hn::SumOfLanes(floats(), sum));
+    for (; i + 2 * size_t{width} <= count; i += 2 * size_t{width})
+        sum = hn::Add(sum, hn::Add(magnitude(in + i), magnitude(in + i + width)));
+    if (i < count) {
+        float rest[2 * width] = {};
+        std::copy(in + i, in + count, rest);
+        sum = hn::Add(sum, hn::Add(magnitude(rest), magnitude(rest + width)));
+    }
+    return total(sum);
 }
 
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
@@ -109,7 +132,7 @@ void mix(const cfloat* in, cfloat offset, const cfloat* table, cfloat gain, int 
     HWY_DYNAMIC_DISPATCH(mix)(in, offset, table, gain, count, out);
 }
 
-void quantise(const float* in, size_t count, float scale, int limit, int16_t* out)
+void quantise(const float* in, size_t count, float scale, int limit, int8_t* out)
 {
     HWY_DYNAMIC_DISPATCH(quantise)(in, count, scale, limit, out);
 }

@@ -15,58 +15,74 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::diffmimo::kernels::HWY_NAMESPACE
 {
 
-HWY_API vec unreached() { return splat(std::numeric_limits<float>::max()); }
+HWY_API vec unreached() { return splat(std::numeric_limits<float>::max() / 2); }
 
-void pair_metrics_exact(const planes& previous, const planes& current, planes& words)
+/// One bit, from metrics that have been folded to its period. Returns the lowest sum over pairs of
+/// states with the bit 0, less that with the bit 1.
+///
+/// Take state t of one half of the period and state u of either half. Which half their difference is
+/// in depends only on whether u < t. So one pass with running minima covers all pairs.
+template <bool Fold>
+HWY_INLINE vec pair_bit(const float* before, const float* now, bit_wave wave, float* folded_before, float* folded_now)
 {
-    const int order = words.count();
-    const int wrap = order - 1;
-    for (int lane = 0; lane < words.tiles() * tile_lanes; lane += width) {
-        const float* before = lanes_of(previous, lane);
-        const float* now = lanes_of(current, lane);
-        float* out = &words.at(0, lane);
-        // Two words at a time: each load of a current state serves both.
-        for (int word = 0; word < order; word += 2) {
-            vec even = unreached();
-            vec odd = unreached();
-            vec next = load(now + word * tile_lanes);
-            for (int state = 0; state < order; ++state) {
-                const vec from = load(before + state * tile_lanes);
-                even = hn::Min(even, hn::Add(from, next));
-                next = load(now + ((state + word + 1) & wrap) * tile_lanes);
-                odd = hn::Min(odd, hn::Add(from, next));
-            }
-            store(even, out + word * tile_lanes);
-            store(odd, out + (word + 1) * tile_lanes);
+    const int half = wave.period / 2;
+    vec low_before[2] = {unreached(), unreached()};
+    vec low_now[2] = {unreached(), unreached()};
+    vec lowest[2] = {unreached(), unreached()};
+    for (int t = 0; t < half; ++t) {
+        vec from[2];
+        vec to[2];
+        for (int h = 0; h < 2; ++h) {
+            from[h] = load(before + (t + h * half) * tile_lanes);
+            const int state = Fold ? t + h * half : (t + h * half - wave.offset) & (wave.period - 1);
+            to[h] = load(now + state * tile_lanes);
+            low_before[h] = hn::Min(low_before[h], from[h]);
+        }
+        for (int bit = 0; bit < 2; ++bit) {
+            const vec ahead = hn::Min(hn::Add(low_before[0], to[bit]), hn::Add(low_before[1], to[1 - bit]));
+            const vec behind = hn::Min(hn::Add(from[0], low_now[1 - bit]), hn::Add(from[1], low_now[bit]));
+            lowest[bit] = hn::Min(lowest[bit], hn::Min(ahead, behind));
+        }
+        for (int h = 0; h < 2; ++h)
+            low_now[h] = hn::Min(low_now[h], to[h]);
+        if constexpr (Fold) {
+            store(hn::Min(from[0], from[1]), folded_before + t * tile_lanes);
+            store(hn::Min(to[0], to[1]), folded_now + t * tile_lanes);
         }
     }
+    return hn::Sub(lowest[0], lowest[1]);
 }
 
-/// Each lane's metric of its own `state`, taken modulo the group's order.
-HWY_API vec metric_of(const float* metrics, hn::Vec<ints> state, int order)
+void pair_bits(const planes& previous, const planes& current, const std::vector<bit_wave>& waves,
+               const float* scale, planes& scratch, planes& bits)
 {
-    static_assert(tile_lanes == 1 << 4);
-    const auto plane = hn::ShiftLeft<4>(hn::And(state, hn::Set(ints(), order - 1)));
-    return hn::GatherIndex(floats(), metrics, hn::Add(plane, hn::Iota(ints(), 0)));
-}
-
-void pair_metrics_anchored(const planes& previous, const int32_t* previous_best,
-                           const planes& current, const int32_t* current_best, planes& words)
-{
-    const int order = words.count();
-    for (int lane = 0; lane < words.tiles() * tile_lanes; lane += width) {
+    const int order = current.count();
+    float* folded_before = scratch.tile(0);
+    float* folded_now = folded_before + order / 2 * tile_lanes;
+    for (int lane = 0; lane < current.lanes(); lane += width) {
         const float* before = lanes_of(previous, lane);
         const float* now = lanes_of(current, lane);
-        float* out = &words.at(0, lane);
-        const auto from = hn::LoadU(ints(), previous_best + lane);
-        const auto to = hn::LoadU(ints(), current_best + lane);
-        const vec lowest_before = metric_of(before, from, order);
-        const vec lowest_now = metric_of(now, to, order);
-        for (int word = 0; word < order; ++word) {
-            const auto step = hn::Set(ints(), word);
-            const vec forward = hn::Add(lowest_before, metric_of(now, hn::Add(from, step), order));
-            const vec back = hn::Add(metric_of(before, hn::Sub(to, step), order), lowest_now);
-            store(hn::Min(forward, back), out + word * tile_lanes);
+        
+        const vec weight = load(scale + lane);
+        int period = order;
+        for (size_t bit = 0; bit < waves.size(); ++bit) {
+            const bit_wave wave = waves[bit];
+ float* out = &bits.at(wave.plane, lane);
+            for (; period > wave.period; period /= 2, before = folded_before, now = folded_now) {
+                for (int at = 0, half = period / 2 * tile_lanes; at < half; at += tile_lanes) {
+                    store(hn::Min(load(before + at), load(before + at + half)), folded_before + at);
+                    store(hn::Min(load(now + at), load(now + at + half)), folded_now + at);
+                }
+            }
+            // Folding on the way is free, if no later bit has the same period.
+            if (wave.offset == 0 && (bit + 1 == waves.size() || waves[bit + 1].period < period)) {
+                store(hn::Mul(weight, pair_bit<true>(before, now, wave, folded_before, folded_now)), out);
+                period /= 2;
+                before = folded_before;
+                now = folded_now;
+            } else {
+                store(hn::Mul(weight, pair_bit<false>(before, now, wave, nullptr, nullptr)), out);
+            }
         }
     }
 }
@@ -77,7 +93,7 @@ void max_log_bits(const planes& words, const int32_t* word_of_label, const float
     constexpr int most_bits = 24;
     const int order = words.count();
     const int count = bits.count();
-    for (int lane = 0; lane < words.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < words.lanes(); lane += width) {
         const float* metrics = lanes_of(words, lane);
         vec lowest[most_bits][2];
         vec left_sibling[most_bits + 1];
@@ -102,6 +118,21 @@ void max_log_bits(const planes& words, const int32_t* word_of_label, const float
     }
 }
 
+void write_by_lane(const planes& values, int lanes, float* out)
+{
+    const int count = values.count();
+    int lane = 0;
+    for (; count == 4 && lane + width <= lanes; lane += width) {
+        const float* in = lanes_of(values, lane);
+        hn::StoreInterleaved4(load(in), load(in + tile_lanes), load(in + 2 * tile_lanes), load(in + 3 * tile_lanes), floats(), out + 4 * lane);
+    }
+    for (; lane < lanes; ++lane) {
+        const float* in = lanes_of(values, lane);
+        for (int value = 0; value < count; ++value)
+            out[lane * count + value] = in[value * tile_lanes];
+    }
+}
+
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -109,20 +140,19 @@ HWY_AFTER_NAMESPACE();
 namespace gr::diffmimo::kernels
 {
 
-HWY_EXPORT(pair_metrics_exact);
-HWY_EXPORT(pair_metrics_anchored);
+HWY_EXPORT(pair_bits);
+HWY_EXPORT(write_by_lane);
 HWY_EXPORT(max_log_bits);
 
-void pair_metrics_exact(const planes& previous, const planes& current, planes& words)
+void pair_bits(const planes& previous, const planes& current, const std::vector<bit_wave>& waves,
+               const float* scale, planes& scratch, planes& bits)
 {
-    HWY_DYNAMIC_DISPATCH(pair_metrics_exact)(previous, current, words);
+    HWY_DYNAMIC_DISPATCH(pair_bits)(previous, current, waves, scale, scratch, bits);
 }
 
-void pair_metrics_anchored(const planes& previous, const int32_t* previous_best,
-                           const planes& current, const int32_t* current_best, planes& words)
+void write_by_lane(const planes& values, int lanes, float* out)
 {
-    HWY_DYNAMIC_DISPATCH(pair_metrics_anchored)
-    (previous, previous_best, current, current_best, words);
+    HWY_DYNAMIC_DISPATCH(write_by_lane)(values, lanes, out);
 }
 
 void max_log_bits(const planes& words, const int32_t* word_of_label, const float* scale,

@@ -16,13 +16,13 @@ namespace gr::diffmimo::kernels::HWY_NAMESPACE
 void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes)
 {
     const int plane = values.real_plane(row, column);
-    for (int lane = 0; lane < values.tiles() * tile_lanes; lane += width)
+    for (int lane = 0; lane < values.lanes(); lane += width)
         store_samples(load_planes(lanes_of(values, lane), plane), lanes + lane);
 }
 
 void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out)
 {
-    for (int lane = 0; lane < out.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < out.lanes(); lane += width) {
         const vec weight = load(weights + lane);
         const float* first = lanes_of(a, lane);
         const float* second = lanes_of(b, lane);
@@ -34,7 +34,7 @@ void weigh_difference(const planes& a, const planes& b, const float* weights, pl
 
 void fade(planes& values, float factor, float* energy)
 {
-    for (int lane = 0; lane < values.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < values.lanes(); lane += width) {
         float* plane = &values.at(0, lane);
         vec sum = zero();
         for (int at = 0, end = values.count() * tile_lanes; at < end; at += tile_lanes) {
@@ -64,7 +64,7 @@ void track_taps(const cfloat* innovations, const planes& steps, int link, lane_m
     const int rate_plane = state.real_plane(link, tap_state::rate);
     const int recent_plane = state.real_plane(link, tap_state::recent);
 
-    for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
+    for (int tap = 0; tap < state.lanes(); tap += width) {
         float* known = &state.at(0, tap);
         const float* step = lanes_of(steps, tap);
         const vec gain = load(step + tap_step::value_gain * tile_lanes);
@@ -90,7 +90,7 @@ void track_taps(const cfloat* innovations, const planes& steps, int link, lane_m
 void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, planes& sums)
 {
     const int plane = state.real_plane(link, tap_state::value);
-    for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
+    for (int tap = 0; tap < state.lanes(); tap += width) {
         float* known = &state.at(0, tap);
         const cvec value =
             plus_scaled(load_planes(known, plane), load_samples(taps + tap), splat(scale));
@@ -102,7 +102,7 @@ void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, 
 void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps)
 {
     const int plane = state.real_plane(link, tap_state::value);
-    for (int tap = 0; tap < state.tiles() * tile_lanes; tap += width) {
+    for (int tap = 0; tap < state.lanes(); tap += width) {
         float* known = &state.at(0, tap);
         const cvec value = scaled(load_planes(known, plane),
                                   load(lanes_of(steps, tap) + tap_step::value_gain * tile_lanes));

@@ -20,26 +20,23 @@ namespace gr::diffmimo::kernels::HWY_NAMESPACE
 void load_slot(const cfloat* carriers, int count, const lane_matrix* turn, int row, int column,
                lane_matrix& received)
 {
-    HWY_ALIGN cfloat partial[tile_lanes];
-    for (int tile = 0; tile < received.tiles(); ++tile) {
-        const cfloat* source = carriers + tile * tile_lanes;
-        const int left = count - tile * tile_lanes;
-        if (left < tile_lanes) {
-            std::fill(std::copy_n(source, left, partial), partial + tile_lanes, cfloat());
-            source = partial;
-        }
-        for (int lane = 0; lane < tile_lanes; lane += width) {
-            cvec y = sanitised(load_samples(source + lane));
-            if (turn != nullptr)
-                y = times(y, load_planes(turn->tile(tile) + lane, 0));
-            store_planes(y, received.tile(tile) + lane, received.real_plane(row, column));
-        }
-    }
+    const int plane = received.real_plane(row, column);
+    const auto put = [&](int lane, cvec y) HWY_ATTR {
+        y = sanitised(y);
+        if (turn != nullptr)
+            y = times(y, load_planes(lanes_of(*turn, lane), 0));
+        store_planes(y, &received.at(0, lane), plane);
+    };
+    int lane = 0;
+    for (; lane + width <= count; lane += width)
+        put(lane, load_samples(carriers + lane));
+    if (lane < count)
+        put(lane, load_last_samples(carriers, count));
 }
 
 void make_turn(float phase, float slope, const float* position, lane_matrix& turn)
 {
-    for (int lane = 0; lane < turn.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < turn.lanes(); lane += width) {
         const vec angle = hn::NegMulAdd(splat(slope), load(position + lane), splat(-phase));
         store_planes({hn::Cos(floats(), angle), hn::Sin(floats(), angle)}, &turn.at(0, lane), 0);
     }
@@ -99,12 +96,8 @@ void search_words(const lane_matrix& estimate, const lane_matrix& received, cons
                         : rx_antennas % 3 == 0 ? search_lanes<3>
                         : rx_antennas % 2 == 0 ? search_lanes<2>
                                                : search_lanes<1>;
-    for (int tile = 0; tile < estimate.tiles(); ++tile) {
-        for (int lane = 0; lane < tile_lanes; lane += width) {
-            search(estimate.tile(tile) + lane, received.tile(tile) + lane, rx_antennas, table,
-                   metrics.tile(tile) + lane, best + tile * tile_lanes + lane);
-        }
-    }
+    for (int lane = 0; lane < estimate.lanes(); lane += width)
+        search(lanes_of(estimate, lane), lanes_of(received, lane), rx_antennas, table, &metrics.at(0, lane), best + lane);
 }
 
 void fit_word(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
@@ -113,7 +106,7 @@ void fit_word(const lane_matrix& estimate, const lane_matrix& received, const la
     const int rx_antennas = estimate.rows();
     const int tx_antennas = estimate.columns();
     const int slots = word.columns();
-    for (int lane = 0; lane < estimate.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < estimate.lanes(); lane += width) {
         const float* g = lanes_of(estimate, lane);
         const float* s = lanes_of(word, lane);
         vec residual_energy = zero();
@@ -147,7 +140,7 @@ void update_estimate(const lane_matrix& residual, const lane_matrix& word, const
     const int rx_antennas = estimate.rows();
     const int tx_antennas = estimate.columns();
     const int slots = word.columns();
-    for (int lane = 0; lane < estimate.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < estimate.lanes(); lane += width) {
         float* g = &estimate.at(0, lane);
         const float* d = lanes_of(residual, lane);
         const float* s = lanes_of(word, lane);

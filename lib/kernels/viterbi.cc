@@ -1,7 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+// The trellis is updated in place. Each input bit takes the place, in the state's number, of the
+// bit that leaves the register: bit 5 at step 0, bit 4 at step 1, and so on round. So a state's two
+// predecessors are itself and its partner across that bit, which costs one shuffle, and after every
+// sixth step the state's number is the last six input bits.
 #include "kernels/viterbi.h"
 
-#include <bitset>
+#include <algorithm>
+#include <array>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/viterbi.cc"
@@ -15,94 +20,191 @@ namespace gr::diffmimo::kernels::HWY_NAMESPACE
 
 namespace hn = hwy::HWY_NAMESPACE;
 
-constexpr int butterflies = 32;
-using shorts = hn::CappedTag<int16_t, butterflies>;
-using metrics = hn::Vec<shorts>;
-constexpr int span = int(hn::MaxLanes(shorts()));
-constexpr int vectors = butterflies / span;
+constexpr int states = 64;
+using octets = hn::CappedTag<uint8_t, states>;
+using metrics = hn::Vec<octets>;
+constexpr int span = int(hn::MaxLanes(octets()));
+constexpr int vectors = states / span;
 
-HWY_API void split_even_odd(metrics low, metrics high, metrics& even, metrics& odd)
+struct alignas(states) trellis_table {
+    /// For each replaced bit and state, A + 2 B on the branch from itself, xor the middle index. The
+    /// partner's branch has the opposite outputs.
+    uint8_t outputs[6][4][states] = {};
+    uint8_t partners[4][states] = {};
+
+    constexpr trellis_table()
+    {
+        for (int bit = 0; bit < 6; ++bit) {
+            for (int state = 0; state < states; ++state) {
+                // Both generators tap the newest and the oldest bit, which here are equal.
+                unsigned pair = 0;
+                for (int age = 1; age < 6; ++age) {
+                    if (((state >> ((bit + age) % 6)) & 1) != 0)
+                        pair ^= ((generator_a >> age) & 1) + 2 * ((generator_b >> age) & 1);
+                }
+                for (unsigned change = 0; change < 4; ++change) outputs[bit][change][state] = uint8_t(pair ^ change);
+                if (bit < 4)
+                    partners[bit][state] = uint8_t((state ^ (1 << bit)) % 16);
+            }
+        }
+    }
+};
+
+constexpr trellis_table trellis;
+
+template <int Bit>
+HWY_INLINE metrics across(metrics own)
 {
-#if HWY_TARGET == HWY_SCALAR
-    even = low;
-    odd = high;
-#else
-    even = hn::ConcatEven(shorts(), high, low);
-    odd = hn::ConcatOdd(shorts(), high, low);
+    if constexpr (1 << Bit >= span)
+        return own;
+#if HWY_TARGET != HWY_SCALAR
+    else if constexpr (Bit < 4)
+        return hn::TableLookupBytes(own, hn::Load(octets(), trellis.partners[Bit]));
+    else if constexpr (2 << Bit == span)
+        return hn::ConcatLowerUpper(octets(), own, own);
+#endif
+#if HWY_MAX_BYTES > 32
+    else
+        return hn::SwapAdjacentBlocks(own);
 #endif
 }
 
-HWY_API uint64_t mask_bits(hn::Mask<shorts> mask)
+HWY_API metrics branch_costs(uint32_t costs, const uint8_t* outputs)
 {
-    uint8_t bytes[8] = {};
-    hn::StoreMaskBits(shorts(), mask, bytes);
-    uint32_t bits = 0;
-    hwy::CopyBytes<sizeof(bits)>(bytes, &bits);
-    return bits;
+#if HWY_TARGET == HWY_SCALAR
+    return hn::Set(octets(), uint8_t(costs >> (8 * *outputs)));
+#else
+    const auto all = hn::BitCast(octets(), hn::Set(hn::Repartition<uint32_t, octets>(), costs));
+    return hn::TableLookupBytes(all, hn::Load(octets(), outputs));
+#endif
 }
 
-/// +1 or -1: what `generator` emits when a 0 enters state 2 * butterfly.
-int16_t branch_sign(unsigned generator, int butterfly)
+/// Bit s of `stayed` is set if the survivor into state s came from state s.
+template <int Bit>
+HWY_INLINE void advance(metrics* path, uint32_t costs, uint64_t* stayed)
 {
-    unsigned history = 0;
-    for (int age = 1; age <= 5; ++age)
-        history |= ((unsigned(butterfly) >> (5 - age)) & 1U) << age;
-    return std::bitset<7>(history & generator).count() % 2 == 1 ? 1 : -1;
-}
-
-void viterbi_forward(const int16_t* soft, size_t steps, uint64_t* decisions)
-{
-    constexpr size_t steps_between_normalising = 16;
-    constexpr int16_t impossible = -12 * viterbi_soft_limit * 2;
-    HWY_ALIGN int16_t sign_a[butterflies];
-    HWY_ALIGN int16_t sign_b[butterflies];
-    HWY_ALIGN int16_t start[2 * butterflies];
-    for (int i = 0; i < butterflies; ++i) {
-        sign_a[i] = branch_sign(generator_a, i);
-        sign_b[i] = branch_sign(generator_b, i);
-        start[i] = start[i + butterflies] = impossible;
+    metrics next[vectors];
+    uint64_t bits = 0;
+    HWY_UNROLL(64)
+    for (int v = 0; v < vectors; ++v) {
+        // The code is linear, so all vectors draw on the same four look-ups.
+ const int change = trellis.outputs[Bit][0][v * span];
+ const metrics own = hn::SaturatedAdd(path[v], branch_costs(costs, trellis.outputs[Bit][change]));
+        const metrics other =
+            hn::SaturatedAdd(across<Bit>(path[v ^ ((1 << Bit) / span)]),
+                             branch_costs(costs, trellis.outputs[Bit][change ^ 3]));
+        next[v] = hn::Min(own, other);
+        if constexpr (span >= 8)
+            hn::StoreMaskBits(octets(), hn::Eq(next[v], own),
+                              reinterpret_cast<uint8_t*>(stayed) + v * span / 8);
+        else
+            bits |= uint64_t{hn::AllTrue(octets(), hn::Eq(next[v], own))} << v;
     }
+    if constexpr (span < 8)
+        *stayed = bits;
+    HWY_UNROLL(64)
+    for (int v = 0; v < vectors; ++v)
+        path[v] = next[v];
+}
+
+HWY_API metrics lowest_of(const metrics* path)
+{
+    metrics lowest = path[0];
+    for (int v = 1; v < vectors; ++v)
+        lowest = hn::Min(lowest, path[v]);
+    lowest = hn::Min(lowest, across<0>(lowest));
+    lowest = hn::Min(lowest, across<1>(lowest));
+    lowest = hn::Min(lowest, across<2>(lowest));
+    lowest = hn::Min(lowest, across<3>(lowest));
+    lowest = hn::Min(lowest, across<4>(lowest));
+    return hn::Min(lowest, across<5>(lowest));
+}
+
+/// Byte A + 2 B of a step's costs is the sum of the soft values that speak against those outputs.
+HWY_API void find_costs(const int8_t* soft, int32_t* costs)
+{
+    const hn::CappedTag<int32_t, 16> words;
+    const hn::Rebind<int16_t, decltype(words)> pairs;
+    for (size_t step = 0; step < viterbi_run; step += hn::Lanes(words)) {
+        const auto pair =
+            hn::PromoteTo(words, hn::LoadU(pairs, reinterpret_cast<const int16_t*>(soft) + step));
+        const auto a = hn::ShiftRight<24>(hn::ShiftLeft<24>(pair));
+        const auto b = hn::ShiftRight<8>(pair);
+        const auto not_a = hn::Max(a, hn::Zero(words));
+        const auto not_b = hn::Max(b, hn::Zero(words));
+        const auto by_a = hn::Add(not_a, hn::ShiftLeft<8>(hn::Sub(not_a, a)));
+        const auto by_b = hn::Add(not_b, hn::ShiftLeft<16>(hn::Sub(not_b, b)));
+        hn::StoreU(
+            hn::Add(hn::Add(by_a, hn::ShiftLeft<16>(by_a)), hn::Add(by_b, hn::ShiftLeft<8>(by_b))),
+            words, costs + step);
+    }
+}
+
+void run_forward(const int8_t* soft, size_t steps, uint64_t* stayed)
+{
+    HWY_ALIGN uint8_t start[states];
+    std::fill_n(start, states, UINT8_MAX);
     start[0] = 0;
+    metrics path[vectors];
+    for (int v = 0; v < vectors; ++v)
+        path[v] = hn::Load(octets(), start + v * span);
 
-    const shorts tag;
-    metrics path[2 * vectors];
-    for (int v = 0; v < 2 * vectors; ++v)
-        path[v] = hn::Load(tag, start + v * span);
-
-    for (size_t step = 0; step < steps; ++step) {
-        const metrics soft_a = hn::Set(tag, soft[2 * step]);
-        const metrics soft_b = hn::Set(tag, soft[2 * step + 1]);
-        metrics next[2 * vectors];
-        uint64_t chosen = 0;
-        // Both generators tap the newest and the oldest bit, so the four branches of a butterfly
-        // share one metric up to its sign.
-        HWY_UNROLL(32)
-        for (int v = 0; v < vectors; ++v) {
-            metrics even;
-            metrics odd;
-            split_even_odd(path[2 * v], path[2 * v + 1], even, odd);
-            const metrics branch = hn::Add(hn::Mul(soft_a, hn::Load(tag, sign_a + v * span)),
-                                           hn::Mul(soft_b, hn::Load(tag, sign_b + v * span)));
-            const metrics zero_from_even = hn::Add(even, branch);
-            const metrics zero_from_odd = hn::Sub(odd, branch);
-            const metrics one_from_even = hn::Sub(even, branch);
-            const metrics one_from_odd = hn::Add(odd, branch);
-            next[v] = hn::Max(zero_from_even, zero_from_odd);
-            next[v + vectors] = hn::Max(one_from_even, one_from_odd);
-            chosen |= mask_bits(hn::Gt(zero_from_odd, zero_from_even)) << (v * span);
-            chosen |= mask_bits(hn::Gt(one_from_odd, one_from_even)) << (v * span + butterflies);
-        }
-        decisions[step] = chosen;
-        HWY_UNROLL(64)
-        for (int v = 0; v < 2 * vectors; ++v)
-            path[v] = next[v];
-        if (step % steps_between_normalising == 0) {
-            const metrics origin = hn::Set(tag, hn::GetLane(path[0]));
-            HWY_UNROLL(64)
+    // The lowest metric is taken off six steps after it was found, so that no step waits for it.
+    metrics lowest = hn::Zero(octets());
+    int32_t costs[viterbi_run];
+    for (size_t first = 0; first < steps; first += viterbi_run) {
+        find_costs(soft + 2 * first, costs);
+        for (size_t step = 0; step < viterbi_run; step += 6, stayed += 6) {
+            advance<5>(path, costs[step], stayed);
+            advance<4>(path, costs[step + 1], stayed + 1);
+            advance<3>(path, costs[step + 2], stayed + 2);
+            advance<2>(path, costs[step + 3], stayed + 3);
+            advance<1>(path, costs[step + 4], stayed + 4);
+            advance<0>(path, costs[step + 5], stayed + 5);
             for (metrics& some : path)
-                some = hn::Sub(some, origin);
+                some = hn::SaturatedSub(some, lowest);
+            lowest = lowest_of(path);
         }
     }
+}
+
+/// Goes back over 24 steps, and writes their three bytes.
+HWY_API uint64_t trace_bytes(const uint64_t* stayed, uint64_t state, uint8_t* bytes)
+{
+    uint64_t bits = 0;
+    HWY_UNROLL(24)
+    for (int back = 0; back < 24; ++back) {
+        if (back % 6 == 0)
+            bits |= state << back;
+        state ^= ((~stayed[23 - back] >> state) & 1) << (back % 6);
+    }
+    bytes[0] = uint8_t(bits >> 16);
+    bytes[1] = uint8_t(bits >> 8);
+    bytes[2] = uint8_t(bits);
+    return state;
+}
+
+/// Each step back waits for the one before, so the two halves are traced at once. The first half
+/// starts from a guess. The true path then goes on into it until the two meet, which is soon.
+void trace_back(const uint64_t* stayed, size_t groups, uint8_t* bytes)
+{
+    const size_t half = groups / 2;
+    uint64_t state = 0;
+    uint64_t guess = 0;
+    for (size_t group = half; group-- > 0;) {
+        state = trace_bytes(stayed + 24 * (half + group), state, bytes + 3 * (half + group));
+        guess = trace_bytes(stayed + 24 * group, guess, bytes + 3 * group);
+    }
+    for (size_t group = half; group-- > 0 && state != bytes[3 * group + 2] % states;)
+        state = trace_bytes(stayed + 24 * group, state, bytes + 3 * group);
+}
+
+void viterbi(const int8_t* soft, size_t steps, uint64_t* decisions, uint8_t* bytes)
+{
+    const size_t whole = (steps + viterbi_run - 1) / viterbi_run * viterbi_run;
+    run_forward(soft, steps, decisions);
+    std::fill(decisions + steps, decisions + whole, UINT64_MAX);
+    trace_back(decisions, whole / 24, bytes);
 }
 
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
@@ -112,11 +214,11 @@ HWY_AFTER_NAMESPACE();
 namespace gr::diffmimo::kernels
 {
 
-HWY_EXPORT(viterbi_forward);
+HWY_EXPORT(viterbi);
 
-void viterbi_forward(const int16_t* soft, size_t steps, uint64_t* decisions)
+void viterbi(const int8_t* soft, size_t steps, uint64_t* decisions, uint8_t* bytes)
 {
-    HWY_DYNAMIC_DISPATCH(viterbi_forward)(soft, steps, decisions);
+    HWY_DYNAMIC_DISPATCH(viterbi)(soft, steps, decisions, bytes);
 }
 
 } // namespace gr::diffmimo::kernels

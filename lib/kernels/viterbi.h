@@ -11,13 +11,15 @@ namespace gr::diffmimo::kernels
 constexpr unsigned generator_a = 0x6d;
 constexpr unsigned generator_b = 0x4f;
 
-/// The largest soft value for which the 16-bit path metrics cannot overflow.
-constexpr int viterbi_soft_limit = 511;
+/// Path metrics are bytes that saturate. With soft values up to this, only hopeless paths do.
+constexpr int viterbi_soft_limit = 48;
 
-/// Runs the trellis from state 0 over `steps` pairs of soft bits (positive means 1).
-///
-/// A state is the last six input bits, newest at bit 5. Bit s of decisions[i] is the bit that
-/// leaves the register on the surviving path into state s at step i.
-void viterbi_forward(const int16_t* soft, size_t steps, uint64_t* decisions);
+/// Buffers hold a whole number of runs of this many steps.
+constexpr size_t viterbi_run = 96;
+
+/// Finds the likeliest path of `steps` steps from state 0 to state 0, and writes its input bits,
+/// most significant first. `soft` has a pair for each step; positive means 1. `decisions` is
+/// scratch, with one value for each step.
+void viterbi(const int8_t* soft, size_t steps, uint64_t* decisions, uint8_t* bytes);
 
 } // namespace gr::diffmimo::kernels

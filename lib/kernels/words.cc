@@ -20,12 +20,15 @@ HWY_INLINE void look_up(const word_table& table, const int32_t* words, const Use
     const int stride = tiles_for(table.words) * tile_lanes;
     const int rows = table.rows;
     const int columns = table.columns;
-    const bool fits_a_vector = table.words <= width;
+    const int size = table.words;
     const auto index = hn::LoadU(ints(), words);
+    const auto place = hn::IndicesFromVec(floats(), hn::And(index, hn::Set(ints(), width - 1)));
+    const auto is_low = hn::RebindMask(floats(), hn::Lt(index, hn::Set(ints(), width)));
     const auto pick = [&](const float* values) HWY_ATTR {
-        return fits_a_vector
-                   ? hn::TableLookupLanes(load(values), hn::IndicesFromVec(floats(), index))
-                   : hn::GatherIndex(floats(), values, index);
+        if (size > 2 * width)
+            return hn::GatherIndex(floats(), values, index);
+        const vec low = hn::TableLookupLanes(load(values), place);
+        return size <= width ? low : hn::IfThenElse(is_low, low, hn::TableLookupLanes(load(values + width), place));
     };
     const float* values = table.by_entry.data();
     for (int column = 0; column < columns; ++column) {
@@ -37,7 +40,7 @@ HWY_INLINE void look_up(const word_table& table, const int32_t* words, const Use
 void spread_full_words(const word_table& table, const int32_t* words, lane_matrix& out)
 {
     const int rows = out.rows();
-    for (int lane = 0; lane < out.tiles() * tile_lanes; lane += width) {
+    for (int lane = 0; lane < out.lanes(); lane += width) {
         float* first = &out.at(0, lane);
         look_up(table, words + lane, [&](int row, int column, cvec values) HWY_ATTR {
             store_planes(values, first, 2 * (column * rows + row));

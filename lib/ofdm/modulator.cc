@@ -7,7 +7,7 @@ namespace gr::diffmimo
 {
 
 modulator::modulator(const burst_format& format)
-    : d_format(format), d_fft(format.map().fft(), fft::direction::inverse),
+    : d_format(format), d_amplitude(format.carrier_amplitude()), d_fft(format.map().fft(), fft::direction::inverse),
       d_lead(size_t(format.lead_slots()) * format.map().carriers()),
       d_share(format.map().carriers())
 {
@@ -33,9 +33,9 @@ void modulator::write_slot(const cfloat* carriers, cfloat* samples)
     const carrier_map& map = d_format.map();
     const int lower = map.lower_carriers();
     const cfloat* chirp = map.chirp().data();
-    const float amplitude = d_format.carrier_amplitude();
-    kernels::mix(carriers, 0, chirp, amplitude, lower, d_fft.input() + map.fft() - lower);
-    kernels::mix(carriers + lower, 0, chirp + lower, amplitude, map.carriers() - lower,
+    
+    kernels::mix(carriers, 0, chirp, d_amplitude, lower, d_fft.input() + map.fft() - lower);
+    kernels::mix(carriers + lower, 0, chirp + lower, d_amplitude, map.carriers() - lower,
                  d_fft.input() + 1);
     const cfloat* period = d_fft.run();
     kernels::copy_clipped(period + map.fft() - map.cp(), map.cp(), samples);

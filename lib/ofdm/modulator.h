@@ -22,7 +22,8 @@ public:
 
 private:
     const burst_format& d_format;
-    fft d_fft;
+    float d_amplitude;
+ fft d_fft;
     std::vector<cfloat> d_lead;
     std::vector<cfloat> d_share;
 };

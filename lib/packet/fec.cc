@@ -21,36 +21,26 @@ unsigned bit_at(const uint8_t* bytes, int64_t index)
     return (bytes[index >> 3] >> (7 - (index & 7))) & 1U;
 }
 
-/// Both outputs, A at bit 0, for each content of the register.
-const std::array<uint8_t, 128>& output_pairs()
+/// The 16 outputs for a byte of input, one in each byte.
+using byte_outputs = std::array<uint8_t, 16>;
+
+/// The code is linear, so a byte's outputs are those of entry `byte` xor those of entry 256 + the
+/// six bits before it.
+const std::vector<byte_outputs>& outputs_by_byte()
 {
-    static const auto pairs = [] {
-        std::array<uint8_t, 128> table{};
-        for (unsigned history = 0; history < table.size(); ++history) {
-            const auto parity = [&](unsigned taps) {
-                return std::bitset<7>(history & taps).count() % 2;
-            };
-            table[history] =
-                uint8_t(parity(kernels::generator_a) + 2 * parity(kernels::generator_b));
+    static const auto outputs = [] {
+        std::vector<byte_outputs> table(256 + 64);
+        for (unsigned entry = 0; entry < table.size(); ++entry) {
+            const unsigned inputs = entry < 256 ? entry : (entry - 256) << 8;
+            for (int output = 0; output < 16; ++output) {
+                const unsigned taps = output % 2 == 0 ? kernels::generator_a : kernels::generator_b;
+                table[entry][output] =
+                    std::bitset<7>((inputs >> (7 - output / 2)) & taps).count() % 2;
+            }
         }
         return table;
     }();
-    return pairs;
-}
-
-/// Follows the survivors back from state 0. The decision at a step is the bit sent six steps
-/// before.
-void trace_back(const uint64_t* decisions, int64_t data_bits, uint8_t* bytes)
-{
-    uint64_t path = 0;
-    unsigned byte = 0;
-    for (int64_t bit = data_bits - 1; bit >= 0; --bit) {
-        const uint64_t decided = (decisions[bit + tail_bits] >> (path & 63)) & 1;
-        path = 2 * path + decided;
-        byte = (byte >> 1) | unsigned(decided << 7);
-        if ((bit & 7) == 0)
-            bytes[bit >> 3] = uint8_t(byte);
-    }
+    return outputs;
 }
 
 } // namespace
@@ -84,38 +74,65 @@ void fec_encode(const fec_kind& kind, const uint8_t* bytes, int64_t data_bits, u
             coded[bit] = uint8_t(bit_at(bytes, bit));
         return;
     }
-    const uint8_t* pairs = output_pairs().data();
+    const byte_outputs* table = outputs_by_byte().data();
     const char* kept = kind.kept.data();
     const size_t period = kind.kept.size();
-    unsigned history = 0;
+    const bool punctured = period > 2;
+    unsigned before = 0;
     size_t phase = 0;
-    for (int64_t bit = 0; bit < data_bits + tail_bits; ++bit) {
-        history = 2 * history + (bit < data_bits ? bit_at(bytes, bit) : 0);
-        const uint8_t pair = pairs[history & 127];
-        if (kept[phase] == '1')
-            *coded++ = pair & 1;
-        if (kept[phase + 1] == '1')
-            *coded++ = pair >> 1;
-        phase = phase + 2 == period ? 0 : phase + 2;
+    for (int64_t left = data_bits; left > -tail_bits; left -= 8) {
+        const unsigned byte = left >= 8 ? *bytes++ : left > 0 ? *bytes & (0xff00U >> left) : 0;
+        byte_outputs outputs = table[byte];
+        for (int i = 0; i < 16; ++i)
+            outputs[i] ^= table[256 + before % 64][i];
+        before = byte;
+        if (!punctured && left >= 8) {
+            coded = std::copy(outputs.begin(), outputs.end(), coded);
+            continue;
+        }
+        for (int64_t i = 0; i < std::min<int64_t>(16, 2 * (left + tail_bits)); ++i) {
+            if (kept[phase] == '1')
+                *coded++ = outputs[i];
+            phase = phase + 1 == period ? 0 : phase + 1;
+        }
     }
 }
 
-void fec_decoder::restore_punctured(const fec_kind& kind, size_t steps)
+void quantise_soft_bits(const float* soft, size_t count, int8_t* quantised)
 {
-    if (d_soft.size() == 2 * steps) {
-        d_pairs.swap(d_soft);
+    // Errors are decided by the weak bits, so fine steps matter more than a high limit.
+    constexpr double mean_magnitude = 24;
+    const double mean = std::max(kernels::sum_magnitudes(soft, count) / double(count), 1e-30);
+    kernels::quantise(soft, count, float(mean_magnitude / mean), kernels::viterbi_soft_limit,
+                      quantised);
+}
+
+void fec_decoder::restore_punctured(const fec_kind& kind, const int8_t* soft, size_t steps)
+{
+    const size_t period = kind.kept.size();
+    if (period == 2) {
+        std::copy_n(soft, 2 * steps, d_pairs.begin());
         return;
     }
-    d_pairs.resize(2 * steps);
-    const int16_t* sent = d_soft.data();
-    size_t phase = 0;
-    for (int16_t& value : d_pairs) {
-        value = kind.kept[phase] == '1' ? *sent++ : int16_t{0};
-        phase = phase + 1 == kind.kept.size() ? 0 : phase + 1;
+    const size_t sent = std::count(kind.kept.begin(), kind.kept.end(), '1');
+    int8_t* pairs = d_pairs.data();
+    for (size_t phase = 0; phase < period; ++phase) {
+        const bool kept = kind.kept[phase] == '1';
+        for (size_t to = phase, from = 0; to < 2 * steps; to += period, from += sent)
+            pairs[to] = kept ? soft[from] : int8_t{0};
+        soft += kept ? 1 : 0;
     }
 }
 
 void fec_decoder::decode(const fec_kind& kind, const float* soft, int64_t data_bits, uint8_t* bytes)
+{
+    d_soft.resize(kind.coded_bits(data_bits));
+    quantise_soft_bits(soft, d_soft.size(), d_soft.data());
+    decode(kind, d_soft.data(), data_bits, bytes);
+}
+
+void fec_decoder::decode(const fec_kind& kind, const int8_t* soft, int64_t data_bits,
+                         uint8_t* bytes)
 {
     if (kind.kept.empty()) {
         std::fill_n(bytes, (data_bits + 7) / 8, 0);
@@ -123,19 +140,14 @@ void fec_decoder::decode(const fec_kind& kind, const float* soft, int64_t data_b
             bytes[bit >> 3] |= uint8_t(unsigned(soft[bit] > 0) << (7 - (bit & 7)));
         return;
     }
-    // The mean sits 18 dB under the limit, and 36 dB over the smallest step.
-    constexpr double mean_magnitude = 64;
-    const auto count = size_t(kind.coded_bits(data_bits));
-    const double mean = std::max(kernels::sum_magnitudes(soft, count) / double(count), 1e-30);
-    d_soft.resize(count);
-    kernels::quantise(soft, count, float(mean_magnitude / mean), kernels::viterbi_soft_limit,
-                      d_soft.data());
-
     const auto steps = size_t(data_bits + tail_bits);
-    restore_punctured(kind, steps);
-    d_decisions.resize(steps);
-    kernels::viterbi_forward(d_pairs.data(), steps, d_decisions.data());
-    trace_back(d_decisions.data(), data_bits, bytes);
+    const size_t room = steps + kernels::viterbi_run;
+    d_pairs.resize(2 * room);
+    d_decisions.resize(room);
+    d_bytes.resize(room / 8);
+    restore_punctured(kind, soft, steps);
+    kernels::viterbi(d_pairs.data(), steps, d_decisions.data(), d_bytes.data());
+    std::copy_n(d_bytes.begin(), (data_bits + 7) / 8, bytes);
 }
 
 } // namespace gr::diffmimo

@@ -26,18 +26,25 @@ int fec_number(const std::string& name);
 /// Codes the first `data_bits` bits of `bytes`, most significant first, to one bit in each byte.
 void fec_encode(const fec_kind& kind, const uint8_t* bytes, int64_t data_bits, uint8_t* coded);
 
+/// Brings soft bits on any scale to the decoder's. Only 0 becomes 0.
+void quantise_soft_bits(const float* soft, size_t count, int8_t* quantised);
+
 class fec_decoder
 {
 public:
     /// The inverse of fec_encode(), from soft bits on any scale; positive means 1.
     void decode(const fec_kind& kind, const float* soft, int64_t data_bits, uint8_t* bytes);
 
-private:
-    void restore_punctured(const fec_kind& kind, size_t steps);
+    /// The same from quantised ones.
+    void decode(const fec_kind& kind, const int8_t* soft, int64_t data_bits, uint8_t* bytes);
 
-    std::vector<int16_t> d_soft;
-    std::vector<int16_t> d_pairs;
+private:
+    void restore_punctured(const fec_kind& kind, const int8_t* soft, size_t steps);
+
+    std::vector<int8_t> d_soft;
+    std::vector<int8_t> d_pairs;
     std::vector<uint64_t> d_decisions;
+    std::vector<uint8_t> d_bytes;
 };
 
 } // namespace gr::diffmimo

@@ -22,13 +22,18 @@ public:
     void for_each(int64_t words, Visit visit) const
     {
         const int64_t columns = width();
-        const int32_t* place = d_place.data();
-        for (int64_t row = 0; row < words; ++row) {
-            int64_t first = row * columns;
-            for (int64_t column = 0; column < columns; ++column) {
-                visit(row * columns + column, first + place[column]);
-                first = first + columns == words * columns ? 0 : first + columns;
-            }
+        const int64_t size = words * columns;
+        for (int64_t column = 0; column < columns; ++column) {
+            // Row r goes to word r + column, round the end.
+            const int64_t shift = column % words * columns;
+            const int64_t offset = d_place[column] - column + shift;
+            int64_t index = column;
+#pragma GCC unroll 4
+            for (; index < size - shift; index += columns)
+                visit(index, index + offset);
+#pragma GCC unroll 4
+            for (; index < size; index += columns)
+                visit(index, index + offset - size);
         }
     }
 

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "packet/payload_codec.h"
 
+#include "kernels/viterbi.h"
 #include "packet/scrambler.h"
 
 #include <boost/crc.hpp>
@@ -67,12 +68,23 @@ void payload_codec::encode(const packet_info& packet, const uint8_t* payload, ui
 const uint8_t* payload_codec::decode(const packet_info& packet, const float* soft_bits)
 {
     d_soft.resize(air_bits(packet));
-    float* soft = d_soft.data();
+    d_air.resize(d_soft.size());
+    quantise_soft_bits(soft_bits, d_air.size(), d_air.data());
+    int8_t* soft = d_soft.data();
+    const int8_t* heard = d_air.data();
     d_interleaver.for_each(payload_words(packet, d_interleaver.width()),
-                           [=](int64_t index, int64_t air) { soft[index] = soft_bits[air]; });
+                           [=](int64_t index, int64_t air) { soft[index] = heard[air]; });
     const auto length = size_t(coded_bits(packet));
-    for (size_t bit = d_soft.size() - 1; bit >= length; --bit)
-        soft[bit - length] += soft[bit];
+    for (size_t bit = 0; bit < length && bit + length < d_soft.size(); ++bit) {
+        // A short packet may be repeated many times. The division rounds away from 0.
+        int sum = 0;
+        for (size_t copy = bit; copy < d_soft.size(); copy += length)
+            sum += soft[copy];
+        constexpr int limit = kernels::viterbi_soft_limit;
+        const auto copies = int(d_soft.size() / length);
+        soft[bit] =
+            int8_t(std::clamp((sum + (sum < 0 ? 1 - copies : copies - 1)) / copies, -limit, limit));
+    }
 
     d_bytes.resize(packet.payload_bytes + crc_bytes);
     d_decoder.decode(fec_kinds()[packet.fec], soft, data_bits(packet), d_bytes.data());

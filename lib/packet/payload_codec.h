@@ -30,7 +30,8 @@ private:
     fec_decoder d_decoder;
     std::vector<uint8_t> d_bytes;
     std::vector<uint8_t> d_coded;
-    std::vector<float> d_soft;
+    std::vector<int8_t> d_air;
+    std::vector<int8_t> d_soft;
 };
 
 } // namespace gr::diffmimo

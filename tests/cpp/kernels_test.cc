@@ -21,53 +21,46 @@ class kernel : public on_every_target
 protected:
     static constexpr int lanes = 21;
 
-    planes random_metrics(int order, aligned_vector<int32_t>& best)
+    planes random_metrics(int order)
     {
         planes metrics(lanes, order);
-        best = lane_values<int32_t>(lanes);
-        for (int lane = 0; lane < lanes; ++lane) {
-            for (int state = 0; state < order; ++state) {
-                metrics.at(state, lane) = std::norm(complex_normal());
-                if (metrics.at(state, lane) < metrics.at(best[lane], lane))
-                    best[lane] = state;
-            }
-        }
+        std::generate_n(metrics.tile(0), metrics.size(), [&] { return std::norm(complex_normal()); });
         return metrics;
     }
 };
 
-TEST_P(kernel, pair_metrics_take_the_minimum_over_state_pairs)
+/// The labels are binary, and then as in ADSM: the word's low bits, then its high bits in Gray code.
+TEST_P(kernel, pair_bits_take_the_minimum_over_all_pairs_of_states)
 {
-    constexpr int order = 16;
-    aligned_vector<int32_t> from;
-    aligned_vector<int32_t> to;
-    const planes previous = random_metrics(order, from);
-    const planes current = random_metrics(order, to);
-    planes exact(lanes, order);
-    planes anchored(lanes, order);
-    kernels::pair_metrics_exact(previous, current, exact);
-    kernels::pair_metrics_anchored(previous, from.data(), current, to.data(), anchored);
-    for (int i = 0; i < lanes * order; ++i) {
-        const int lane = i / order;
-        const int word = i % order;
-        float any = 1e9;
-        float with_a_best = 1e9;
-        for (int state = 0; state < order; ++state) {
-            const int next = (state + word) % order;
-            const float sum = previous.at(state, lane) + current.at(next, lane);
-            any = std::min(any, sum);
-            if (state == from[lane] || next == to[lane])
-                with_a_best = std::min(with_a_best, sum);
+    constexpr int order = 32;
+    const planes previous = random_metrics(order);
+    const planes current = random_metrics(order);
+    for (const bool gray : {false, true}) {
+        const std::vector<kernels::bit_wave> waves =
+            gray ? std::vector<kernels::bit_wave>{{32, 8, 3}, {32, 0, 2}, {16, 4, 4}, {4, 0, 0}, {2, 0, 1}}
+                 : std::vector<kernels::bit_wave>{{32, 0, 0}, {16, 0, 1}, {8, 0, 2}, {4, 0, 3}, {2, 0, 4}};
+        planes scratch(tile_lanes, order);
+        planes bits(lanes, 5);
+        kernels::pair_bits(previous, current, waves, lane_values(lanes, 2.0F).data(), scratch, bits);
+        std::vector<float> by_lane(size_t{lanes} * 5);
+        kernels::write_by_lane(bits, lanes, by_lane.data());
+        for (int i = 0; i < lanes * 5; ++i) {
+            std::array<float, 2> lowest{1e9, 1e9};
+            for (int pair = 0; pair < order * order; ++pair) {
+                const int word = pair % order;
+                const int label = gray ? word % 4 * 8 + ((word / 4) ^ (word / 8)) : word;
+                float& side = lowest[(label >> (4 - i % 5)) & 1];
+                side = std::min(side, previous.at(pair / order, i / 5) + current.at((pair / order + word) % order, i / 5));
+            }
+            EXPECT_EQ(by_lane[i], 2 * (lowest[0] - lowest[1]));
         }
-        EXPECT_EQ(exact.at(word, lane), any);
-        EXPECT_EQ(anchored.at(word, lane), with_a_best);
     }
 }
 
 TEST_P(kernel, max_log_bits_follow_the_labels)
 {
-    aligned_vector<int32_t> unused;
-    const planes words = random_metrics(8, unused);
+    
+    const planes words = random_metrics(8);
     const std::array<int32_t, 8> word_of_label{0, 1, 3, 2, 7, 6, 4, 5};
     planes bits(lanes, 3);
     kernels::max_log_bits(words, word_of_label.data(), lane_values(lanes, 2.0F).data(), bits);
@@ -130,9 +123,9 @@ TEST_P(kernel, sample_loops_handle_every_length)
 TEST_P(kernel, soft_bits_are_scaled_rounded_and_limited)
 {
     const std::vector<float> in{0.26F, -0.26F, 100, -100, std::nanf(""), 0.04F};
-    std::vector<int16_t> out(in.size());
-    kernels::quantise(in.data(), in.size(), 10, 511, out.data());
-    EXPECT_EQ(out, (std::vector<int16_t>{3, -3, 511, -511, 0, 0}));
+    std::vector<int8_t> out(in.size());
+    kernels::quantise(in.data(), in.size(), 10, 48, out.data());
+    EXPECT_EQ(out, (std::vector<int8_t>{3, -3, 48, -48, 0, 1}));
     EXPECT_NEAR(kernels::sum_magnitudes(in.data(), in.size()), 200.56, 1e-4);
 }
 

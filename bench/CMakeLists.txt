@@ -1,0 +1,9 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+
+find_package(benchmark REQUIRED)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fec)
+find_library(liquid_library liquid REQUIRED)
+file(GLOB bench_sources CONFIGURE_DEPENDS *.cc)
+add_executable(diffmimo-bench ${bench_sources})
+target_link_libraries(diffmimo-bench PRIVATE diffmimo-core benchmark::benchmark_main
+                                             gnuradio::gnuradio-fec ${liquid_library})
