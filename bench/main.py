@@ -6,11 +6,15 @@ from pathlib import Path
 
 from gnuradio import diffmimo
 
+import latency
 import memory
+import native
 import receivers
+import scaling
 import simulator
 
-BENCHMARKS = {"receivers": receivers.run, "memory": memory.run, "simulator": simulator.run}
+BENCHMARKS = {"receivers": receivers.run, "kernels": native.kernels, "scaling": scaling.run,
+              "memory": memory.run, "latency": latency.run, "simulator": simulator.run}
 
 
 def main() -> int:

@@ -1,108 +1,100 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Whole receivers on recorded bursts, in samples per antenna per CPU-second.
+"""Whole receivers and the transmitter, beside liquid-dsp's receiver and GNU Radio's.
 
-The time is that of all threads of the flowgraph, from reading the files to storing the payloads.
-Every payload is compared with what was sent. Receivers take turns, and the median run counts.
+They take turns. A ratio is the median over the rounds of the ratio within a round.
 """
-import statistics
+import resource
+import subprocess
 import tempfile
-import time
-from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from random import Random
-from typing import Any, Callable
+from statistics import median
+from typing import Callable, Optional
 
-from gnuradio import blocks, channels, diffmimo, digital, gr
+import numpy as np
+from gnuradio import channels, diffmimo, digital
 
-TAG = "packet_len"
-ROUNDS = 5
-SNR_DB = 30
-CFO_SPACINGS = 0.3
-TARGET_RATIO = 5
+import native
+from flowgraphs import AIR, TAG, Bursts, record
+from verdict import judge
 
+ROUNDS = 9
+TARGETS = {("2x2", "locked"): 2.5, ("2x2", "joint"): 2, ("4x4", "locked"): 1.5, ("4x4", "joint"): 1}
 
-@dataclass
-class Contender:
-    name: str
-    packet_bytes: int
-    packets: int
-    antennas: int
-    make_sender: Callable[[], list[Any]]
-    make_receiver: Callable[[], Any]
-    rates: list[float] = field(default_factory=list)
-    good_packets: int = 0
-
-    def record(self, folder: Path) -> None:
-        self.data = Random(1).randbytes(self.packets * self.packet_bytes)
-        folder.mkdir()
-        (folder / "data").write_bytes(self.data)
-        self.files = [folder / f"{n}.cf32" for n in range(self.antennas)]
-        graph, sender = gr.top_block(), self.make_sender()
-        graph.connect(blocks.file_source(1, str(folder / "data")),
-                      blocks.stream_to_tagged_stream(1, 1, self.packet_bytes, TAG), sender[0])
-        sinks = [blocks.file_sink(gr.sizeof_gr_complex, str(path)) for path in self.files]
-        for n, sink in enumerate(sinks):
-            graph.connect(*((block, n) for block in sender), sink)
-        graph.run()
-        for sink in sinks:
-            sink.close()
-
-    def measure(self) -> None:
-        graph, receiver, sink = gr.top_block(), self.make_receiver(), blocks.vector_sink_b()
-        for n, path in enumerate(self.files):
-            source = blocks.file_source(gr.sizeof_gr_complex, str(path))
-            source.set_min_output_buffer(0, 1 << 16)
-            graph.connect(source, (receiver, n))
-        graph.connect(receiver, sink)
-        started = time.process_time()
-        graph.run()
-        seconds = time.process_time() - started
-        self.rates.append(self.files[0].stat().st_size / gr.sizeof_gr_complex / seconds)
-        self.good_packets = len(self.split(bytes(sink.data())) & self.split(self.data))
-
-    def split(self, data: bytes) -> set[bytes]:
-        return {data[i:i + self.packet_bytes] for i in range(0, len(data), self.packet_bytes)}
+Contender = tuple[str, Callable[[], float], Optional[float]]
 
 
-def ours(preset: str, packet_bytes: int, packets: int) -> Contender:
-    link = diffmimo.link_config(preset)
-    return Contender(
-        f"diffmimo {preset}, fec {link.fec}", packet_bytes, packets, link.rx_antennas,
-        lambda: [diffmimo.transmitter(link, TAG, pad=0),
-                 diffmimo.channel_model(link, snr_db=SNR_DB, cfo_spacings=CFO_SPACINGS)],
-        lambda: diffmimo.receiver(link, TAG))
+def liquid() -> float:
+    found = native.measure("liquid", 1)["liquid_receiver"]
+    if found["good"] < 1:
+        raise RuntimeError("liquid-dsp lost packets")
+    return found["items_per_second"]
 
 
-def ofdm_rx() -> Contender:
-    """Its default buffers hold no longer packet."""
+def ofdm_rx(folder: Path) -> Callable[[], float]:
+    """Its default buffers hold no longer packet, and it keeps the last ones of a stream."""
     settings = {"fft_len": 64, "cp_len": 16, "packet_length_tag_key": TAG, "bps_payload": 2}
-    return Contender(
-        "GNU Radio ofdm_rx, QPSK, no fec", 250, 1500, 1,
-        lambda: [digital.ofdm_tx(**settings),
-                 channels.channel_model(8 * 10 ** (-SNR_DB / 20), CFO_SPACINGS / 64)],
-        lambda: digital.ofdm_rx(**settings))
+    bursts = Bursts(folder, 300, 250, 1).record(
+        digital.ofdm_tx(**settings),
+        channels.channel_model(8 * 10 ** (-AIR["snr_db"] / 20), AIR["cfo_spacings"] / 64), 1)
+    expected = [bursts.data[:250 * packets] for packets in range(298, 301)]
+    return lambda: bursts.receive(digital.ofdm_rx(**settings), expected)
+
+
+def ours(bursts: Bursts, preset: str, detector: str) -> float:
+    return bursts.receive(diffmimo.receiver(diffmimo.link_config(preset, detector=detector), TAG))
+
+
+def listening(folder: Path) -> Callable[[], float]:
+    noise = Bursts(folder, 0, 0, 2)
+    for seed, path in enumerate(noise.files):
+        np.random.default_rng(seed).standard_normal(30_000_000, np.float32).tofile(path)
+    return partial(ours, noise, "2x2", "joint")
+
+
+def command_seconds(*arguments: object) -> float:
+    def used() -> float:
+        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
+
+    before = used()
+    subprocess.run([native.BUILD / "diffmimo", *map(str, arguments)], check=True, capture_output=True)
+    return used() - before
+
+
+def command(folder: Path) -> Callable[[], float]:
+    """The start of Python and GNU Radio is taken out, as the time for one packet."""
+    folder.mkdir()
+    for name, size in (("short", 1), ("long", 6_000_000)):
+        (folder / name).write_bytes(np.random.default_rng(1).bytes(size))
+        command_seconds("tx", "--in", folder / name, "--out", folder / f"{name}.cf32")
+    samples = (folder / "long.cf32").stat().st_size / 16
+
+    def rate() -> float:
+        short, long = (command_seconds("rx", "--in", folder / f"{name}.cf32", "--out", folder / "copy")
+                       for name in ("short", "long"))
+        return samples / (long - short)
+
+    return rate
+
+
+def contenders(folder: Path) -> list[Contender]:
+    bursts = {name: record(folder / name, diffmimo.link_config(name), 800) for name in ("2x2", "4x4")}
+    return [
+        ("liquid-dsp, 16-QAM, no FEC", liquid, None),
+        ("GNU Radio ofdm_rx, QPSK, no FEC", ofdm_rx(folder / "ofdm_rx"), None),
+        *((f"receiver {preset}, {detector}", partial(ours, bursts[preset], preset, detector), target)
+          for (preset, detector), target in TARGETS.items()),
+        ("diffmimo rx 2x2, joint", command(folder / "command"), TARGETS["2x2", "joint"]),
+        ("receiver 2x2, on noise", listening(folder / "noise"), 8),
+        ("transmitter 2x2", partial(bursts["2x2"].transmit, diffmimo.link_config("2x2")), 6),
+    ]
 
 
 def run() -> bool:
-    contenders = [
-        ofdm_rx(),
-        ours("2x2", 250, 6000),
-        ours("2x2", 1500, 1500),
-        ours("4x4", 1500, 800)
-    ]
     with tempfile.TemporaryDirectory() as folder:
-        for index, contender in enumerate(contenders):
-            contender.record(Path(folder) / str(index))
-        for contender in contenders * ROUNDS:
-            contender.measure()
-    ratios = [
-        statistics.median(c.rates) / statistics.median(contenders[0].rates) for c in contenders
-    ]
-    print(f"{'receiver':34}{'bytes':>6}{'good packets':>15}{'MS/s':>8}{'ratio':>7}")
-    for c, ratio in zip(contenders, ratios):
-        print(f"{c.name:34}{c.packet_bytes:6}{f'{c.good_packets}/{c.packets}':>15}"
-              f"{statistics.median(c.rates) / 1e6:8.1f}{ratio:7.1f}")
-    met = min(ratios[1:3]) >= TARGET_RATIO and all(c.good_packets == c.packets
-                                                   for c in contenders[1:])
-    print(f"2x2 at least {TARGET_RATIO} times ofdm_rx: {'met' if met else 'MISSED'}")
-    return met
+        rivals = contenders(Path(folder))
+        rounds = [[measure() for _, measure, _ in rivals] for _ in range(ROUNDS)]
+    met = [judge(f"{name:34}{median(rates[index] for rates in rounds) / 1e6:7.1f} MS/s",
+                 median(rates[index] / rates[0] for rates in rounds), target)
+           for index, (name, _, target) in enumerate(rivals)]
+    return all(met)

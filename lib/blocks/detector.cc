@@ -16,14 +16,14 @@ public:
         : gr::block("diffmimo_detector",
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers),
                     ports<float>(1)),
-          burst_stage(config), d_detector(link().detector(link().settings.alpha))
+          burst_stage(config), d_detector(link().detector(link().settings.alpha, true))
     {
         set_relative_rate(link().width(), link().book.slots());
     }
 
     void set_alpha(const std::string& alpha) override
     {
-        auto replacement = link().detector(alpha);
+        auto replacement = link().detector(alpha, true);
         const gr::thread::scoped_lock lock(d_setlock);
         d_replacement = std::move(replacement);
     }

@@ -21,7 +21,7 @@ std::vector<kernels::harmonic_table::term> list_terms(int order, const std::vect
         const bool folded = frequency > order / 2;
         if (std::norm(weight) > 1e-20)
             terms.push_back({first, second, cfloat(weight), folded ? order - frequency : frequency,
-                             folded ? 1.0F : -1.0F});
+                             cfloat(folded ? weight : -weight)});
     };
     const int antennas = int(projection.rows());
     const matrix overlap = projection * projection.adjoint();

@@ -6,10 +6,10 @@
 namespace gr::diffmimo
 {
 
-channel_tracker::channel_tracker(const codebook& book, int rx_antennas, int lanes)
-    : d_book(book), d_lanes(lanes),
-      d_decider(
-          (book.cyclic ? make_cyclic_decider : make_general_decider)(book, rx_antennas, lanes)),
+channel_tracker::channel_tracker(const codebook& book, int rx_antennas, int lanes, int threads)
+    : d_book(book), d_lanes(lanes), d_team(lanes, threads),
+      d_decider((book.cyclic ? make_cyclic_decider : make_general_decider)(book, rx_antennas, lanes,
+                                                                           d_team)),
       d_estimate(lanes, rx_antennas, book.tx_antennas()),
       d_reference_received(lanes, rx_antennas, 1), d_reference_sent(lanes, book.tx_antennas(), 1),
       d_received(lanes, rx_antennas, book.slots()),
@@ -29,8 +29,10 @@ void channel_tracker::add_reference(int slot, const cfloat* const* antennas,
         kernels::load_slot(antennas[n], d_lanes, turn, n, 0, d_reference_received);
     d_book.reference_columns(slot, d_columns);
     kernels::spread_words(d_book.reference, d_columns.data(), d_reference_sent);
-    kernels::update_estimate(d_reference_received, d_reference_sent, d_unit_gain.data(),
-                             d_estimate);
+    d_team.run([&](lane_part part) {
+        kernels::update_estimate(d_reference_received, d_reference_sent, d_unit_gain.data(),
+                                 d_estimate, part);
+    });
 }
 
 void channel_tracker::add_data(int slot, const cfloat* const* antennas, const lane_matrix* turn)
@@ -42,13 +44,17 @@ void channel_tracker::add_data(int slot, const cfloat* const* antennas, const la
 void channel_tracker::decide()
 {
     d_decider->decide(d_estimate, d_received, d_decided);
-    kernels::fit_word(d_estimate, d_received, d_decided, d_fit);
+    d_team.run(
+        [&](lane_part part) { kernels::fit_word(d_estimate, d_received, d_decided, d_fit, part); });
 }
 
-void channel_tracker::add_step(const float* gain, lane_matrix& sum) const
+void channel_tracker::add_step(const float* gain, lane_matrix& sum)
 {
     const lane_matrix* dual = d_decider->dual();
-    kernels::update_estimate(d_fit.residual, dual != nullptr ? *dual : d_decided, gain, sum);
+    d_team.run([&](lane_part part) {
+        kernels::update_estimate(d_fit.residual, dual != nullptr ? *dual : d_decided, gain, sum,
+                                 part);
+    });
 }
 
 } // namespace gr::diffmimo

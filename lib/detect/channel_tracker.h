@@ -19,7 +19,7 @@ class channel_tracker
 {
 public:
     /// `book` must outlive the tracker.
-    channel_tracker(const codebook& book, int rx_antennas, int lanes);
+    channel_tracker(const codebook& book, int rx_antennas, int lanes, int threads = 1);
 
     /// Takes slot `slot` of a reference; slot 0 forgets the past. `turn` may be null.
     void add_reference(int slot, const cfloat* const* antennas, const lane_matrix* turn);
@@ -33,7 +33,7 @@ public:
     /// Adds `gain` times the step that would make the last word fit, to the estimate or to `sum`.
     /// The gain is 1 - alpha, for each lane.
     void update(const float* gain) { add_step(gain, d_estimate); }
-    void add_step(const float* gain, lane_matrix& sum) const;
+    void add_step(const float* gain, lane_matrix& sum);
 
     word_decider& decider() const { return *d_decider; }
     lane_matrix& estimate() { return d_estimate; }
@@ -45,6 +45,7 @@ public:
 private:
     const codebook& d_book;
     int d_lanes;
+    lane_team d_team;
     std::unique_ptr<word_decider> d_decider;
     lane_matrix d_estimate;
     lane_matrix d_reference_received;

@@ -25,16 +25,19 @@ std::vector<kernels::bit_wave> bit_waves(const codebook& book)
         const auto half = int(std::find_if_not(rise, book.label_of_word.end(), is_set) - rise);
         waves.push_back({2 * half, half - int(rise - first), book.bits - 1 - bit});
     }
-    std::sort(waves.begin(), waves.end(), [](auto a, auto b) { return std::tie(a.period, a.offset) > std::tie(b.period, b.offset); });
+    std::sort(waves.begin(), waves.end(), [](auto a, auto b) {
+        return std::tie(a.period, a.offset) > std::tie(b.period, b.offset);
+    });
     return waves;
 }
 
 class cyclic_decider : public word_decider
 {
 public:
-    cyclic_decider(const codebook& book, int rx_antennas, int lanes)
-        : d_book(book), d_lanes(lanes), d_search(book, rx_antennas), d_metrics(lanes, book.size()),
-          d_previous_metrics(d_metrics), d_scratch(tile_lanes, book.size()), d_waves(bit_waves(book)),
+    cyclic_decider(const codebook& book, int rx_antennas, int lanes, lane_team& team)
+        : d_book(book), d_lanes(lanes), d_team(team), d_search(book, rx_antennas, team.size()),
+          d_metrics(lanes, book.size()), d_previous_metrics(d_metrics),
+          d_scratch(team.size() * tile_lanes, book.size()), d_waves(bit_waves(book)),
           d_state(lane_values<int32_t>(lanes)), d_previous_state(d_state)
     {
     }
@@ -51,7 +54,9 @@ public:
         ++d_words;
         d_state.swap(d_previous_state);
         std::swap(d_metrics, d_previous_metrics);
-        d_search.run(estimate, received, d_metrics, d_state.data());
+        d_team.run([&](lane_part part) {
+            d_search.run(estimate, received, d_metrics, d_state.data(), part);
+        });
         kernels::spread_words(d_book.words, d_state.data(), sent);
     }
 
@@ -68,7 +73,10 @@ public:
     void read_soft_bits(const float* scale, planes& bits) override
     {
         if (d_words > 1)
-            kernels::pair_bits(d_previous_metrics, d_metrics, d_waves, scale, d_scratch, bits);
+            d_team.run([&](lane_part part) {
+                kernels::pair_bits(d_previous_metrics, d_metrics, d_waves, scale, d_scratch, bits,
+                                   part);
+            });
         else
             kernels::max_log_bits(d_metrics, d_book.word_of_label.data(), scale, bits);
     }
@@ -76,11 +84,12 @@ public:
 private:
     const codebook& d_book;
     int d_lanes;
+    lane_team& d_team;
     word_search d_search;
     planes d_metrics;
     planes d_previous_metrics;
     planes d_scratch;
- std::vector<kernels::bit_wave> d_waves;
+    std::vector<kernels::bit_wave> d_waves;
     aligned_vector<int32_t> d_state;
     aligned_vector<int32_t> d_previous_state;
     int64_t d_words = 0;
@@ -88,9 +97,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<word_decider> make_cyclic_decider(const codebook& book, int rx_antennas, int lanes)
+std::unique_ptr<word_decider> make_cyclic_decider(const codebook& book, int rx_antennas, int lanes,
+                                                  lane_team& team)
 {
-    return std::make_unique<cyclic_decider>(book, rx_antennas, lanes);
+    return std::make_unique<cyclic_decider>(book, rx_antennas, lanes, team);
 }
 
 } // namespace gr::diffmimo

@@ -45,7 +45,7 @@ std::string natural_detector(const codebook& book, const std::string& given_code
         return "double";
     if (!book.packing.whole() || spec("code", given_code).name() == "mduc")
         return "blind";
-    return "locked";
+    return "joint";
 }
 
 } // namespace
@@ -64,7 +64,7 @@ std::unique_ptr<word_detector> make_detector(const std::string& name, const dete
     if (row.make == nullptr)
         refuse("detector ", row.name,
                " must be told the channel, so it runs only in the simulator, without packets; try "
-               "locked");
+               "joint");
     return row.make(setup);
 }
 

@@ -17,8 +17,8 @@ namespace
 class general_decider : public word_decider
 {
 public:
-    general_decider(const codebook& book, int rx_antennas, int lanes)
-        : d_book(book), d_lanes(lanes), d_state(book, lanes),
+    general_decider(const codebook& book, int rx_antennas, int lanes, lane_team& team)
+        : d_book(book), d_lanes(lanes), d_team(team), d_state(book, lanes),
           d_moving(lanes, rx_antennas, book.tx_antennas()),
           d_metrics(lanes, book.rounds ? 0 : book.size()), d_labels(lane_values<int32_t>(lanes)),
           d_margins(lanes)
@@ -44,7 +44,10 @@ public:
         if (d_rounding)
             d_rounding->run(d_moving, received, d_levels, d_labels.data(), nullptr);
         else
-            kernels::search_words(d_moving, received, d_book.words, d_metrics, d_labels.data());
+            d_team.run([&](lane_part part) {
+                kernels::search_words(d_moving, received, d_book.words, d_metrics, d_labels.data(),
+                                      part);
+            });
         d_state.advance(d_labels.data());
         d_state.write(sent);
         if (d_dual)
@@ -82,6 +85,7 @@ public:
 private:
     const codebook& d_book;
     int d_lanes;
+    lane_team& d_team;
     code_state d_state;
     std::optional<rounding_search> d_rounding;
     lane_matrix d_moving;
@@ -95,9 +99,10 @@ private:
 
 } // namespace
 
-std::unique_ptr<word_decider> make_general_decider(const codebook& book, int rx_antennas, int lanes)
+std::unique_ptr<word_decider> make_general_decider(const codebook& book, int rx_antennas, int lanes,
+                                                   lane_team& team)
 {
-    return std::make_unique<general_decider>(book, rx_antennas, lanes);
+    return std::make_unique<general_decider>(book, rx_antennas, lanes, team);
 }
 
 } // namespace gr::diffmimo

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/hindsight.h"
 
-#include "kernels/samples.h"
+#include "kernels/misfit.h"
 
 namespace gr::diffmimo
 {
@@ -9,9 +9,9 @@ namespace gr::diffmimo
 namespace
 {
 
-float total_residual(const kernels::word_fit& fit)
+float mean_residual(const kernels::word_fit& fit)
 {
-    return float(kernels::sum_magnitudes(fit.residual_energy.data(), fit.residual_energy.size()));
+    return kernels::capped_mean(fit.residual_energy.data(), fit.residual.lanes(), HUGE_VALF);
 }
 
 } // namespace
@@ -29,7 +29,7 @@ void hindsight::hold()
     held.received = d_tracker.received();
     held.decided = d_tracker.decided();
     held.estimate = d_tracker.estimate();
-    held.residual_energy = total_residual(d_tracker.fit());
+    held.residual_energy = mean_residual(d_tracker.fit());
 }
 
 int hindsight::rewind()
@@ -45,7 +45,7 @@ void hindsight::decide_next()
         return;
     word& held = d_words[d_next++];
     kernels::fit_word(d_tracker.estimate(), held.received, held.decided, d_fit);
-    const bool still = total_residual(d_fit) < held.residual_energy;
+    const bool still = mean_residual(d_fit) < held.residual_energy;
     d_tracker.decider().decide(still ? d_tracker.estimate() : held.estimate, held.received,
                                held.decided);
 }

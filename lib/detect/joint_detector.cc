@@ -4,8 +4,7 @@
 #include "detect/locked_detector.h"
 #include "detect/state_repair.h"
 #include "detect/tap_tracker.h"
-
-#include <numeric>
+#include "kernels/misfit.h"
 
 namespace gr::diffmimo
 {
@@ -17,12 +16,13 @@ namespace
 /// less. A lower figure would starve the band's edges, which lag first under motion.
 constexpr float outlier = 3.5F;
 
-/// Three looks at the channel. With many antennas that would be too many to hold.
+/// Four looks at the channel. With many antennas that would be too many to hold.
 int words_to_hold(const detector_setup& setup)
 {
-    const int words = 3 * setup.book.tx_antennas() / setup.book.slots();
+    const int words = 4 * setup.book.tx_antennas() / setup.book.slots();
     const int64_t gains = int64_t{setup.carriers()} * setup.rx_antennas * setup.book.tx_antennas();
-    return words > 12 || gains > 1 << 16 || state_repair::is_needed(setup.book) ? 0 : words;
+    const bool fits = words <= most_held_words && gains <= 1 << 16;
+    return fits && setup.may_hold && !state_repair::is_needed(setup.book) ? words : 0;
 }
 
 class joint_detector : public locked_detector
@@ -32,7 +32,7 @@ public:
         : locked_detector(setup), d_taps(setup.carrier_bins, setup.rx_antennas,
                                          setup.book.tx_antennas(), setup.book.slots()),
           d_hindsight(tracker(), carriers(), words_to_hold(setup)),
-          d_weights(lane_values<float>(setup.carriers())), d_level(setup.carriers())
+          d_weights(lane_values<float>(setup.carriers())), d_level(d_weights)
     {
         if (state_repair::is_needed(setup.book))
             d_repair.emplace(setup.book, tracker(), carriers());
@@ -55,33 +55,34 @@ private:
         tracker().decide();
         tracker().decider().restart();
         d_hindsight.restart();
-        for (int k = 0; k < carriers(); ++k)
-            d_level[k] = tracker().fit().residual_energy[k] / 2;
-        const float usual = typical(d_level);
-        for (int k = 0; k < carriers(); ++k)
-            d_weights[k] = std::min(1.0F, outlier * usual / d_level[k]);
-        set_noise_variance(usual / float(samples_per_word()));
+        std::fill(d_level.begin(), d_level.end(), 0.0F);
+        kernels::smooth(energy(), carriers(), 0.5F, d_level.data());
+        d_usual = HUGE_VALF;
+        for (int round = 0; round < 4; ++round)
+            weigh_carriers(1);
+        set_noise_variance(d_usual / float(samples_per_word()));
         d_taps.acquire(tracker().estimate(), noise_energy() / float(samples_per_word()),
                        d_weights.data());
         if (d_repair)
             d_repair->restart();
     }
 
-    /// The mean, with the few carriers that are far above it cut down.
-    static float typical(const std::vector<float>& values)
+    const float* energy() { return tracker().fit().residual_energy.data(); }
+
+    /// Gives sound carriers the weight `scale`. Returns the variance of the residual as weighted.
+    float weigh_carriers(float scale)
     {
-        float mean = HUGE_VALF;
-        for (int round = 0; round < 3; ++round) {
-            float sum = 0;
-            for (const float value : values)
-                sum += std::min(value, 5 * mean);
-            mean = sum / float(values.size());
-        }
-        return std::max(mean, 1e-20F);
+        constexpr float least = 1e-20F;
+        d_usual = std::max(least, kernels::capped_mean(d_level.data(), carriers(), 5 * d_usual));
+        const float limit = outlier * d_usual;
+        const float sum = kernels::weigh_by_level(d_level.data(), carriers(), limit, scale * limit,
+                                                  energy(), d_weights.data());
+        return std::max(least, sum / (scale * float(carriers() * samples_per_word())));
     }
 
-    float adapt(const float* /*misfit*/) override
+    float adapt(float* misfit) override
     {
+        judge_word(misfit);
         const bool holds = d_hindsight.wants_word();
         if (holds)
             d_hindsight.hold();
@@ -94,24 +95,12 @@ private:
 
     void learn()
     {
-        constexpr float smoothing = 0.3F;
-        const int count = carriers();
-        const float* energy = tracker().fit().residual_energy.data();
-        for (int k = 0; k < count; ++k)
-            d_level[k] += smoothing * (energy[k] - d_level[k]);
-        const float usual = typical(d_level);
-        float sum = 0;
-        for (int k = 0; k < count; ++k) {
-            const float weight = std::min(1.0F, outlier * usual / d_level[k]);
-            d_weights[k] = weight * d_taps.step_scale();
-            sum += weight * energy[k];
-        }
+        kernels::smooth(energy(), carriers(), 0.3F, d_level.data());
+        const float variance = weigh_carriers(d_taps.step_scale());
         tracker().add_step(d_weights.data(), d_taps.steps());
-
-        d_taps.end_word(std::max(sum / float(count * samples_per_word()), 1e-20F),
-                        d_repair ? d_repair->shared() : tracker().estimate());
+        d_taps.end_word(variance, d_repair ? d_repair->shared() : tracker().estimate());
         if (d_repair)
-            d_repair->follow(d_level.data(), usual, confidence());
+            d_repair->follow(d_level.data(), d_usual, confidence());
     }
 
     tap_tracker d_taps;
@@ -119,7 +108,8 @@ private:
     hindsight d_hindsight;
     int d_words_decided = 0;
     aligned_vector<float> d_weights;
-    std::vector<float> d_level;
+    aligned_vector<float> d_level; ///< each carrier's recent residual energy
+    float d_usual = 0;             ///< their mean, with the few that are far above it cut down
 };
 
 } // namespace

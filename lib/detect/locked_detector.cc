@@ -1,7 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/locked_detector.h"
 
-#include <numeric>
+#include "kernels/misfit.h"
+#include "kernels/soft_bits.h"
+
 #include <utility>
 
 namespace gr::diffmimo
@@ -9,7 +11,8 @@ namespace gr::diffmimo
 
 locked_detector::locked_detector(const detector_setup& setup)
     : tracking_detector(setup), d_frame(setup.frame), d_loop(setup.carrier_bins, setup.frame),
-      d_bits(setup.carriers(), setup.book.bits), d_usual_misfit(setup.carriers()),
+      d_bits(setup.carriers(), setup.book.bits),
+      d_usual_misfit(lane_values<float>(setup.carriers())),
       d_confidence(lane_values<float>(setup.carriers())), d_antennas(setup.rx_antennas)
 {
 }
@@ -17,7 +20,7 @@ locked_detector::locked_detector(const detector_setup& setup)
 void locked_detector::read_soft_bits(float* bits)
 {
     tracker().decider().read_soft_bits(d_confidence.data(), d_bits);
-    d_bits.write_by_lane(carriers(), bits);
+    kernels::write_by_lane(d_bits, carriers(), bits);
 }
 
 cfloat locked_detector::channel_gain(int carrier, int rx_antenna, int tx_antenna) const
@@ -80,26 +83,24 @@ void locked_detector::replay_opening()
     }
 }
 
-void locked_detector::on_decision(float* misfit)
+void locked_detector::judge_word(const float* misfit)
 {
-    const int count = carriers();
     d_loop.correct(tracker().fit());
 
-    // One carrier sees only N T samples of the noise, which makes its own alpha jumpy.
-    const float pooled = std::reduce(misfit, misfit + count) / float(count);
-
     // A carrier that keeps fitting worse than the rest, under a spur say, is trusted less.
-    constexpr float smoothing = 1.0F / 16;
-    float capped = 0;
-    for (int k = 0; k < count; ++k)
-        capped += std::min(misfit[k], 8 * d_least_misfit);
-    const float least = d_least_misfit = std::max(1.0F, capped / float(count));
-    const float scale = float(samples_per_word()) / noise_energy();
-    for (int k = 0; k < count; ++k) {
-        d_usual_misfit[k] += smoothing * (misfit[k] - d_usual_misfit[k]);
-        d_confidence[k] = scale / std::max(least, d_usual_misfit[k]);
-    }
-    std::fill_n(misfit, count, pooled);
+    d_least_misfit = std::max(1.0F, kernels::capped_mean(misfit, carriers(), 8 * d_least_misfit));
+    kernels::smooth(misfit, carriers(), 1.0F / 16, d_usual_misfit.data());
+    kernels::weigh_by_level(d_usual_misfit.data(), carriers(), d_least_misfit,
+                            float(samples_per_word()) / noise_energy(), misfit,
+                            d_confidence.data());
+}
+
+float locked_detector::adapt(float* misfit)
+{
+    judge_word(misfit);
+    // One carrier sees only N T samples of the noise, which makes its own alpha jumpy.
+    std::fill_n(misfit, carriers(), kernels::capped_mean(misfit, carriers(), HUGE_VALF));
+    return tracking_detector::adapt(misfit);
 }
 
 std::unique_ptr<word_detector> make_locked_detector(const detector_setup& setup)

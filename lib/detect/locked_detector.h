@@ -23,7 +23,10 @@ protected:
     void on_data(int slot, const cfloat* const* antennas) override;
     float on_word() override;
     const lane_matrix* next_turn() override { return &d_loop.next_turn(); }
-    void on_decision(float* misfit) override;
+    float adapt(float* misfit) override;
+
+    /// Steers the phase loop by the last word, and sets the confidence.
+    void judge_word(const float* misfit);
 
     /// The slots of a frame's first word are in, and it is about to be decided.
     virtual void on_first_word() {}
@@ -38,7 +41,7 @@ private:
     frame_layout d_frame;
     phase_loop d_loop;
     planes d_bits;
-    std::vector<float> d_usual_misfit;
+    aligned_vector<float> d_usual_misfit;
     float d_least_misfit = 1; ///< that soft bits assume: the mean, with outliers cut down
     aligned_vector<float> d_confidence;
     bool d_is_first_word = false;

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/phase_loop.h"
 
+#include "kernels/misfit.h"
+
 #include <cmath>
 
 namespace gr::diffmimo
@@ -34,21 +36,14 @@ const lane_matrix& phase_loop::next_turn()
 
 std::optional<phase_loop::line> phase_loop::measure(const kernels::word_fit& fit) const
 {
-    double weight = 0;
-    double weight_x = 0;
-    double weight_xx = 0;
-    double error = 0;
-    double error_x = 0;
-    for (int k = 0; k < d_carriers; ++k) {
-        const float x = d_position[k];
-        weight += fit.predicted_energy[k];
-        weight_x += fit.predicted_energy[k] * x;
-        weight_xx += fit.predicted_energy[k] * x * x;
-        error += fit.quadrature[k];
-        error_x += fit.quadrature[k] * x;
-    }
+    const auto sums = kernels::line_moments(fit.predicted_energy.data(), fit.quadrature.data(),
+                                            d_position.data(), d_carriers);
+    const double weight = sums[0];
+    const double weight_x = sums[1];
     // The ridge holds the slope still when all the energy sits at one frequency.
-    weight_xx += 0.01 * weight;
+    const double weight_xx = sums[2] + 0.01 * weight;
+    const double error = sums[3];
+    const double error_x = sums[4];
     const double determinant = weight * weight_xx - weight_x * weight_x;
     if (!(determinant > 0 && std::isfinite(determinant + error + error_x)))
         return std::nullopt;

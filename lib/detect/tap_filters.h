@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "kernels/taps.h"
+#include "kernels/tap_gains.h"
 
 namespace gr::diffmimo
 {
@@ -26,7 +26,7 @@ public:
     /// become Wiener's.
     void start_frame(const planes& sums, float noise);
 
-    /// Chooses the step for innovations of variance `noise` from the last words, and the next span.
+    /// Chooses the step for innovations of variance `noise` from the last span() words.
     void plan_step(float noise);
 
     /// Takes the sums from that step.
@@ -41,20 +41,15 @@ public:
     float gain() const { return d_gain; }
 
 private:
-    int next_span(float noise) const;
-
     float d_link_share;
     float d_words_per_look;
     float d_first_motion;
     float d_motion;
     float d_planned_motion; ///< that the covariances stand for
     int d_span = 1;
+    int d_next_span = 1;
     float d_gain = 0;
-    std::vector<float> d_power;
-    // The covariance of the errors in value and rate.
-    std::vector<float> d_value;
-    std::vector<float> d_cross;
-    std::vector<float> d_rate;
+    planes d_beliefs;
     planes d_steps;
 };
 

@@ -60,7 +60,7 @@ void trace_search::read_soft_bits(int word, const float* scale, float* bits)
     if (!d_book.packing.whole())
         return d_book.packing.soft_bits(d_lowest[word], labels(word), scale, d_lanes, bits);
     kernels::max_log_bits(d_lowest[word], d_book.word_of_label.data(), scale, d_bits);
-    d_bits.write_by_lane(d_lanes, bits);
+    kernels::write_by_lane(d_bits, d_lanes, bits);
 }
 
 std::unique_ptr<trace_search> make_exhaustive_search(const codebook& book, int lanes, int window,

@@ -1,13 +1,14 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/tracking_detector.h"
 
-#include <numeric>
+#include "kernels/misfit.h"
 
 namespace gr::diffmimo
 {
 
 tracking_detector::tracking_detector(const detector_setup& setup)
-    : word_detector(setup), d_tracker(setup.book, setup.rx_antennas, setup.carriers()),
+    : word_detector(setup),
+      d_tracker(setup.book, setup.rx_antennas, setup.carriers(), setup.threads),
       d_alpha(make_alpha_rule(setup.alpha, setup.book.tx_antennas(), setup.carriers())),
       d_misfit(lane_values<float>(setup.carriers())), d_gain(d_misfit)
 {
@@ -32,24 +33,21 @@ void tracking_detector::on_data(int slot, const cfloat* const* antennas)
 
 float tracking_detector::on_word()
 {
-    const int count = carriers();
     d_tracker.decide();
     const float scale = 1 / noise_energy();
-    for (int k = 0; k < count; ++k)
-        d_misfit[k] = d_tracker.fit().residual_energy[k] * scale;
-    on_decision(d_misfit.data());
-
+    const float* energy = d_tracker.fit().residual_energy.data();
+    std::transform(energy, energy + carriers(), d_misfit.begin(),
+                   [scale](float value) { return value * scale; });
     return adapt(d_misfit.data());
 }
 
-float tracking_detector::adapt(const float* misfit)
+float tracking_detector::adapt(float* misfit)
 {
-    const int count = carriers();
     float* alpha = d_gain.data();
     d_alpha->choose(misfit, alpha);
-    const float mean_alpha = std::reduce(alpha, alpha + count) / float(count);
-    for (int k = 0; k < count; ++k)
-        d_gain[k] = 1 - alpha[k];
+    const float mean_alpha = kernels::capped_mean(alpha, carriers(), 1);
+    std::transform(alpha, alpha + carriers(), d_gain.begin(),
+                   [](float value) { return 1 - value; });
     d_tracker.update(d_gain.data());
     return mean_alpha;
 }

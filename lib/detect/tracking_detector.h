@@ -30,11 +30,8 @@ protected:
     /// What to multiply the next slot by, or null.
     virtual const lane_matrix* next_turn() { return nullptr; }
 
-    /// Looks at a decided word. `misfit` is about to choose alpha, and may be changed.
-    virtual void on_decision(float* /*misfit*/) {}
-
-    /// Updates the estimate, and returns the mean alpha.
-    virtual float adapt(const float* misfit);
+    /// Learns from a decided word, and returns the mean alpha. It may change `misfit`.
+    virtual float adapt(float* misfit);
 
     channel_tracker& tracker() { return d_tracker; }
 

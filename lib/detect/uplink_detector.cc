@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/uplink_detector.h"
 
+#include "kernels/soft_bits.h"
+
 #include "kernels/algebra.h"
 #include "kernels/tracking.h"
 
@@ -124,7 +126,7 @@ void uplink_detector::decide_second(int first_bit)
 
 void uplink_detector::read_bits(int user, float* bits) const
 {
-    d_bits[user].write_by_lane(d_carriers, bits);
+    kernels::write_by_lane(d_bits[user], d_carriers, bits);
     for (int bit = 0; bit < d_carriers * d_code.round_bits() && !d_mmse; ++bit)
         bits[bit] = bits[bit] > 0 ? 1 : -1;
 }

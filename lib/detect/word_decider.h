@@ -2,6 +2,7 @@
 #pragma once
 
 #include "code/codebook.h"
+#include "detect/lane_team.h"
 
 namespace gr::diffmimo
 {
@@ -34,9 +35,10 @@ public:
     virtual void read_soft_bits(const float* scale, planes& bits) = 0;
 };
 
-/// `book` must outlive the decider.
-std::unique_ptr<word_decider> make_cyclic_decider(const codebook& book, int rx_antennas, int lanes);
-std::unique_ptr<word_decider> make_general_decider(const codebook& book, int rx_antennas,
-                                                   int lanes);
+/// `book` and `team` must outlive the decider.
+std::unique_ptr<word_decider> make_cyclic_decider(const codebook& book, int rx_antennas, int lanes,
+                                                  lane_team& team);
+std::unique_ptr<word_decider> make_general_decider(const codebook& book, int rx_antennas, int lanes,
+                                                   lane_team& team);
 
 } // namespace gr::diffmimo

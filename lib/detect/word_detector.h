@@ -11,13 +11,18 @@
 namespace gr::diffmimo
 {
 
+/// No detector holds back more words than this.
+constexpr int most_held_words = 32;
+
 struct detector_setup {
     const codebook& book; ///< must outlive the detector
     frame_layout frame;
     int rx_antennas;
     std::vector<int> carrier_bins; ///< each carrier's frequency, in spacings from the centre
     std::string alpha;
-    bool soft = true; ///< false if only labels will be read
+    bool soft = true;     ///< false if only labels will be read
+    bool may_hold = true; ///< false if a tracking detector must decide each word as it ends
+    int threads = 1;
 
     int carriers() const { return int(carrier_bins.size()); }
 };

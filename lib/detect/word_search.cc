@@ -6,7 +6,7 @@
 namespace gr::diffmimo
 {
 
-word_search::word_search(const codebook& book, int rx_antennas) : d_book(book)
+word_search::word_search(const codebook& book, int rx_antennas, int parts) : d_book(book)
 {
     if (!book.harmonics)
         return;
@@ -16,17 +16,17 @@ word_search::word_search(const codebook& book, int rx_antennas) : d_book(book)
     const double harmonic = double(book.harmonics->terms.size()) * (4 * rx_antennas + 8) +
                             book.size() * (0.5 * book.harmonics->harmonics + 6);
     if (harmonic < exhaustive)
-        d_harmonics.emplace(tile_lanes, 2 * book.harmonics->harmonics);
+        d_harmonics.emplace(parts * tile_lanes, 2 * book.harmonics->harmonics);
 }
 
 void word_search::run(const lane_matrix& estimate, const lane_matrix& received, planes& metrics,
-                      int32_t* best)
+                      int32_t* best, lane_part part)
 {
     if (d_harmonics)
         kernels::search_harmonics(estimate, received, *d_book.harmonics, *d_harmonics, metrics,
-                                  best);
+                                  best, part);
     else
-        kernels::search_words(estimate, received, d_book.words, metrics, best);
+        kernels::search_words(estimate, received, d_book.words, metrics, best, part);
 }
 
 } // namespace gr::diffmimo

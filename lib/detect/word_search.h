@@ -11,10 +11,10 @@ class word_search
 {
 public:
     /// `book` must outlive the search.
-    word_search(const codebook& book, int rx_antennas);
+    word_search(const codebook& book, int rx_antennas, int parts = 1);
 
     void run(const lane_matrix& estimate, const lane_matrix& received, planes& metrics,
-             int32_t* best);
+             int32_t* best, lane_part part = {});
 
 private:
     const codebook& d_book;

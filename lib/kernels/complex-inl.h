@@ -33,10 +33,17 @@ HWY_API cvec splat(cfloat value) { return {splat(value.real()), splat(value.imag
 HWY_API vec load(const float* from) { return hn::LoadU(floats(), from); }
 HWY_API void store(vec value, float* to) { hn::StoreU(value, floats(), to); }
 
+/// From the start of `count` planes to the vector that starts at `lane`.
+HWY_API size_t lane_offset(int lane, int count)
+{
+    const auto index = unsigned(lane);
+    return size_t(index - index % tile_lanes) * count + index % tile_lanes;
+}
+
 /// The first plane of the vector that starts at `lane`.
 HWY_API const float* lanes_of(const planes& values, int lane)
 {
-    return values.tile(lane / tile_lanes) + lane % tile_lanes;
+    return values.tile(0) + lane_offset(lane, values.count());
 }
 
 HWY_API cvec load_planes(const float* tile, int real_plane)

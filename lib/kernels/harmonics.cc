@@ -25,27 +25,37 @@ void gather_harmonics(const lane_matrix& estimate, const lane_matrix& received, 
     const int stride = 2 * tile_lanes * rows;
     const float* g = lanes_of(estimate, lane);
     const float* y = lanes_of(received, lane);
-    vec energy = zero();
-    for (int plane = 0; plane < received.count(); plane += 2)
-        energy = plus_norm(energy, load_planes(y, plane));
-    store_planes({energy, zero()}, weights, 0);
-    for (int harmonic = 1; harmonic < table.harmonics; ++harmonic)
+    for (int harmonic = 0; harmonic < table.harmonics; ++harmonic)
         store_planes({zero(), zero()}, weights, 2 * harmonic);
+    vec constant = zero();
+    for (int plane = 0, end = received.count(); plane < end; plane += 2)
+        constant = constant + plus_norm(zero(), load_planes(y, plane));
 
-    for (const harmonic_table::term term : table.terms) {
+    for (const harmonic_table::term& term : table.terms) {
+        const float* second = g + term.second * stride;
+        if (term.first == term.second) {
+            vec energy = zero();
+            for (int n = 0; n < rows; ++n)
+                energy = plus_norm(energy, load_planes(second, 2 * n));
+            constant = hn::MulAdd(energy, splat(term.weight.real()), constant);
+            continue;
+        }
         const float* first =
             term.first < columns ? g + term.first * stride : y + (term.first - columns) * stride;
-        const float* second = g + term.second * stride;
-        cvec product{zero(), zero()};
-        for (int n = 0; n < rows; ++n)
+        cvec product = times(conjugate(load_planes(first, 0)), load_planes(second, 0));
+        for (int n = 1; n < rows; ++n)
             product = plus_conjugate_product(product, load_planes(first, 2 * n),
                                              load_planes(second, 2 * n));
-        product = times(product, splat(term.weight));
-        const cvec sum = load_planes(weights, 2 * term.harmonic);
-        store_planes(
-            {hn::Add(sum.re, product.re), hn::MulAdd(splat(term.sine_sign), product.im, sum.im)},
-            weights, 2 * term.harmonic);
+        float* sum = weights + 2 * term.harmonic * tile_lanes;
+        const cvec weight = splat(term.weight);
+        const cvec sine_weight = splat(term.sine_weight);
+        store(hn::NegMulAdd(product.im, weight.im, hn::MulAdd(product.re, weight.re, load(sum))),
+              sum);
+        store(hn::MulAdd(product.im, sine_weight.re,
+                         hn::MulAdd(product.re, sine_weight.im, load(sum + tile_lanes))),
+              sum + tile_lanes);
     }
+    store(constant + load(weights), weights);
 }
 
 /// The sums of the cosine terms (re) and of the sine terms (im), for two neighbouring words.
@@ -69,7 +79,7 @@ struct leader {
 HWY_API leader better_of(leader a, leader b)
 {
     const auto wins = hn::Lt(b.metric, a.metric);
-    return {hn::IfThenElse(wins, b.metric, a.metric),
+    return {hn::Min(a.metric, b.metric),
             hn::IfThenElse(hn::RebindMask(ints(), wins), b.word, a.word)};
 }
 
@@ -106,15 +116,16 @@ void evaluate_harmonics(const float* weights, const harmonic_table& table, float
 }
 
 void search_harmonics(const lane_matrix& estimate, const lane_matrix& received,
-                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best)
+                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best,
+                      lane_part part)
 {
     const int rows = estimate.rows();
     const auto gather = rows == 2   ? gather_harmonics<2>
                         : rows == 4 ? gather_harmonics<4>
                                     : gather_harmonics<0>;
-    for (int lane = 0; lane < estimate.lanes(); lane += width) {
-        gather(estimate, received, lane, table, scratch.tile(0));
-        evaluate_harmonics(scratch.tile(0), table, &metrics.at(0, lane), best + lane);
+    for (int lane = part.first, end = part.end(estimate.lanes()); lane < end; lane += width) {
+        gather(estimate, received, lane, table, scratch.tile(part.index));
+        evaluate_harmonics(scratch.tile(part.index), table, &metrics.at(0, lane), best + lane);
     }
 }
 
@@ -128,9 +139,10 @@ namespace gr::diffmimo::kernels
 HWY_EXPORT(search_harmonics);
 
 void search_harmonics(const lane_matrix& estimate, const lane_matrix& received,
-                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best)
+                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best,
+                      lane_part part)
 {
-    HWY_DYNAMIC_DISPATCH(search_harmonics)(estimate, received, table, scratch, metrics, best);
+    HWY_DYNAMIC_DISPATCH(search_harmonics)(estimate, received, table, scratch, metrics, best, part);
 }
 
 } // namespace gr::diffmimo::kernels

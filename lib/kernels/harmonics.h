@@ -21,8 +21,8 @@ struct harmonic_table {
         int first = 0;
         int second = 0;
         cfloat weight;
-        int harmonic = 0;    ///< index of the frequency; 0 is the constant
-        float sine_sign = 0; ///< -1, or +1 if the frequency was folded from above L / 2
+        int harmonic = 0;   ///< index of the frequency; 0 is the constant
+        cfloat sine_weight; ///< -weight, or weight if the frequency was folded from above L / 2
     };
 
     int order = 0;
@@ -37,6 +37,7 @@ struct harmonic_table {
 
 /// As search_words(). `scratch` has two planes for each harmonic.
 void search_harmonics(const lane_matrix& estimate, const lane_matrix& received,
-                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best);
+                      const harmonic_table& table, planes& scratch, planes& metrics, int32_t* best,
+                      lane_part part = {});
 
 } // namespace gr::diffmimo::kernels

@@ -42,19 +42,29 @@ struct line_allocator {
 template <class T>
 using aligned_vector = std::vector<T, line_allocator<T>>;
 
+/// The lanes that one of several threads works on, in whole tiles. By default, all.
+struct lane_part {
+    int first = 0;
+    int last = 1 << 30;
+    int index = 0; ///< which tile of a kernel's scratch is this part's
+
+    int end(int lanes) const { return std::min(last, lanes); }
+};
+
 /// `count` real values for each lane (a carrier), stored as [tile][value][lane in tile], so that
 /// all a kernel needs for 16 lanes is contiguous.
 class planes
 {
 public:
     planes(int lanes, int count)
-        : d_lanes(lanes), d_tiles(tiles_for(lanes)), d_count(count), d_data(size_t(d_tiles) * count * tile_lanes)
+        : d_lanes(lanes), d_tiles(tiles_for(lanes)), d_count(count),
+          d_data(size_t(d_tiles) * count * tile_lanes)
     {
     }
 
     /// Kernels stop at the vector that holds the last of these.
- int lanes() const { return d_lanes; }
- int tiles() const { return d_tiles; }
+    int lanes() const { return d_lanes; }
+    int tiles() const { return d_tiles; }
     int count() const { return d_count; }
     float* tile(int index) { return d_data.data() + offset(index); }
     const float* tile(int index) const { return d_data.data() + offset(index); }
@@ -80,7 +90,7 @@ private:
     }
 
     int d_lanes;
- int d_tiles;
+    int d_tiles;
     int d_count;
     aligned_vector<float> d_data;
 };

@@ -46,7 +46,8 @@ void copy_clipped(const cfloat* in, int count, cfloat* out)
                 });
 }
 
-void mix(const cfloat* in, cfloat offset, const cfloat* table, cfloat gain, int count, cfloat* out)
+void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cfloat& gain, int count,
+         cfloat* out)
 {
 #if HWY_TARGET == HWY_SCALAR
     for (int i = 0; i < count; ++i)
@@ -65,12 +66,17 @@ void mix(const cfloat* in, cfloat offset, const cfloat* table, cfloat gain, int 
     const vec along = splat(gain.real());
     const vec across = hn::Mul(sign, splat(gain.imag()));
     const bool whole = 2 * count >= width;
-    map_vectors(parts, 2 * size_t(count), reinterpret_cast<float*>(out), [=](const float* from, float* to) HWY_ATTR {
-        const vec value = hn::Sub(load(from), shift);
-        const vec turned = hn::MulAdd(value, along, hn::Mul(hn::Reverse2(floats(), value), across));
-        const vec factor = load(factors + (whole ? from - parts : 0));
-        store(hn::MulAdd(turned, hn::DupEven(factor), hn::Mul(hn::Reverse2(floats(), turned), hn::Mul(sign, hn::DupOdd(factor)))), to);
-    });
+    map_vectors(parts, 2 * size_t(count), reinterpret_cast<float*>(out),
+                [=](const float* from, float* to) HWY_ATTR {
+                    const vec value = hn::Sub(load(from), shift);
+                    const vec turned =
+                        hn::MulAdd(value, along, hn::Mul(hn::Reverse2(floats(), value), across));
+                    const vec factor = load(factors + (whole ? from - parts : 0));
+                    store(hn::MulAdd(turned, hn::DupEven(factor),
+                                     hn::Mul(hn::Reverse2(floats(), turned),
+                                             hn::Mul(sign, hn::DupOdd(factor)))),
+                          to);
+                });
 #endif
 }
 
@@ -91,7 +97,8 @@ void quantise(const float* in, size_t count, float scale, int limit, int8_t* out
 
 double sum_magnitudes(const float* in, size_t count)
 {
-    const auto magnitude = [](const float* from) HWY_ATTR { return hn::Abs(sanitised(load(from))); };
+    const auto magnitude = [](const float* from)
+                               HWY_ATTR { return hn::Abs(sanitised(load(from))); };
     vec sum = zero();
     size_t i = 0;
     for (; i + 2 * size_t{width} <= count; i += 2 * size_t{width})
@@ -127,7 +134,8 @@ void copy_clipped(const cfloat* in, int count, cfloat* out)
     HWY_DYNAMIC_DISPATCH(copy_clipped)(in, count, out);
 }
 
-void mix(const cfloat* in, cfloat offset, const cfloat* table, cfloat gain, int count, cfloat* out)
+void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cfloat& gain, int count,
+         cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(in, offset, table, gain, count, out);
 }

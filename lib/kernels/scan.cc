@@ -2,6 +2,7 @@
 #include "kernels/scan.h"
 
 #include <limits>
+#include <numeric>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/scan.cc"
@@ -15,48 +16,67 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::diffmimo::kernels::HWY_NAMESPACE
 {
 
+#if HWY_TARGET == HWY_SCALAR
+void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
+{
+    for (int block = 0; block < blocks; ++block, samples += block_length) {
+        const cfloat mean =
+            std::accumulate(samples, samples + block_length, cfloat()) / float(block_length);
+        cfloat product;
+        float energy = 0;
+        for (int i = 0; i < block_length; ++i) {
+            product += (samples[i] - mean) *
+                       std::conj(samples[i - blocks_per_period * block_length] - mean);
+            energy += std::norm(samples[i] - mean);
+        }
+        sums.real[block] = product.real();
+        sums.imag[block] = product.imag();
+        sums.energy[block] = energy;
+    }
+}
+#else
+/// The sum of the even lanes in every even lane, and of the odd lanes in every odd one.
 template <class Tag>
-void sum_blocks_by(Tag tag, const float* samples, int block_length, int blocks, block_sums sums)
+HWY_INLINE hn::Vec<Tag> sum_of_pairs(Tag tag, hn::Vec<Tag> pairs)
+{
+    if constexpr (hn::MaxLanes(Tag()) > 8)
+        pairs = pairs + hn::ConcatLowerUpper(tag, pairs, pairs);
+    if constexpr (hn::MaxLanes(Tag()) > 4)
+        pairs = pairs + hn::SwapAdjacentBlocks(pairs);
+    return pairs + hn::Shuffle1032(pairs);
+}
+
+/// Parts stay interleaved.
+template <class Tag>
+void sum_blocks_by(Tag tag, const float* now, int block_length, int blocks, block_sums sums)
 {
     using part = hn::Vec<Tag>;
-    const int step = 2 * int(hn::Lanes(tag));
+    const int step = int(hn::Lanes(tag));
     const int length = 2 * block_length;
     const part inverse_length = hn::Set(tag, 1.0F / float(block_length));
-    for (int block = 0; block < blocks; ++block) {
-        const float* now = samples + block * length;
+    for (int block = 0; block < blocks; ++block, now += length) {
         const float* before = now - blocks_per_period * length;
-        part re;
-        part im;
-        part mean_re = hn::Zero(tag);
-        part mean_im = hn::Zero(tag);
-        for (int i = 0; i < length; i += step) {
-            hn::LoadInterleaved2(tag, now + i, re, im);
-            mean_re = hn::Add(mean_re, re);
-            mean_im = hn::Add(mean_im, im);
-        }
-        mean_re = hn::Mul(hn::SumOfLanes(tag, mean_re), inverse_length);
-        mean_im = hn::Mul(hn::SumOfLanes(tag, mean_im), inverse_length);
+        part mean = hn::Zero(tag);
+        for (int i = 0; i < length; i += step)
+            mean = mean + hn::LoadU(tag, now + i);
+        mean = sum_of_pairs(tag, mean) * inverse_length;
 
-        part real = hn::Zero(tag);
-        part imag = hn::Zero(tag);
+        part straight = hn::Zero(tag);
+        part crossed = hn::Zero(tag);
         part energy = hn::Zero(tag);
         for (int i = 0; i < length; i += step) {
-            part old_re;
-            part old_im;
-            hn::LoadInterleaved2(tag, now + i, re, im);
-            hn::LoadInterleaved2(tag, before + i, old_re, old_im);
             // Any constant may be taken from the older block without changing the sum. This one
             // keeps a large DC offset from swamping the float's precision.
-            re = hn::Sub(re, mean_re);
-            im = hn::Sub(im, mean_im);
-            old_re = hn::Sub(old_re, mean_re);
-            old_im = hn::Sub(old_im, mean_im);
-            real = hn::MulAdd(im, old_im, hn::MulAdd(re, old_re, real));
-            imag = hn::NegMulAdd(re, old_im, hn::MulAdd(im, old_re, imag));
-            energy = hn::MulAdd(im, im, hn::MulAdd(re, re, energy));
+            const part fresh = hn::LoadU(tag, now + i) - mean;
+            const part old = hn::LoadU(tag, before + i) - mean;
+            straight = hn::MulAdd(fresh, old, straight);
+            crossed = hn::MulAdd(fresh, hn::Reverse2(tag, old), crossed);
+            energy = hn::MulAdd(fresh, fresh, energy);
         }
-        sums.real[block] = hn::GetLane(hn::SumOfLanes(tag, real));
-        sums.imag[block] = hn::GetLane(hn::SumOfLanes(tag, imag));
+        const part product = sum_of_pairs(tag, hn::OddEven(crossed - hn::Reverse2(tag, crossed),
+                                                           straight + hn::Reverse2(tag, straight)));
+        sums.real[block] = hn::GetLane(product);
+        sums.imag[block] = hn::GetLane(hn::Reverse2(tag, product));
         sums.energy[block] = hn::GetLane(hn::SumOfLanes(tag, energy));
     }
 }
@@ -64,11 +84,12 @@ void sum_blocks_by(Tag tag, const float* samples, int block_length, int blocks, 
 void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
 {
     const auto* parts = reinterpret_cast<const float*>(samples);
-    if (block_length % width == 0) // NOLINT(bugprone-branch-clone): alike on narrow targets only
+    if (2 * block_length % width == 0) // NOLINT(bugprone-branch-clone): alike on narrow targets
         sum_blocks_by(floats(), parts, block_length, blocks, sums);
     else
-        sum_blocks_by(hn::CappedTag<float, 4>(), parts, block_length, blocks, sums);
+        sum_blocks_by(hn::CappedTag<float, 8>(), parts, block_length, blocks, sums);
 }
+#endif
 
 /// The sum over the period that ends `periods_ago` periods before each block.
 HWY_API vec period_sum(const float* blocks, int periods_ago)

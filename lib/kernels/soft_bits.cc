@@ -15,59 +15,67 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::diffmimo::kernels::HWY_NAMESPACE
 {
 
-HWY_API vec unreached() { return splat(std::numeric_limits<float>::max() / 2); }
+HWY_API vec unreached() { return splat(std::numeric_limits<float>::max()); }
 
 /// One bit, from metrics that have been folded to its period. Returns the lowest sum over pairs of
 /// states with the bit 0, less that with the bit 1.
 ///
-/// Take state t of one half of the period and state u of either half. Which half their difference is
-/// in depends only on whether u < t. So one pass with running minima covers all pairs.
+/// Take state t of one half of the period and state u of either half. Which half their difference
+/// is in depends only on whether u < t. So one pass with running minima covers all pairs.
 template <bool Fold>
-HWY_INLINE vec pair_bit(const float* before, const float* now, bit_wave wave, float* folded_before, float* folded_now)
+HWY_INLINE vec pair_bit(const float* before, const float* now, bit_wave wave, float* folded_before,
+                        float* folded_now)
 {
     const int half = wave.period / 2;
-    vec low_before[2] = {unreached(), unreached()};
-    vec low_now[2] = {unreached(), unreached()};
-    vec lowest[2] = {unreached(), unreached()};
-    for (int t = 0; t < half; ++t) {
-        vec from[2];
-        vec to[2];
+    vec from[2];
+    vec to[2];
+    const auto read = [&](int t) HWY_ATTR {
         for (int h = 0; h < 2; ++h) {
-            from[h] = load(before + (t + h * half) * tile_lanes);
-            const int state = Fold ? t + h * half : (t + h * half - wave.offset) & (wave.period - 1);
-            to[h] = load(now + state * tile_lanes);
-            low_before[h] = hn::Min(low_before[h], from[h]);
+            const int state = t + h * half;
+            from[h] = load(before + state * tile_lanes);
+            to[h] =
+                load(now + (Fold ? state : (state - wave.offset) & (wave.period - 1)) * tile_lanes);
         }
-        for (int bit = 0; bit < 2; ++bit) {
-            const vec ahead = hn::Min(hn::Add(low_before[0], to[bit]), hn::Add(low_before[1], to[1 - bit]));
-            const vec behind = hn::Min(hn::Add(from[0], low_now[1 - bit]), hn::Add(from[1], low_now[bit]));
-            lowest[bit] = hn::Min(lowest[bit], hn::Min(ahead, behind));
-        }
-        for (int h = 0; h < 2; ++h)
-            low_now[h] = hn::Min(low_now[h], to[h]);
         if constexpr (Fold) {
             store(hn::Min(from[0], from[1]), folded_before + t * tile_lanes);
             store(hn::Min(to[0], to[1]), folded_now + t * tile_lanes);
         }
+    };
+    read(0);
+    vec low_before[2] = {from[0], from[1]};
+    vec low_now[2] = {to[0], to[1]};
+    vec lowest[2] = {hn::Min(from[0] + to[0], from[1] + to[1]),
+                     hn::Min(from[0] + to[1], from[1] + to[0])};
+    for (int t = 1; t < half; ++t) {
+        read(t);
+        for (int h = 0; h < 2; ++h)
+            low_before[h] = hn::Min(low_before[h], from[h]);
+        for (int bit = 0; bit < 2; ++bit) {
+            const vec ahead = hn::Min(low_before[0] + to[bit], low_before[1] + to[1 - bit]);
+            const vec behind = hn::Min(from[0] + low_now[1 - bit], from[1] + low_now[bit]);
+            lowest[bit] = hn::Min(lowest[bit], hn::Min(ahead, behind));
+        }
+        for (int h = 0; h < 2; ++h)
+            low_now[h] = hn::Min(low_now[h], to[h]);
     }
     return hn::Sub(lowest[0], lowest[1]);
 }
 
 void pair_bits(const planes& previous, const planes& current, const std::vector<bit_wave>& waves,
-               const float* scale, planes& scratch, planes& bits)
+               const float* scale, planes& scratch, planes& bits, lane_part part)
 {
     const int order = current.count();
-    float* folded_before = scratch.tile(0);
+    float* folded_before = scratch.tile(part.index);
     float* folded_now = folded_before + order / 2 * tile_lanes;
-    for (int lane = 0; lane < current.lanes(); lane += width) {
+    for (int lane = part.first, end = part.end(current.lanes()); lane < end; lane += width) {
         const float* before = lanes_of(previous, lane);
         const float* now = lanes_of(current, lane);
-        
+
         const vec weight = load(scale + lane);
         int period = order;
         for (size_t bit = 0; bit < waves.size(); ++bit) {
             const bit_wave wave = waves[bit];
- float* out = &bits.at(wave.plane, lane);
+            float* out = &bits.at(wave.plane, lane);
             for (; period > wave.period; period /= 2, before = folded_before, now = folded_now) {
                 for (int at = 0, half = period / 2 * tile_lanes; at < half; at += tile_lanes) {
                     store(hn::Min(load(before + at), load(before + at + half)), folded_before + at);
@@ -76,7 +84,8 @@ void pair_bits(const planes& previous, const planes& current, const std::vector<
             }
             // Folding on the way is free, if no later bit has the same period.
             if (wave.offset == 0 && (bit + 1 == waves.size() || waves[bit + 1].period < period)) {
-                store(hn::Mul(weight, pair_bit<true>(before, now, wave, folded_before, folded_now)), out);
+                store(hn::Mul(weight, pair_bit<true>(before, now, wave, folded_before, folded_now)),
+                      out);
                 period /= 2;
                 before = folded_before;
                 now = folded_now;
@@ -124,7 +133,8 @@ void write_by_lane(const planes& values, int lanes, float* out)
     int lane = 0;
     for (; count == 4 && lane + width <= lanes; lane += width) {
         const float* in = lanes_of(values, lane);
-        hn::StoreInterleaved4(load(in), load(in + tile_lanes), load(in + 2 * tile_lanes), load(in + 3 * tile_lanes), floats(), out + 4 * lane);
+        hn::StoreInterleaved4(load(in), load(in + tile_lanes), load(in + 2 * tile_lanes),
+                              load(in + 3 * tile_lanes), floats(), out + 4 * lane);
     }
     for (; lane < lanes; ++lane) {
         const float* in = lanes_of(values, lane);
@@ -145,9 +155,9 @@ HWY_EXPORT(write_by_lane);
 HWY_EXPORT(max_log_bits);
 
 void pair_bits(const planes& previous, const planes& current, const std::vector<bit_wave>& waves,
-               const float* scale, planes& scratch, planes& bits)
+               const float* scale, planes& scratch, planes& bits, lane_part part)
 {
-    HWY_DYNAMIC_DISPATCH(pair_bits)(previous, current, waves, scale, scratch, bits);
+    HWY_DYNAMIC_DISPATCH(pair_bits)(previous, current, waves, scale, scratch, bits, part);
 }
 
 void write_by_lane(const planes& values, int lanes, float* out)

@@ -15,13 +15,13 @@ namespace gr::diffmimo::kernels
 struct bit_wave {
     int period = 2;
     int offset = 0;
- int plane = 0; ///< of the bits
+    int plane = 0; ///< of the bits
 };
 
 /// As max_log_bits(), for the metrics min over i of previous[i] + current[i + w], at a cost that is
 /// linear in the order. The waves' periods do not rise. `scratch` has as many planes as the order.
 void pair_bits(const planes& previous, const planes& current, const std::vector<bit_wave>& waves,
-               const float* scale, planes& scratch, planes& bits);
+               const float* scale, planes& scratch, planes& bits, lane_part part = {});
 
 /// bits[b] = scale * (lowest metric with bit b of the label 0 - lowest with it 1), b = 0 being the
 /// most significant. `word_of_label` lists the words in label order.

@@ -21,11 +21,14 @@ void load_slot(const cfloat* carriers, int count, const lane_matrix* turn, int r
                lane_matrix& received)
 {
     const int plane = received.real_plane(row, column);
-    const auto put = [&](int lane, cvec y) HWY_ATTR {
+    const int stride = received.count();
+    float* first = received.tile(0);
+    const float* turns = turn != nullptr ? turn->tile(0) : nullptr;
+    const auto put = [=](int lane, cvec y) HWY_ATTR {
         y = sanitised(y);
-        if (turn != nullptr)
-            y = times(y, load_planes(lanes_of(*turn, lane), 0));
-        store_planes(y, &received.at(0, lane), plane);
+        if (turns != nullptr)
+            y = times(y, load_planes(turns + lane_offset(lane, 2), 0));
+        store_planes(y, first + lane_offset(lane, stride), plane);
     };
     int lane = 0;
     for (; lane + width <= count; lane += width)
@@ -89,26 +92,31 @@ void search_lanes(const float* estimate, const float* received, int rx_antennas,
 }
 
 void search_words(const lane_matrix& estimate, const lane_matrix& received, const word_table& table,
-                  planes& metrics, int32_t* best)
+                  planes& metrics, int32_t* best, lane_part part)
 {
     const int rx_antennas = estimate.rows();
     const auto search = rx_antennas % 4 == 0   ? search_lanes<4>
                         : rx_antennas % 3 == 0 ? search_lanes<3>
                         : rx_antennas % 2 == 0 ? search_lanes<2>
                                                : search_lanes<1>;
-    for (int lane = 0; lane < estimate.lanes(); lane += width)
-        search(lanes_of(estimate, lane), lanes_of(received, lane), rx_antennas, table, &metrics.at(0, lane), best + lane);
+    for (int lane = part.first, end = part.end(estimate.lanes()); lane < end; lane += width)
+        search(lanes_of(estimate, lane), lanes_of(received, lane), rx_antennas, table,
+               &metrics.at(0, lane), best + lane);
 }
 
-void fit_word(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
-              word_fit& fit)
+/// `Size` is the number of antennas at both ends if a word has one slot, or 0 for any shape.
+template <int Size>
+void fit_lanes(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
+               word_fit& fit, lane_part part)
 {
-    const int rx_antennas = estimate.rows();
-    const int tx_antennas = estimate.columns();
-    const int slots = word.columns();
-    for (int lane = 0; lane < estimate.lanes(); lane += width) {
+    const int rx_antennas = Size > 0 ? Size : estimate.rows();
+    const int tx_antennas = Size > 0 ? Size : estimate.columns();
+    const int slots = Size > 0 ? 1 : word.columns();
+    for (int lane = part.first, end = part.end(estimate.lanes()); lane < end; lane += width) {
         const float* g = lanes_of(estimate, lane);
         const float* s = lanes_of(word, lane);
+        const float* heard = lanes_of(received, lane);
+        float* residual = &fit.residual.at(0, lane);
         vec residual_energy = zero();
         vec predicted_energy = zero();
         vec quadrature = zero();
@@ -120,9 +128,9 @@ void fit_word(const lane_matrix& estimate, const lane_matrix& received, const la
                                              load_planes(s, 2 * (t * tx_antennas + m)));
                 }
                 const int plane = 2 * (t * rx_antennas + n);
-                const cvec y = load_planes(lanes_of(received, lane), plane);
+                const cvec y = load_planes(heard, plane);
                 const cvec rest = minus(y, predicted);
-                store_planes(rest, &fit.residual.at(0, lane), plane);
+                store_planes(rest, residual, plane);
                 residual_energy = plus_norm(residual_energy, rest);
                 predicted_energy = plus_norm(predicted_energy, predicted);
                 quadrature = hn::Add(quadrature, times(y, conjugate(predicted)).im);
@@ -134,13 +142,14 @@ void fit_word(const lane_matrix& estimate, const lane_matrix& received, const la
     }
 }
 
-void update_estimate(const lane_matrix& residual, const lane_matrix& word, const float* gain,
-                     lane_matrix& estimate)
+template <int Size>
+void update_lanes(const lane_matrix& residual, const lane_matrix& word, const float* gain,
+                  lane_matrix& estimate, lane_part part)
 {
-    const int rx_antennas = estimate.rows();
-    const int tx_antennas = estimate.columns();
-    const int slots = word.columns();
-    for (int lane = 0; lane < estimate.lanes(); lane += width) {
+    const int rx_antennas = Size > 0 ? Size : estimate.rows();
+    const int tx_antennas = Size > 0 ? Size : estimate.columns();
+    const int slots = Size > 0 ? 1 : word.columns();
+    for (int lane = part.first, end = part.end(estimate.lanes()); lane < end; lane += width) {
         float* g = &estimate.at(0, lane);
         const float* d = lanes_of(residual, lane);
         const float* s = lanes_of(word, lane);
@@ -157,6 +166,29 @@ void update_estimate(const lane_matrix& residual, const lane_matrix& word, const
             }
         }
     }
+}
+
+HWY_API int square_size(const lane_matrix& estimate, const lane_matrix& word)
+{
+    return word.columns() == 1 && estimate.rows() == estimate.columns() ? estimate.rows() : 0;
+}
+
+void fit_word(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
+              word_fit& fit, lane_part part)
+{
+    const int size = square_size(estimate, word);
+    (size == 2   ? fit_lanes<2>
+     : size == 4 ? fit_lanes<4>
+                 : fit_lanes<0>)(estimate, received, word, fit, part);
+}
+
+void update_estimate(const lane_matrix& residual, const lane_matrix& word, const float* gain,
+                     lane_matrix& estimate, lane_part part)
+{
+    const int size = square_size(estimate, word);
+    (size == 2   ? update_lanes<2>
+     : size == 4 ? update_lanes<4>
+                 : update_lanes<0>)(residual, word, gain, estimate, part);
 }
 
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
@@ -184,21 +216,21 @@ void make_turn(float phase, float slope, const float* position, lane_matrix& tur
 }
 
 void search_words(const lane_matrix& estimate, const lane_matrix& received, const word_table& table,
-                  planes& metrics, int32_t* best)
+                  planes& metrics, int32_t* best, lane_part part)
 {
-    HWY_DYNAMIC_DISPATCH(search_words)(estimate, received, table, metrics, best);
+    HWY_DYNAMIC_DISPATCH(search_words)(estimate, received, table, metrics, best, part);
 }
 
 void fit_word(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
-              word_fit& fit)
+              word_fit& fit, lane_part part)
 {
-    HWY_DYNAMIC_DISPATCH(fit_word)(estimate, received, word, fit);
+    HWY_DYNAMIC_DISPATCH(fit_word)(estimate, received, word, fit, part);
 }
 
 void update_estimate(const lane_matrix& residual, const lane_matrix& word, const float* gain,
-                     lane_matrix& estimate)
+                     lane_matrix& estimate, lane_part part)
 {
-    HWY_DYNAMIC_DISPATCH(update_estimate)(residual, word, gain, estimate);
+    HWY_DYNAMIC_DISPATCH(update_estimate)(residual, word, gain, estimate, part);
 }
 
 } // namespace gr::diffmimo::kernels

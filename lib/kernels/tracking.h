@@ -20,7 +20,7 @@ void make_turn(float phase, float slope, const float* position, lane_matrix& tur
 
 /// metrics[w] = |Y - G S_w|^2 for every word of the table; `best` is the first w that is lowest.
 void search_words(const lane_matrix& estimate, const lane_matrix& received, const word_table& table,
-                  planes& metrics, int32_t* best);
+                  planes& metrics, int32_t* best, lane_part part = {});
 
 /// What is left of a received word once the decision is taken out.
 struct word_fit {
@@ -36,10 +36,10 @@ struct word_fit {
 };
 
 void fit_word(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
-              word_fit& fit);
+              word_fit& fit, lane_part part = {});
 
 /// G += gain D S^H.
 void update_estimate(const lane_matrix& residual, const lane_matrix& word, const float* gain,
-                     lane_matrix& estimate);
+                     lane_matrix& estimate, lane_part part = {});
 
 } // namespace gr::diffmimo::kernels

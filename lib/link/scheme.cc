@@ -2,6 +2,7 @@
 #include "link/scheme.h"
 
 #include "detect/alpha_rule.h"
+#include "detect/lane_team.h"
 #include "link/uplink_round.h"
 #include "text/spec.h"
 
@@ -111,11 +112,14 @@ payload_codec scheme::codec() const
                                 : payload_codec(width(), 1);
 }
 
-std::unique_ptr<word_detector> scheme::detector(const std::string& alpha) const
+std::unique_ptr<word_detector> scheme::detector(const std::string& alpha, bool threaded) const
 {
     require_one_user();
-    return make_detector(settings.detector,
-                         {book, format.frame(), settings.rx_antennas, format.map().bins(), alpha});
+    detector_setup setup{book, format.frame(), settings.rx_antennas, format.map().bins(), alpha};
+    const double products = double(carriers()) * book.slots() * settings.rx_antennas *
+                            (2.0 * settings.tx_antennas + (book.rounds ? 0 : book.size()));
+    setup.threads = threaded ? threads_for(products) : 1;
+    return make_detector(settings.detector, setup);
 }
 
 int64_t scheme::samples(const packet_info& packet) const

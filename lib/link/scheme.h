@@ -43,7 +43,7 @@ struct scheme {
     void require_one_user() const;
 
     /// The detector reads this scheme's tables for as long as it lives.
-    std::unique_ptr<word_detector> detector(const std::string& alpha) const;
+    std::unique_ptr<word_detector> detector(const std::string& alpha, bool threaded = false) const;
 
     /// Refuses what only the simulator can do.
     void require_air_format() const;

@@ -2,15 +2,28 @@
 #include "ofdm/modulator.h"
 
 #include "kernels/samples.h"
+#include "kernels/tones.h"
 
 namespace gr::diffmimo
 {
 
 modulator::modulator(const burst_format& format)
-    : d_format(format), d_amplitude(format.carrier_amplitude()), d_fft(format.map().fft(), fft::direction::inverse),
+    : d_format(format), d_amplitude(format.carrier_amplitude()),
+      d_fft(format.map().fft(), fft::direction::inverse),
       d_lead(size_t(format.lead_slots()) * format.map().carriers()),
       d_share(format.map().carriers())
 {
+    constexpr int most_samples = 1 << 14;
+    const carrier_map& map = format.map();
+    if (map.carriers() * map.slot_samples() > most_samples)
+        return;
+    for (int k = 0; k < map.carriers(); ++k) {
+        for (const cfloat turn : {cfloat(1), cfloat(0, 1)}) {
+            for (int64_t t = -map.cp(); t < map.fft(); ++t)
+                d_tones.push_back(d_amplitude * turn * map.chirp()[k] *
+                                  map.root(map.bins()[k] * t));
+        }
+    }
 }
 
 void modulator::write_lead(const burst_header& header, cfloat* const* antennas)
@@ -30,10 +43,21 @@ void modulator::write_lead(const burst_header& header, cfloat* const* antennas)
 
 void modulator::write_slot(const cfloat* carriers, cfloat* samples)
 {
+    // With fewer antennas than this, each nearly always has many carriers.
+    constexpr int least_antennas = 8;
+    const carrier_map& map = d_format.map();
+    if (d_format.tx_antennas() < least_antennas ||
+        !kernels::add_tones(carriers, map.carriers(), d_tones.empty() ? nullptr : d_tones.data(),
+                            map.slot_samples(), samples))
+        write_by_fft(carriers, samples);
+}
+
+void modulator::write_by_fft(const cfloat* carriers, cfloat* samples)
+{
     const carrier_map& map = d_format.map();
     const int lower = map.lower_carriers();
     const cfloat* chirp = map.chirp().data();
-    
+
     kernels::mix(carriers, 0, chirp, d_amplitude, lower, d_fft.input() + map.fft() - lower);
     kernels::mix(carriers + lower, 0, chirp + lower, d_amplitude, map.carriers() - lower,
                  d_fft.input() + 1);

@@ -20,12 +20,16 @@ public:
     /// Writes one slot of one antenna, prefix included.
     void write_slot(const cfloat* carriers, cfloat* samples);
 
+    /// The same without the short cut for an antenna that has few carriers or none.
+    void write_by_fft(const cfloat* carriers, cfloat* samples);
+
 private:
     const burst_format& d_format;
     float d_amplitude;
- fft d_fft;
+    fft d_fft;
     std::vector<cfloat> d_lead;
     std::vector<cfloat> d_share;
+    aligned_vector<cfloat> d_tones; ///< empty if they would not stay in the cache
 };
 
 } // namespace gr::diffmimo

@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One frame of random words on every carrier, with ideal timing and known noise variance.
-#include "kernels/traces.h"
 #include "sim/meters.h"
 #include "sim/slot_channel.h"
 
@@ -30,8 +29,9 @@ std::unique_ptr<word_detector> detector_for(const simulator::plan& plan)
         bins.resize(plan.lanes);
         std::iota(bins.begin(), bins.end(), -plan.lanes / 2);
     }
-    return make_detector(link.settings.detector, {link.book, plan.frame, link.settings.rx_antennas,
-                                                  bins, link.settings.alpha, false});
+    return make_detector(link.settings.detector,
+                         {link.book, plan.frame, link.settings.rx_antennas, bins,
+                          link.settings.alpha, false, !plan.wanted.tracking});
 }
 
 class word_trial : public trial
@@ -41,7 +41,7 @@ public:
         : d_plan(plan), d_book(plan.link().book), d_lanes(plan.lanes), d_encoder(d_book, d_lanes),
           d_sent(plan.channel.shape.tx, d_lanes * d_book.slots()),
           d_received(plan.channel.shape.rx, d_lanes), d_labels(d_lanes),
-          d_waiting(kernels::max_window, d_labels), d_decided(d_lanes), d_previous(d_lanes),
+          d_waiting(most_held_words, d_labels), d_decided(d_lanes), d_previous(d_lanes),
           d_bit_errors(d_lanes), d_word_errors(d_lanes), d_bits(d_book.packing.width(d_lanes)),
           d_decided_bits(d_bits)
     {

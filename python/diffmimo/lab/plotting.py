@@ -149,6 +149,6 @@ def plot_constellation(points: Sequence[complex], title: str) -> Any:
     reach = 1.1 * max(abs(point) for point in shown)
     axes.set(xlabel="In phase", ylabel="Quadrature", xlim=(-reach, reach), ylim=(-reach, reach),
              aspect="equal", axisbelow=True)
-    axes.set_title(literal(title), fontsize=9)
+    axes.set_title(literal(title), fontsize=9, wrap=True)
     axes.grid(color="0.88", linewidth=0.6)
     return figure
