@@ -27,8 +27,8 @@ constexpr int span = int(hn::MaxLanes(octets()));
 constexpr int vectors = states / span;
 
 struct alignas(states) trellis_table {
-    /// For each replaced bit and state, A + 2 B on the branch from itself, xor the middle index. The
-    /// partner's branch has the opposite outputs.
+    /// For each replaced bit and state, A + 2 B on the branch from itself, xor the middle index.
+    /// The partner's branch has the opposite outputs.
     uint8_t outputs[6][4][states] = {};
     uint8_t partners[4][states] = {};
 
@@ -42,7 +42,8 @@ struct alignas(states) trellis_table {
                     if (((state >> ((bit + age) % 6)) & 1) != 0)
                         pair ^= ((generator_a >> age) & 1) + 2 * ((generator_b >> age) & 1);
                 }
-                for (unsigned change = 0; change < 4; ++change) outputs[bit][change][state] = uint8_t(pair ^ change);
+                for (unsigned change = 0; change < 4; ++change)
+                    outputs[bit][change][state] = uint8_t(pair ^ change);
                 if (bit < 4)
                     partners[bit][state] = uint8_t((state ^ (1 << bit)) % 16);
             }
@@ -88,8 +89,9 @@ HWY_INLINE void advance(metrics* path, uint32_t costs, uint64_t* stayed)
     HWY_UNROLL(64)
     for (int v = 0; v < vectors; ++v) {
         // The code is linear, so all vectors draw on the same four look-ups.
- const int change = trellis.outputs[Bit][0][v * span];
- const metrics own = hn::SaturatedAdd(path[v], branch_costs(costs, trellis.outputs[Bit][change]));
+        const int change = trellis.outputs[Bit][0][v * span];
+        const metrics own =
+            hn::SaturatedAdd(path[v], branch_costs(costs, trellis.outputs[Bit][change]));
         const metrics other =
             hn::SaturatedAdd(across<Bit>(path[v ^ ((1 << Bit) / span)]),
                              branch_costs(costs, trellis.outputs[Bit][change ^ 3]));
@@ -105,6 +107,16 @@ HWY_INLINE void advance(metrics* path, uint32_t costs, uint64_t* stayed)
     HWY_UNROLL(64)
     for (int v = 0; v < vectors; ++v)
         path[v] = next[v];
+}
+
+HWY_INLINE void six_steps(metrics* path, const int32_t* costs, uint64_t* stayed)
+{
+    advance<5>(path, costs[0], stayed);
+    advance<4>(path, costs[1], stayed + 1);
+    advance<3>(path, costs[2], stayed + 2);
+    advance<2>(path, costs[3], stayed + 3);
+    advance<1>(path, costs[4], stayed + 4);
+    advance<0>(path, costs[5], stayed + 5);
 }
 
 HWY_API metrics lowest_of(const metrics* path)
@@ -149,54 +161,61 @@ void run_forward(const int8_t* soft, size_t steps, uint64_t* stayed)
     for (int v = 0; v < vectors; ++v)
         path[v] = hn::Load(octets(), start + v * span);
 
-    // The lowest metric is taken off six steps after it was found, so that no step waits for it.
-    metrics lowest = hn::Zero(octets());
     int32_t costs[viterbi_run];
     for (size_t first = 0; first < steps; first += viterbi_run) {
         find_costs(soft + 2 * first, costs);
-        for (size_t step = 0; step < viterbi_run; step += 6, stayed += 6) {
-            advance<5>(path, costs[step], stayed);
-            advance<4>(path, costs[step + 1], stayed + 1);
-            advance<3>(path, costs[step + 2], stayed + 2);
-            advance<2>(path, costs[step + 3], stayed + 3);
-            advance<1>(path, costs[step + 4], stayed + 4);
-            advance<0>(path, costs[step + 5], stayed + 5);
+        for (size_t step = 0; step < viterbi_run; step += 12) {
+            // The lowest metric is taken off six steps after it was found, so that no step waits.
+            six_steps(path, costs + step, stayed);
+            const metrics lowest = lowest_of(path);
+            six_steps(path, costs + step + 6, stayed + 6);
             for (metrics& some : path)
                 some = hn::SaturatedSub(some, lowest);
-            lowest = lowest_of(path);
+            stayed += 12;
         }
     }
 }
 
-/// Goes back over 24 steps, and writes their three bytes.
-HWY_API uint64_t trace_bytes(const uint64_t* stayed, uint64_t state, uint8_t* bytes)
+/// Takes `Paths` paths, which are `apart` groups of 24 steps apart, back over one group each, and
+/// writes the groups' three bytes.
+template <int Paths>
+HWY_INLINE void trace_group(const uint64_t* stayed, size_t apart, uint64_t* state, uint8_t* bytes)
 {
-    uint64_t bits = 0;
+    uint64_t bits[Paths] = {};
     HWY_UNROLL(24)
     for (int back = 0; back < 24; ++back) {
-        if (back % 6 == 0)
-            bits |= state << back;
-        state ^= ((~stayed[23 - back] >> state) & 1) << (back % 6);
+        HWY_UNROLL(4)
+        for (int i = 0; i < Paths; ++i) {
+            if (back % 6 == 0)
+                bits[i] |= state[i] << back;
+            state[i] ^= ~(stayed[24 * apart * i + 23 - back] >> state[i] << (back % 6)) &
+                        (1U << (back % 6));
+        }
     }
-    bytes[0] = uint8_t(bits >> 16);
-    bytes[1] = uint8_t(bits >> 8);
-    bytes[2] = uint8_t(bits);
-    return state;
+    for (int i = 0; i < Paths; ++i, bytes += 3 * apart) {
+        bytes[0] = uint8_t(bits[i] >> 16);
+        bytes[1] = uint8_t(bits[i] >> 8);
+        bytes[2] = uint8_t(bits[i]);
+    }
 }
 
-/// Each step back waits for the one before, so the two halves are traced at once. The first half
-/// starts from a guess. The true path then goes on into it until the two meet, which is soon.
+/// Each step back waits for the one before, so four quarters are traced at once, three of them from
+/// a guess. The true path then goes on into each of those until the two meet, which is soon.
 void trace_back(const uint64_t* stayed, size_t groups, uint8_t* bytes)
 {
-    const size_t half = groups / 2;
-    uint64_t state = 0;
-    uint64_t guess = 0;
-    for (size_t group = half; group-- > 0;) {
-        state = trace_bytes(stayed + 24 * (half + group), state, bytes + 3 * (half + group));
-        guess = trace_bytes(stayed + 24 * group, guess, bytes + 3 * group);
+    const size_t quarter = groups / 4;
+    uint64_t starts[4] = {};
+    for (size_t group = quarter; group-- > 0;)
+        trace_group<4>(stayed + 24 * group, quarter, starts, bytes + 3 * group);
+    uint64_t state = starts[3];
+    for (size_t part = 3; part-- > 0;) {
+        size_t left = quarter;
+        for (; left > 0 && state != bytes[3 * (part * quarter + left) - 1] % states; --left) {
+            const size_t group = part * quarter + left - 1;
+            trace_group<1>(stayed + 24 * group, 0, &state, bytes + 3 * group);
+        }
+        state = left > 0 ? starts[part] : state;
     }
-    for (size_t group = half; group-- > 0 && state != bytes[3 * group + 2] % states;)
-        state = trace_bytes(stayed + 24 * group, state, bytes + 3 * group);
 }
 
 void viterbi(const int8_t* soft, size_t steps, uint64_t* decisions, uint8_t* bytes)
