@@ -86,10 +86,11 @@ protected:
                 detector->start_burst(link.format.words(packet), front.burst().noise_variance);
             } else if (event == demodulator::event::slot) {
                 front.read_slot(&carriers);
-                if (detector->add_slot(&carriers) == 0)
-                    continue;
-                soft.resize(soft.size() + link.width());
-                detector->read_soft_bits(&soft[soft.size() - link.width()]);
+                for (int words = detector->add_slot(&carriers); words > 0; --words) {
+                    soft.resize(soft.size() + link.width());
+                    detector->read_soft_bits(&soft[soft.size() - link.width()]);
+                    detector->next_word();
+                }
                 if (int64_t(soft.size()) != codec.air_bits(packet))
                     continue;
                 if (const uint8_t* bytes = codec.decode(packet, soft.data()))
@@ -170,6 +171,27 @@ TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
     EXPECT_LT(candidates([](int t) { return cfloat(std::polar(1.0, 0.37 * t)); }), traffic);
     EXPECT_LT(candidates([&](int /*t*/) { return complex_normal(); }), traffic);
     EXPECT_LT(candidates([&](int /*t*/) { return complex_normal() + 100.0F; }), traffic);
+}
+
+TEST_P(bursts, a_slot_with_few_carriers_is_what_the_fft_would_make)
+{
+    link_settings settings = preset("64x4");
+    for (const int carriers : {8, 33, 52}) {
+        settings.carriers = carriers;
+        const scheme link(settings);
+        modulator ofdm(link.format);
+        for (int trial = 0; trial < 100; ++trial) {
+            samples values(carriers);
+            for (int tone = 0; tone < trial % 5; ++tone)
+                values[below(carriers)] = trial % 2 == 0 ? complex_normal() : cfloat(0, 30);
+            samples direct(80, 1);
+            samples transformed(80);
+            ofdm.write_slot(values.data(), direct.data());
+            ofdm.write_by_fft(values.data(), transformed.data());
+            for (size_t t = 0; t < direct.size(); ++t)
+                ASSERT_LT(std::abs(direct[t] - transformed[t]), 1e-5) << carriers << " " << trial;
+        }
+    }
 }
 
 ON_EVERY_TARGET(bursts);

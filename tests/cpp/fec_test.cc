@@ -77,6 +77,32 @@ TEST_P(viterbi, path_metrics_never_overflow)
     EXPECT_EQ(decoded, message);
 }
 
+/// On noise alone the survivors merge slowly, which tests the joins of the traceback.
+TEST_P(viterbi, a_long_path_is_as_likely_as_that_of_a_plain_search)
+{
+    const fec_kind& kind = fec_kinds()[fec_number("1/2")];
+    for (const int bytes : {5, 12, 23, 50, 400}) {
+        std::vector<int8_t> soft(kind.coded_bits(8 * int64_t{bytes}));
+        std::generate(soft.begin(), soft.end(), [&] { return int8_t(below(25) - 12); });
+        std::vector<int> best(64, -1'000'000);
+        best[0] = 0;
+        for (size_t step = 0; step < soft.size(); step += 2) {
+            std::vector<int> next(64, -1'000'000);
+            for (unsigned history = 0; history < 128; ++history) {
+                const int gain = soft[step] * __builtin_parity(history & 0x6d) +
+                                 soft[step + 1] * __builtin_parity(history & 0x4f);
+                next[history % 64] = std::max(next[history % 64], best[history / 2] + gain);
+            }
+            best = next;
+        }
+        std::vector<uint8_t> decoded(bytes);
+        fec_decoder().decode(kind, soft.data(), 8 * int64_t{bytes}, decoded.data());
+        const auto coded = encoded(kind, decoded);
+        EXPECT_EQ(std::inner_product(coded.begin(), coded.end(), soft.begin(), 0), best[0])
+            << bytes;
+    }
+}
+
 ON_EVERY_TARGET(viterbi);
 
 } // namespace

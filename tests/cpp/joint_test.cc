@@ -157,6 +157,33 @@ TEST_P(joint, slipped_carriers_are_doubted_and_come_back_within_six_words)
     }
 }
 
+TEST_P(joint, any_number_of_threads_gives_the_same_soft_bits)
+{
+    for (const char* code : {"duc:L=64", "adsm:L=4", "ostbc:L=2"}) {
+        const scheme link(four_by_four(code, 1));
+        const auto slots = complex_normals(size_t{40} * carriers);
+        const auto soft_bits = [&](int threads) {
+            detector_setup setup{link.book, link.format.frame(), 4, link.format.map().bins(),
+                                 "adaptive"};
+            setup.threads = threads;
+            const auto detector = make_detector("joint", setup);
+            detector->start_burst(30, 1);
+            std::vector<float> bits;
+            for (const cfloat* slot = slots.data(); bits.size() < size_t{30} * link.width();
+                 slot += carriers) {
+                const std::array antennas{slot, slot + 1, slot + 2, slot + 3};
+                for (int ready = detector->add_slot(antennas.data()); ready > 0; --ready) {
+                    bits.resize(bits.size() + link.width());
+                    detector->read_soft_bits(&bits[bits.size() - link.width()]);
+                    detector->next_word();
+                }
+            }
+            return bits;
+        };
+        EXPECT_EQ(soft_bits(1), soft_bits(3)) << code;
+    }
+}
+
 ON_EVERY_TARGET(joint);
 
 } // namespace

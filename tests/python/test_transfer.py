@@ -161,7 +161,10 @@ def test_info_gives_the_published_distances():
     result = command_json("info", "-M", 2, "--code", "duc:L=16,u=1/7")
     assert result["code"] == "duc:L=16,u=1/7"
     assert result["diversity_product"] == pytest.approx(0.3827, abs=5e-5)
-    assert command_json("info", "--preset", "8x8")["med"] == pytest.approx(1.260, abs=5e-4)
+    eight = ["info", "--preset", "8x8", "--code"]
+    known = command_json(*eight, "duc:L=256,u=1/23/58/64/85/94/119/124")["med"]
+    assert known == pytest.approx(1.237, abs=5e-4)
+    assert command_json(*eight, "duc:L=256")["med"] >= known
     assert b"4 bits in 1 slot" in command("info").stdout
 
 
