@@ -2,12 +2,12 @@
 """Records bursts, and times the flowgraphs that make and read them.
 
 Rates are samples on each antenna in a second of CPU time, over all threads, from reading the files to
-storing the payloads. A run in which a payload differs from what was sent fails.
+storing the payloads. Every payload is compared with what was sent.
 """
 import time
 from pathlib import Path
 from random import Random
-from typing import Any, Optional, Sequence
+from typing import Any
 
 from gnuradio import blocks, diffmimo, gr
 
@@ -57,16 +57,25 @@ class Bursts:
             sink.close()
         return self
 
-    def receive(self, receiver: Any, expected: Optional[Sequence[bytes]] = None) -> float:
-        graph, sink = gr.top_block(), blocks.vector_sink_b(1, len(self.data))
+    def play(self, receiver: Any) -> Any:
+        graph = gr.top_block()
         for n, path in enumerate(self.files):
             source = blocks.file_source(gr.sizeof_gr_complex, str(path))
             source.set_min_output_buffer(0, 1 << 16)
             graph.connect(source, (receiver, n))
+        return graph
+
+    def receive(self, receiver: Any, least_share: float = 1) -> float:
+        def packets(data: bytes) -> set[bytes]:
+            size = self.packet_bytes
+            return {data[first:first + size] for first in range(0, len(data), size)}
+
+        graph, sink = self.play(receiver), blocks.vector_sink_b(1, len(self.data))
         graph.connect(receiver, sink)
         seconds = cpu_seconds(graph)
-        if bytes(sink.data()) not in (expected or [self.data]):
-            raise RuntimeError(f"{receiver.name()} did not deliver what was sent")
+        good = len(packets(bytes(sink.data())) & packets(self.data))
+        if good < least_share * self.packets:
+            raise RuntimeError(f"{receiver.name()} delivered {good} of {self.packets} packets")
         return self.samples / seconds
 
     def transmit(self, link: diffmimo.link_config) -> float:

@@ -85,7 +85,8 @@ def holds(preset: str, rate: float) -> bool:
     if not done.stdout:
         raise RuntimeError(done.stderr.decode())
     found = json.loads(done.stdout)
-    return bool(found["packets_ok"] == packets
+    kept_pace = found["samples"] / rate > 0.85 * found["seconds"]
+    return bool(found["packets_ok"] == packets and kept_pace
                 and not (found["overflows"] or found["underflows"] or found["late_bursts"]))
 
 

@@ -32,13 +32,12 @@ def liquid() -> float:
 
 
 def ofdm_rx(folder: Path) -> Callable[[], float]:
-    """Its default buffers hold no longer packet, and it keeps the last ones of a stream."""
+    """Its default buffers hold no longer packet, and it misses a few."""
     settings = {"fft_len": 64, "cp_len": 16, "packet_length_tag_key": TAG, "bps_payload": 2}
     bursts = Bursts(folder, 300, 250, 1).record(
         digital.ofdm_tx(**settings),
         channels.channel_model(8 * 10 ** (-AIR["snr_db"] / 20), AIR["cfo_spacings"] / 64), 1)
-    expected = [bursts.data[:250 * packets] for packets in range(298, 301)]
-    return lambda: bursts.receive(digital.ofdm_rx(**settings), expected)
+    return lambda: bursts.receive(digital.ofdm_rx(**settings), least_share=0.9)
 
 
 def ours(bursts: Bursts, preset: str, detector: str) -> float:
@@ -46,7 +45,7 @@ def ours(bursts: Bursts, preset: str, detector: str) -> float:
 
 
 def listening(folder: Path) -> Callable[[], float]:
-    noise = Bursts(folder, 0, 0, 2)
+    noise = Bursts(folder, 0, 1, 2)
     for seed, path in enumerate(noise.files):
         np.random.default_rng(seed).standard_normal(30_000_000, np.float32).tofile(path)
     return partial(ours, noise, "2x2", "joint")

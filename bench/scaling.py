@@ -2,7 +2,6 @@
 """Time and memory of whole flowgraphs as one size grows. Each case runs in a fresh process."""
 import multiprocessing
 import os
-import resource
 import tempfile
 import time
 from pathlib import Path
@@ -10,7 +9,7 @@ from typing import Any, Callable
 
 from gnuradio import diffmimo
 
-from flowgraphs import TAG, Bursts, record
+from flowgraphs import TAG, Bursts, cpu_seconds, record
 
 CASES: list[tuple[str, dict[str, Any], int]] = [
     *((f"M = {tx}", {"preset": "64x4", "tx_antennas": tx}, 1280 // tx) for tx in (4, 16, 64, 256)),
@@ -35,11 +34,19 @@ def record_case(folder: Path, settings: dict[str, Any], packets: int) -> Bursts:
 def one_end(bursts: Bursts, settings: dict[str, Any], receives: bool) -> tuple[float, float]:
     """Nanoseconds a sample in the best of three runs, and the megabytes that they added."""
     def peak() -> float:
-        return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        status = Path("/proc/self/status").read_text()
+        return int(status.partition("VmHWM:")[2].split()[0]) / 1024
+
+    def receive() -> float:
+        """Payloads are checked by their CRC alone, as keeping them would count as memory."""
+        receiver = diffmimo.receiver(link)
+        seconds = cpu_seconds(bursts.play(receiver))
+        if receiver.stats()["packets_ok"] < bursts.packets:
+            raise RuntimeError(f"packets were lost with {settings}")
+        return bursts.samples / seconds
 
     before, link = peak(), diffmimo.link_config(**settings)
-    rates = [bursts.receive(diffmimo.receiver(link, TAG)) if receives else bursts.transmit(link)
-             for _ in range(3)]
+    rates = [receive() if receives else bursts.transmit(link) for _ in range(3)]
     return 1e9 / max(rates), peak() - before
 
 
@@ -58,7 +65,7 @@ def run() -> bool:
             ends = [in_fresh_process(one_end, bursts, settings, end) for end in (False, True)]
         print(f"{name:26}" + "".join(f"{ns:15.0f}{mb:7.0f}" for ns, mb in ends), flush=True)
     with tempfile.TemporaryDirectory() as folder:
-        bursts = record(Path(folder) / "air", diffmimo.link_config(**WIDE), 4, 30_000)
+        bursts = record(Path(folder) / "air", diffmimo.link_config(**WIDE), 12, 30_000)
         one, two = (min(in_fresh_process(wall_seconds, bursts, threads) for _ in range(3))
                     for threads in (1, 2))
     print(f"8x32, 4096 words, 400 carriers: 2 threads are {one / two:.2f} times as fast as 1")
