@@ -12,9 +12,11 @@ import native
 import receivers
 import scaling
 import simulator
+import soak
 
 BENCHMARKS = {"receivers": receivers.run, "kernels": native.kernels, "scaling": scaling.run,
-              "memory": memory.run, "latency": latency.run, "simulator": simulator.run}
+              "memory": memory.run, "latency": latency.run, "simulator": simulator.run,
+              "soak": soak.run}
 
 
 def main() -> int:

@@ -18,9 +18,6 @@ public:
 
     int taps() const { return d_taps; }
 
-    /// The share of the transform's bins that are carriers.
-    float coverage() const { return float(d_carriers) / float(d_taps); }
-
     /// taps() times the taps of one entry. Valid until the next call.
     const cfloat* to_taps(const lane_matrix& gains, int row, int column);
 

@@ -72,7 +72,7 @@ public:
 
     uint64_t bits_per_batch() const;
 
-    /// Roughly the complex multiplications in a batch, for cutting work into even pieces.
+    /// For the module's own use: roughly the complex multiplications in a batch.
     double work_per_batch() const;
 
     struct plan;
