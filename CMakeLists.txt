@@ -34,12 +34,33 @@ set(grc_blocks_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/grc/blocks)
 # UHD loads every file in a folder of modules, so nothing else may be put there.
 set(uhd_modules_dir ${CMAKE_INSTALL_LIBDIR}/uhd/modules)
 
+# For its own prefix, GNU Radio's package names a folder that Debian's Python does not search.
+if(ENABLE_PYTHON AND CMAKE_INSTALL_PREFIX STREQUAL "/usr" AND NOT DEFINED CACHE{GR_PYTHON_DIR}
+   AND IS_DIRECTORY /usr/lib/python3/dist-packages/gnuradio)
+    set(GR_PYTHON_DIR lib/python3/dist-packages)
+endif()
+set(examples_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/diffmimo)
+set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-diffmimo)
+
+set(shared_folders ${CMAKE_INSTALL_BINDIR} ${CMAKE_INSTALL_INCLUDEDIR}/gnuradio
+    ${CMAKE_INSTALL_DOCDIR} ${GR_PYTHON_DIR}/gnuradio ${grc_blocks_dir} ${uhd_modules_dir}
+    ${examples_dir} ${package_dir})
+configure_file(cmake/note_new_folders.cmake.in install/note_new_folders.cmake @ONLY)
+install(SCRIPT ${PROJECT_BINARY_DIR}/install/note_new_folders.cmake)
+add_custom_target(uninstall VERBATIM COMMAND ${CMAKE_COMMAND}
+    -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
+    -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake)
+install(FILES LICENSE TYPE DOC RENAME copyright)
+
 add_subdirectory(lib)
 if(ENABLE_PYTHON AND NOT DIFFMIMO_CORE_ONLY)
     add_subdirectory(python)
     install(DIRECTORY grc/ DESTINATION ${grc_blocks_dir})
-    install(DIRECTORY examples/ DESTINATION ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/diffmimo
-            PATTERN __pycache__ EXCLUDE)
+    install(DIRECTORY examples/ DESTINATION ${examples_dir}
+            PATTERN __pycache__ EXCLUDE PATTERN *_grc.py EXCLUDE)
+    if(CMAKE_INSTALL_PREFIX STREQUAL "/usr")
+        include(cmake/debian/package.cmake)
+    endif()
 endif()
 if(DIFFMIMO_BENCH)
     add_subdirectory(bench)

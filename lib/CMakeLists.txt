@@ -35,10 +35,14 @@ target_compile_features(gnuradio-diffmimo PUBLIC cxx_std_17)
 set_target_properties(gnuradio-diffmimo PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
-set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-diffmimo)
+include(CMakePackageConfigHelpers)
+write_basic_package_version_file(gnuradio-diffmimoConfigVersion.cmake
+                                 COMPATIBILITY SameMinorVersion)
 install(TARGETS gnuradio-diffmimo EXPORT gnuradio-diffmimoTargets)
 install(EXPORT gnuradio-diffmimoTargets NAMESPACE gnuradio:: DESTINATION ${package_dir})
-install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-diffmimoConfig.cmake DESTINATION ${package_dir})
+install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-diffmimoConfig.cmake
+              ${CMAKE_CURRENT_BINARY_DIR}/gnuradio-diffmimoConfigVersion.cmake
+        DESTINATION ${package_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)
 
 if(ENABLE_UHD)

@@ -4,7 +4,7 @@ cmake_minimum_required(VERSION 3.20)
 project(diffmimo-loopback LANGUAGES CXX C)
 
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS blocks)
-find_package(gnuradio-diffmimo REQUIRED)
+find_package(gnuradio-diffmimo 0.1 REQUIRED)
 
 add_executable(loopback loopback.cc)
 target_link_libraries(loopback PRIVATE gnuradio::gnuradio-diffmimo gnuradio::gnuradio-blocks)

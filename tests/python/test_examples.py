@@ -1,11 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The examples, the GRC definitions and an installation, as a new user meets them."""
+"""The examples and the GRC definitions, as a new user meets them."""
 import functools
 import json
-import os
 import re
 import signal
-import subprocess
 import sys
 from pathlib import Path
 
@@ -177,38 +175,3 @@ def test_a_mistake_in_the_link_is_shown_and_deletes_no_wire(grc):
         assert cause in error and seen["ports"] == grc["opened"]["ports"]
     assert grc["mended"] == grc["opened"] and not grc["opened"]["errors"]
     assert grc["free text"] == [[]] * 4
-
-
-@pytest.fixture(scope="module")
-def prefix(tmp_path_factory):
-    folder = tmp_path_factory.mktemp("installed")
-    subprocess.run(["cmake", "--install", offline.BUILD], check=True, capture_output=True,
-                   env={**os.environ, "DESTDIR": str(folder)})
-    return next(folder.glob("**/bin/diffmimo")).parents[1]
-
-
-def test_doctor_s_advice_mends_a_fresh_installation(prefix, tmp_path):
-    def in_clean_shell(script, status):
-        return run_here("sh", "-c", script, status=status,
-                        env={"PATH": "/usr/bin:/bin", "HOME": str(tmp_path)}).stdout
-
-    doctor = f"{prefix}/bin/diffmimo doctor --json"
-    checks = json.loads(in_clean_shell(doctor, 1))["checks"]
-    exports = [check["advice"] for check in checks if check["advice"].startswith("export ")]
-    assert [line[7:line.index("=")] for line in exports] == ["PYTHONPATH", "GRC_BLOCKS_PATH",
-                                                             "UHD_MODULE_PATH"]
-    mended = json.loads(in_clean_shell("; ".join([*exports, doctor]), 0))["checks"]
-    assert [check["status"] for check in mended[1:3] + mended[4:6]] == ["ok"] * 4
-    # Nothing else of GNU Radio has been imported yet.
-    first_import = "from gnuradio.diffmimo import *; print(receiver(link_config()).name())"
-    assert in_clean_shell(f"{exports[0]}; {sys.executable} -c '{first_import}'",
-                          0) == "diffmimo_receiver\n"
-
-
-def test_the_cpp_example_builds_against_the_installed_module(prefix, tmp_path):
-    for words in (["-S", EXAMPLES / "cpp", "-B", tmp_path, "-G", "Ninja",
-                   f"-DCMAKE_PREFIX_PATH={prefix}"], ["--build", tmp_path]):
-        done = subprocess.run(["cmake", *words], capture_output=True, text=True,
-                              timeout=5 * PATIENCE_S)
-        assert done.returncode == 0, done.stdout + done.stderr
-    assert run_here(tmp_path / "loopback").stdout == "no pilots needed (2 packets)\n"

@@ -1,0 +1,91 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""An installation outside the checkout, its removal, and ./run where packages are missing."""
+import json
+import shutil
+import subprocess
+import sys
+
+import pytest
+
+import offline
+from harness import PATIENCE_S, ROOT
+
+
+def cmake(*words):
+    done = subprocess.run(["cmake", *words], capture_output=True, text=True, timeout=5 * PATIENCE_S)
+    assert done.returncode == 0, done.stdout + done.stderr
+
+
+def install(prefix):
+    """As one component, so that the build's record of a real installation is kept."""
+    cmake("--install", offline.BUILD, "--prefix", prefix, "--component", "Unspecified")
+    return prefix
+
+
+def in_clean_shell(script, home, status=0):
+    return offline.run("sh", "-c", script, status=status, isolate=False, cwd=home,
+                       env={"PATH": "/usr/bin:/bin", "HOME": str(home)}).stdout
+
+
+@pytest.fixture(scope="module")
+def prefix(tmp_path_factory):
+    return install(tmp_path_factory.mktemp("installed") / "é prefix")
+
+
+def test_doctor_s_advice_mends_a_fresh_installation(prefix, tmp_path):
+    doctor = f"'{prefix}/bin/diffmimo' doctor --json"
+    checks = json.loads(in_clean_shell(doctor, tmp_path, 1))["checks"]
+    exports = [check["advice"] for check in checks if check["advice"].startswith("export ")]
+    with_uhd = any(offline.BUILD.glob("uhd-modules/*"))
+    assert [line[7:line.index("=")] for line in exports] == [
+        "PYTHONPATH", "GRC_BLOCKS_PATH", *["UHD_MODULE_PATH"] * with_uhd]
+    mended = json.loads(in_clean_shell("; ".join([*exports, doctor]), tmp_path))["checks"]
+    assert [check["status"] for check in mended[1:3]] == ["ok"] * 2
+    assert not with_uhd or [check["status"] for check in mended[4:6]] == ["ok"] * 2
+
+    # Nothing else of GNU Radio has been imported yet.
+    first_import = "from gnuradio.diffmimo import *; print(receiver(link_config()).name())"
+    assert in_clean_shell(f"{exports[0]}; {sys.executable} -c '{first_import}'",
+                          tmp_path) == "diffmimo_receiver\n"
+    flowgraph = f"grcc -o . '{prefix}/share/gnuradio/examples/diffmimo/stages.grc' >&2"
+    assert in_clean_shell("; ".join([*exports, flowgraph, f"{sys.executable} stages_grc.py"]),
+                          tmp_path) == "no pilots!" * 3
+
+
+def test_the_cpp_example_builds_against_the_installed_module(prefix, tmp_path):
+    cmake("-S", prefix / "share/gnuradio/examples/diffmimo/cpp", "-B", tmp_path, "-G", "Ninja",
+          f"-DCMAKE_PREFIX_PATH={prefix}")
+    cmake("--build", tmp_path)
+    assert in_clean_shell("./loopback", tmp_path) == "no pilots needed (2 packets)\n"
+
+
+def test_a_file_crosses_the_installed_link_and_uninstall_leaves_what_was_there(tmp_path):
+    prefix = tmp_path / "é prefix"
+    (prefix / "bin").mkdir(parents=True)
+    (prefix / "share/gnuradio").mkdir(parents=True)
+    (prefix / "share/gnuradio/theirs").touch()
+    before = set(prefix.rglob("*"))
+    install(install(prefix))
+    in_clean_shell(f"'{prefix}/bin/diffmimo' link --in '{ROOT}/LICENSE' --out copy", tmp_path)
+    assert (tmp_path / "copy").read_bytes() == (ROOT / "LICENSE").read_bytes()
+    assert any(prefix.rglob("*.pyc"))
+    cmake(f"-DMANIFEST={offline.BUILD}/install_manifest_Unspecified.txt",
+          "-P", ROOT / "cmake/uninstall.cmake")
+    assert set(prefix.rglob("*")) == before
+
+
+@pytest.mark.parametrize("failing, advice", [
+    ([], "no apt here, so install a C++17 compiler"),
+    (["dpkg-query", "apt-get"], "packages are missing; as root, run: apt-get update && apt-get"),
+    (["dpkg-query", "apt-get", "sudo"], "that failed; as root, run: apt-get update && apt-get"),
+])
+def test_run_says_what_to_install_where_it_cannot(failing, advice, tmp_path):
+    """The system has no more than the shell's basic tools, and some that only fail."""
+    for name in ("dirname", "readlink", "mkdir", "flock"):
+        (tmp_path / name).symlink_to(shutil.which(name))
+    for name in failing:
+        (tmp_path / name).write_text("#!/bin/sh\nexit 1\n")
+        (tmp_path / name).chmod(0o755)
+    done = offline.run(ROOT / "run", "demo", status=1, isolate=False, env={
+        "PATH": str(tmp_path), "EUID": "1000", "DIFFMIMO_BUILD": str(tmp_path / "build")})
+    assert advice in done.stderr and "libhwy-dev" in done.stderr.splitlines()[-1]
