@@ -38,7 +38,8 @@ std::unique_ptr<fading> make_measured(const spec& options, const channel_shape& 
     const std::string& path = options.argument();
     if (path.empty())
         options.reject("needs a file, as in measured:taps.npy");
-    npy_array taps = read_npy(path);
+    constexpr size_t max_values = 1 << 27;
+    npy_array taps = read_npy(path, max_values);
     const std::string found = concat("'", path, "' has shape (", join(taps.shape, ", "), ")");
     if (taps.shape.size() == 3)
         taps.shape.insert(taps.shape.begin(), 1);

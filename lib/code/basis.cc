@@ -64,7 +64,8 @@ basis random_basis(const spec& options, const basis_use& use)
 basis user_basis(const spec& options, const basis_use& use)
 {
     const std::string& path = options.argument();
-    npy_array array = read_npy(path);
+    constexpr size_t max_entries = 1 << 20;
+    npy_array array = read_npy(path, max_entries);
     if (array.shape.size() == 1)
         array.shape.push_back(1);
     const auto size = size_t(use.tx_antennas);

@@ -37,7 +37,7 @@ std::unique_ptr<code> make_user_code(const spec& options, int tx_antennas, int /
 {
     constexpr size_t max_entries = 1 << 20;
     const std::string& path = options.argument();
-    const npy_array array = read_npy(path);
+    const npy_array array = read_npy(path, max_entries);
     const auto size = size_t(tx_antennas);
     const size_t count = array.shape.size() == 3 ? array.shape[0] : 0;
     if (count < 2 || (count & (count - 1)) != 0 || array.shape[1] != size ||
@@ -46,9 +46,8 @@ std::unique_ptr<code> make_user_code(const spec& options, int tx_antennas, int /
                        size, " needs (words, ", size, ", ", size,
                        ") with words a power of two from 2");
     }
-    if (count > max_paired_words || array.values.size() > max_entries)
-        options.reject("'", path, "' is over the limit of ", max_paired_words, " words or ",
-                       max_entries, " entries");
+    if (count > max_paired_words)
+        options.reject("'", path, "' is over the limit of ", max_paired_words, " words");
     std::vector<matrix> words;
     for (size_t word = 0; word < count; ++word)
         words.push_back(exactly_orthonormal(options, concat("word ", word, " of '", path, "'"),

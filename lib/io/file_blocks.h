@@ -60,9 +60,6 @@ class DIFFMIMO_API file_receiver : public file_block
 public:
     using sptr = std::shared_ptr<file_receiver>;
 
-    /// The most zeros that may be written, so that no packet can fill a disk.
-    static constexpr uint64_t max_missing_bytes = uint64_t{1} << 30;
-
     static sptr make(int file, bool seekable, const std::string& length_tag);
 
     /// Whether all of the file has come. Any thread may ask.

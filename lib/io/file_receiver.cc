@@ -2,9 +2,7 @@
 #include "blocks/stage.h"
 #include "io/descriptor.h"
 #include "io/file_blocks.h"
-#include "io/file_piece.h"
-
-#include <boost/icl/interval_set.hpp>
+#include "packet/piece_ledger.h"
 
 #include <atomic>
 
@@ -36,17 +34,14 @@ public:
 
     rebuilt_file finish(bool fill) override
     {
-        if (fill && d_result.file_bytes && within_limit(*d_result.file_bytes))
+        d_result.file_bytes = d_ledger.file_bytes();
+        if (fill && d_result.file_bytes && d_ledger.may_reach(*d_result.file_bytes))
             move_to(*d_result.file_bytes);
-        rebuilt_file result = d_result;
-        for (const auto& range : d_received)
-            result.received.emplace_back(range.lower(), range.upper());
-        return result;
+        d_result.received.assign(d_ledger.ranges().begin(), d_ledger.ranges().end());
+        return d_result;
     }
 
 private:
-    using byte_ranges = boost::icl::interval_set<uint64_t>;
-
     void on_tag(const pmt::pmt_t& value) override { d_length = pmt::to_long(value); }
 
     bool step() override
@@ -59,46 +54,33 @@ private:
         if (d_payload.size() >= d_length) {
             ++(store() ? d_result.pieces : d_result.other_packets);
             d_payload.clear();
-            d_whole = d_result.file_bytes == boost::icl::length(d_received);
+            d_whole = d_ledger.whole();
         }
         return true;
-    }
-
-    bool within_limit(uint64_t offset) const
-    {
-        return offset <= d_bytes_written + max_missing_bytes;
     }
 
     /// False if the payload has no place in this file.
     bool store()
     {
         const auto piece = file_piece::read(d_payload.data(), d_payload.size());
-        if (!piece || !within_limit(piece->offset) ||
-            d_transfer.value_or(piece->transfer) != piece->transfer)
+        const size_t count = piece ? d_payload.size() - file_piece::header_bytes : 0;
+        if (!piece || !d_ledger.admit(*piece, count))
             return false;
-        const size_t count = d_payload.size() - file_piece::header_bytes;
-        const uint64_t end = piece->offset + count;
-        const auto length = d_result.file_bytes ? d_result.file_bytes : piece->file_bytes;
-        if (length &&
-            (piece->file_bytes.value_or(*length) != *length || std::max(end, d_end) > *length))
-            return false;
-        d_transfer = piece->transfer;
-        d_result.file_bytes = length;
-
-        const auto range = byte_ranges::interval_type::right_open(piece->offset, end);
-        if (boost::icl::contains(d_received, range))
+        if (d_ledger.has(piece->offset, count))
             return true;
         if (!move_to(piece->offset) || !d_file.write(&d_payload[file_piece::header_bytes], count))
             return false;
-        d_received += range;
+        d_ledger.add(piece->offset, count);
         d_bytes_written += count;
-        d_end = std::max(d_end, end);
+        d_end = std::max(d_end, piece->offset + count);
         return true;
     }
 
-    /// Writes zeros if the place is past the end.
+    /// Adds zeros if the place is past the end. In a file they are a hole, which takes no space.
     bool move_to(uint64_t offset)
     {
+        if (d_seekable && offset > d_end + 1)
+            d_end = offset - 1;
         if (d_seekable ? !d_file.seek(std::min(offset, d_end)) : offset < d_end)
             return false;
         static const std::array<char, 1 << 16> zeros{};
@@ -115,8 +97,7 @@ private:
     bool d_seekable;
     std::vector<uint8_t> d_payload;
     size_t d_length = 0;
-    std::optional<uint32_t> d_transfer;
-    byte_ranges d_received;
+    piece_ledger d_ledger;
     uint64_t d_end = 0;
     std::atomic<uint64_t> d_bytes_written = 0;
     std::atomic<bool> d_whole = false;

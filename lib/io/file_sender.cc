@@ -2,7 +2,7 @@
 #include "blocks/stage.h"
 #include "io/descriptor.h"
 #include "io/file_blocks.h"
-#include "io/file_piece.h"
+#include "packet/file_piece.h"
 #include "packet/header.h"
 #include "text/spec.h"
 

@@ -5,6 +5,7 @@
 
 #include <algorithm>
 #include <array>
+#include <charconv>
 #include <cstring>
 #include <filesystem>
 #include <fstream>
@@ -23,6 +24,8 @@ double value_of(const char* bytes)
     return double(value);
 }
 
+constexpr size_t max_axes = 64;
+
 struct number_type {
     const char* name;
     size_t parts;
@@ -30,7 +33,7 @@ struct number_type {
     double (*read)(const char*);
 };
 
-constexpr std::array<number_type, 9> number_types{{
+constexpr std::array<number_type, 12> number_types{{
     {"c8", 2, 4, value_of<float>},
     {"c16", 2, 8, value_of<double>},
     {"f4", 1, 4, value_of<float>},
@@ -38,6 +41,9 @@ constexpr std::array<number_type, 9> number_types{{
     {"i1", 1, 1, value_of<int8_t>},
     {"u1", 1, 1, value_of<uint8_t>},
     {"i2", 1, 2, value_of<int16_t>},
+    {"u2", 1, 2, value_of<uint16_t>},
+    {"u4", 1, 4, value_of<uint32_t>},
+    {"u8", 1, 8, value_of<uint64_t>},
     {"i4", 1, 4, value_of<int32_t>},
     {"i8", 1, 8, value_of<int64_t>},
 }};
@@ -45,23 +51,18 @@ constexpr std::array<number_type, 9> number_types{{
 class npy_reader
 {
 public:
-    explicit npy_reader(const std::string& path) : d_path(path), d_file(path, std::ios::binary)
-    {
-        if (!d_file)
-            reject("cannot be opened: ", std::strerror(errno));
-        if (std::filesystem::is_directory(path))
-            reject("is a folder, not a .npy file");
-    }
+    npy_reader(std::istream& file, std::string path) : d_path(std::move(path)), d_file(file) {}
 
-    npy_array read()
+    npy_array read(size_t max_values)
     {
         read_header();
         npy_array array{shape(), {}};
         size_t count = 1;
         for (const size_t length : array.shape) {
             count *= length;
-            if (count > max_npy_values)
-                reject("has more than the limit of ", max_npy_values, " values");
+            if (count > max_values)
+                reject("has shape (", join(array.shape, ", "), "), over the limit of ", max_values,
+                       " values");
         }
         array.values = read_values(count);
         if (after_key("fortran_order").rfind("True", 0) == 0)
@@ -87,6 +88,8 @@ private:
     void read_header()
     {
         const std::string start = take(8);
+        if (start.empty())
+            reject("is empty");
         if (start.rfind("PK", 0) == 0)
             reject("is an .npz archive; save the one array with numpy.save");
         if (start.size() < 8 || start.rfind("\x93NUMPY", 0) != 0)
@@ -119,10 +122,15 @@ private:
         for (const std::string& item : split(text.substr(1, close - 1), ',')) {
             if (item.empty())
                 continue;
-            const auto length = parse_number(item.substr(0, item.find('L')));
-            if (!length || *length < 0)
+            uint32_t length = 0;
+            const auto [rest, error] = std::from_chars(item.data(), &item[item.size()], length);
+            if (error == std::errc::result_out_of_range)
+                reject("has an axis of ", item.substr(0, 30), " values, which is over the limit");
+            // Python 2 wrote an L after a long integer.
+            if (error != std::errc() || (*rest != '\0' && *rest != 'L') ||
+                lengths.size() == max_axes)
                 reject("has a damaged shape");
-            lengths.push_back(size_t(std::min(*length, double(2 * max_npy_values))));
+            lengths.push_back(length);
         }
         return lengths;
     }
@@ -174,12 +182,25 @@ private:
     }
 
     std::string d_path;
-    std::ifstream d_file;
+    std::istream& d_file;
     std::string d_header;
 };
 
 } // namespace
 
-npy_array read_npy(const std::string& path) { return npy_reader(path).read(); }
+npy_array read_npy(std::istream& file, const std::string& path, size_t max_values)
+{
+    return npy_reader(file, path).read(max_values);
+}
+
+npy_array read_npy(const std::string& path, size_t max_values)
+{
+    std::ifstream file(path, std::ios::binary);
+    if (!file)
+        refuse("'", path, "' cannot be opened: ", std::strerror(errno));
+    if (std::filesystem::is_directory(path))
+        refuse("'", path, "' is a folder, not a .npy file");
+    return read_npy(file, path, max_values);
+}
 
 } // namespace gr::diffmimo

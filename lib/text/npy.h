@@ -2,6 +2,7 @@
 #pragma once
 
 #include <complex>
+#include <iosfwd>
 #include <string>
 #include <vector>
 
@@ -13,10 +14,10 @@ struct npy_array {
     std::vector<std::complex<float>> values; ///< the last index runs fastest
 };
 
-constexpr size_t max_npy_values = size_t{1} << 27;
-
 /// Reads a NumPy file of finite numbers: complex, real or integer, in either byte order and either
-/// axis order. Refuses anything else, naming the file and the cause.
-npy_array read_npy(const std::string& path);
+/// axis order. Refuses anything else, naming the file and the cause, and an array of more than
+/// `max_values` before reading it.
+npy_array read_npy(const std::string& path, size_t max_values);
+npy_array read_npy(std::istream& file, const std::string& path, size_t max_values);
 
 } // namespace gr::diffmimo

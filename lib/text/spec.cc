@@ -39,7 +39,11 @@ std::vector<std::string> split(const std::string& text, char separator)
 
 std::optional<double> parse_number(const std::string& text)
 {
-    std::istringstream stream(trimmed(text));
+    std::string digits = lower_case(trimmed(text));
+    if (const size_t prefix = digits.empty() ? 3 : std::string("kmg").find(digits.back());
+        prefix < 3)
+        digits.replace(digits.size() - 1, 1, concat("e", 3 * prefix + 3));
+    std::istringstream stream(digits);
     stream.imbue(std::locale::classic());
     double number = 0;
     if (!(stream >> number) || !stream.eof() || !std::isfinite(number))

@@ -3,7 +3,7 @@
 #include "bindings.h"
 
 #include "io/file_blocks.h"
-#include "io/file_piece.h"
+#include "packet/file_piece.h"
 #include "packet/header.h"
 
 namespace gr::diffmimo

@@ -1,5 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "io/file_piece.h"
+#include "packet/file_piece.h"
 
 #include <boost/endian/conversion.hpp>
 
