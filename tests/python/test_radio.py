@@ -69,8 +69,8 @@ def test_a_gain_sweep_gives_the_error_rates_of_theory():
 
 def test_two_devices_share_a_clock_and_each_setting_is_read_back():
     result = on_radio("ota", "boards=2,ppm=0", "-N", 3, "--packets", 5, "--rate", "1.1e6",
-                      "--clock-source", "external", "--time-source", "external", "--lo-offset",
-                      "2M", "--tx-gain", "3.1", "--rx-gain", "20/25/30", "--rx-port", "TX/RX",
+                      "--clock-source", "External", "--time-source", "EXTERNAL", "--lo-offset",
+                      "2M", "--tx-gain", "3.1", "--rx-gain", "20/25/30", "--rx-port", "tx/rx",
                       "--rx-subdev", "A:1 A:0")
     assert result["packets_ok"] == 5 and abs(result["points"][0]["cfo_hz"]) < 30
     assert result["rx_radio"]["rate"] == pytest.approx(200e6 / 182)

@@ -3,6 +3,7 @@
 import json
 import sys
 import time
+import types
 
 import numpy as np
 import pmt
@@ -137,6 +138,13 @@ def underflow_report():
     result = report.Report(link)
     wait_until(lambda: end.add_to(result, faults_are_losses=True) or result.values["underflows"])
     sending.stop()
+    # A real radio's second channel reports the same underflow.
+    report_of_other = pmt.dict_add(pmt.make_dict(), pmt.intern("event_code"),
+                                   pmt.list1(pmt.intern("underflow")))
+    report_of_other = pmt.dict_add(report_of_other, pmt.intern("channel"), pmt.from_uint64(1))
+    message = pmt.cons(pmt.intern("uhd_async_msg"), report_of_other)
+    end._log = types.SimpleNamespace(take=lambda: [message])
+    end.add_to(result, faults_are_losses=True)
     return result.values
 
 

@@ -62,7 +62,8 @@ class Radio:
             if ports := getattr(args, f"{side}_port"):
                 for channel, port in enumerate(
                         for_each_channel(f"--{side}-port", ports.split(","), channels)):
-                    self.block.set_antenna(port.strip(), channel)
+                    known = {name.lower(): name for name in self.block.get_antennas(channel)}
+                    self.block.set_antenna(known.get(port.strip().lower(), port.strip()), channel)
             self._tune(args.freq, args.lo_offset)
             # The range of gains can depend on the frequency.
             self.set_gain(getattr(args, f"{side}_gain"))

@@ -6,7 +6,7 @@ import datetime
 import math
 import os
 import time
-from collections import Counter
+from collections import Counter, defaultdict
 from typing import Any, Iterable, Mapping, Optional
 
 import pmt
@@ -36,6 +36,7 @@ class SendingEnd:
         self.timer = burst_timer(config, radio.rate, radio.now, args.lead, args.gap, BURST_TAG)
         self.blocks = (self.timer, radio.block)
         self._log = _native.message_log()
+        self._channel_events: defaultdict[int, Counter[str]] = defaultdict(Counter)
         self._events: Counter[str] = Counter()
         self._last_event = 0.0
 
@@ -44,10 +45,14 @@ class SendingEnd:
         return graph
 
     def count_events(self) -> None:
+        """Each channel reports for itself, so the one with the most of an event gives its count."""
         messages = self._log.take()
         for message in messages:
             events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
-            self._events.update(name for name in EVENTS if pmt.list_has(events, pmt.intern(name)))
+            channel = pmt.dict_ref(pmt.cdr(message), pmt.intern("channel"), pmt.from_uint64(0))
+            counts = self._channel_events[pmt.to_uint64(channel)]
+            counts.update(name for name in EVENTS if pmt.list_has(events, pmt.intern(name)))
+            self._events |= counts
         if messages:
             self._last_event = self.radio.now()
 

@@ -28,8 +28,8 @@ def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
         help="samples a second (default: 1M)")
     add("--lo-offset", type=bounded(-1e9, 1e9), default=0.0, metavar="HZ",
         help="puts the oscillator and its leakage this far from the centre")
-    add("--clock-source", metavar="NAME", help="internal, external or gpsdo")
-    add("--time-source", metavar="NAME", help="internal, external or gpsdo")
+    add("--clock-source", type=str.lower, metavar="NAME", help="internal, external or gpsdo")
+    add("--time-source", type=str.lower, metavar="NAME", help="internal, external or gpsdo")
     for side in sides:
         def names(name: str, short: str) -> list[str]:
             return [f"--{side}-{name}", *([f"--{short}"] if len(sides) == 1 else [])]
