@@ -10,6 +10,13 @@ endfunction()
 # Signal processing, which knows nothing of the scheduler. Tests and benchmarks link it directly.
 sources_in(core_sources kernels text code detect packet ofdm channel link sim)
 add_library(diffmimo-core OBJECT ${core_sources})
+# With CMAKE_UNITY_BUILD each folder is one unit, except that a kernel must include itself.
+set_target_properties(diffmimo-core PROPERTIES UNITY_BUILD_MODE GROUP)
+foreach(source IN LISTS core_sources)
+    if(source MATCHES "/([a-z]+)/[^/]+$" AND NOT CMAKE_MATCH_1 STREQUAL "kernels")
+        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
+    endif()
+endforeach()
 target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f
                                            gnuradio::gnuradio-fft)
