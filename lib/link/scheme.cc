@@ -15,6 +15,15 @@ namespace
 /// Values that a detector may keep for all carriers together, in any one of its tables.
 constexpr int64_t max_detector_values = 1 << 26;
 
+void require_memory(const std::string& what, int64_t per_carrier, int carriers)
+{
+    const int64_t values = per_carrier * tiles_for(carriers) * tile_lanes;
+    if (values > max_detector_values) {
+        refuse(what, " times carriers is ", values, ", over the limit of ", max_detector_values,
+               "; make one of them smaller");
+    }
+}
+
 link_settings checked(link_settings settings)
 {
     const int antennas = settings.tx_antennas;
@@ -30,19 +39,15 @@ link_settings checked(link_settings settings)
                "), the length of the reference, and be a multiple of slots (", settings.slots,
                "); try ", 20 * antennas, ", or 0 for one reference in each burst");
     }
+    // Before the codebook is compiled, which takes seconds at these sizes.
+    const int carriers = carrier_map(settings.fft, settings.cp, settings.carriers).carriers();
+    require_memory("tx_antennas times rx_antennas", int64_t{antennas} * settings.rx_antennas,
+                   carriers);
+    require_memory("tx_antennas times slots", int64_t{antennas} * settings.slots, carriers);
     settings.alpha = canonical_alpha(settings.alpha);
     settings.detector = canonical_detector(settings.detector);
     settings.fec = fec_kinds()[fec_number(settings.fec)].name;
     return settings;
-}
-
-void require_memory(const std::string& what, int64_t per_carrier, int carriers)
-{
-    const int64_t values = per_carrier * tiles_for(carriers) * tile_lanes;
-    if (values > max_detector_values) {
-        refuse(what, " times carriers is ", values, ", over the limit of ", max_detector_values,
-               "; make one of them smaller");
-    }
 }
 
 /// To the modulator and the demodulator a round is a burst of one long word.
@@ -99,10 +104,6 @@ scheme::scheme(const link_settings& wanted)
     settings.basis = book.basis_name;
     settings.detector = detector_for_code(settings.detector, book, given.code);
     require_memory("the number of words in the code", book.rounds ? 0 : book.size(), carriers());
-    require_memory("tx_antennas times rx_antennas",
-                   int64_t{settings.tx_antennas} * settings.rx_antennas, carriers());
-    require_memory("tx_antennas times slots", int64_t{settings.tx_antennas} * settings.slots,
-                   carriers());
 }
 
 payload_codec scheme::codec() const

@@ -89,7 +89,7 @@ private:
     {
         const std::string start = take(8);
         if (start.empty())
-            reject("is empty");
+            reject("is empty, not a NumPy .npy file");
         if (start.rfind("PK", 0) == 0)
             reject("is an .npz archive; save the one array with numpy.save");
         if (start.size() < 8 || start.rfind("\x93NUMPY", 0) != 0)

@@ -96,20 +96,24 @@ def test_other_tools_sample_types_read_with_a_cut_last_sample(datatype, dtype, s
 def test_headers_and_trailers_in_a_named_dataset_are_skipped(air):
     Path("other.dat").write_bytes(b"head:" + air[:5000].tobytes() + b"mid" + air[5000:].tobytes()
                                   + bytes(40))
-    write_meta(dataset="other.dat", trailing_bytes=40,
+    write_meta(dataset="other.dat", trailing_bytes=40, metadata_only=True,
                captures=[{"core:sample_start": 0, "core:header_bytes": 5},
                          {"core:sample_start": 5000, "core:header_bytes": 3}])
     assert assert_rebuilds("x.sigmf-meta")["samples"] == len(air)
 
 
-def test_an_archive_and_a_recording_for_each_antenna_read(air):
+def test_an_archive_a_collection_and_a_recording_for_each_antenna_read(air):
     for antenna in range(2):
         air[:, antenna].tofile(f"{antenna}.sigmf-data")
         write_meta(antenna, num_channels=None)
     assert_rebuilds("0.sigmf-meta", "1.sigmf-meta")
+    streams = [{"name": "0", "hash": ""}, ["1", ""]]
+    Path("x.sigmf-collection").write_text(json.dumps({"collection": {"core:streams": streams}}))
+    assert_rebuilds("x.sigmf-collection")
     with tarfile.open("x.sigmf", "w") as archive:
         for name in ("0.sigmf-data", "0.sigmf-meta"):
             archive.add(name, f"x/{name}")
+            archive.add("file", f"x/._{name}")
     assert assert_rebuilds("x.sigmf", "-N", 1)["samples"] == len(air)
 
 
@@ -135,6 +139,8 @@ def test_annotations_mark_each_burst_and_keep_those_of_others(air):
     ({"dataset": "../file"}, [], "must name a file in the same folder"),
     ({"dataset": "absent"}, [], "cannot read 'absent'"),
     ({"extensions": [{"name": "diffmimo", "version": "2.0.0"}]}, [], "reads version 1"),
+    ({"extensions": [{"name": "packed", "optional": False}]}, [], "without the extension packed"),
+    ({}, ["--in", "x.sigmf.gz"], "neither SigMF nor raw samples by its name; unpack it"),
     ({}, ["--out", "x.sigmf-meta"], "is also an input"),
     ({}, ["--format", "ci8"], "says that it holds cf32_le"),
     ({}, ["--in", "file", "--annotate"], "--annotate needs a .sigmf-meta"),
@@ -143,6 +149,7 @@ def test_annotations_mark_each_burst_and_keep_those_of_others(air):
 ])
 def test_a_recording_that_cannot_be_used_is_refused_by_name(fields, options, message):
     Path("x.sigmf-data").write_bytes(bytes(64))
+    Path("x.sigmf.gz").write_bytes(bytes(64))
     Path("broken.sigmf-meta").write_text('{"global": ')
     write_meta(**fields)
     before = {path: path.read_bytes() for path in Path().iterdir()}

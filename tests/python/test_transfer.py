@@ -2,6 +2,7 @@
 """link, tx, rx and info, as a user runs them."""
 import os
 import pty
+import resource
 import signal
 import subprocess
 import termios
@@ -94,11 +95,10 @@ def test_pieces_of_another_file_never_fill_a_hole(folder):
     assert not result["whole"] and result["other_packets"] == 14
 
 
-def test_a_packet_cannot_make_a_huge_file(folder):
-    huge = (1 << 39).to_bytes(5, "big")
-    packets = [
-        b"\xdf\x01name" + offset + huge + b"data" for offset in (bytes(5), b"\x40" + bytes(4))
-    ]
+@pytest.mark.parametrize("length", [1 << 39, 1 << 27])
+def test_a_packet_cannot_make_a_huge_file(length, folder):
+    packets = [b"\xdf\x01name" + offset.to_bytes(5, "big") + length.to_bytes(5, "big") + b"data"
+               for offset in (0, length - 4)]
     transmit(diffmimo.link_config(), packets).T.tofile("air.cf32")
     command_json("rx", "--in", "air.cf32", "--out", "b", status=1)
     assert (folder / "b").read_bytes() == b"data"
@@ -127,6 +127,18 @@ def test_a_failure_names_its_cause_and_destroys_nothing(arguments, status, messa
     assert message in done.stderr.decode() and b"Traceback" not in done.stderr
     assert (folder / "old").read_text() == "precious"
     assert sorted(os.listdir()) == ["old", "small"]
+
+
+@pytest.mark.parametrize("name", ["link", "tx"])
+def test_a_disk_that_fills_up_is_an_error_and_keeps_the_old_file(name, folder):
+    (folder / "old").write_text("precious")
+    # GNU Radio's own buffers are files too, so the cap must be above their size.
+    (folder / "big").write_bytes(bytes(2_100_000))
+    done = command(name, "--in", "big", "--out", "old", preexec_fn=lambda: resource.setrlimit(
+        resource.RLIMIT_FSIZE, (2_000_000, 2_000_000)))
+    assert done.returncode == 1 and b"cannot write 'old': File too large" in done.stderr
+    assert (folder / "old").read_text() == "precious"
+    assert sorted(os.listdir()) == ["big", "old", "small"]
 
 
 def test_rx_names_a_scheme_that_differs(folder):

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Standard output, reports and progress."""
+import importlib.util
 import json
 import os
 import signal
@@ -57,11 +58,11 @@ def counted(count: int, noun: str) -> str:
 
 
 class Progress:
-    """A bar on a terminal, once the work has taken half a second. Otherwise nothing."""
+    """A bar on a terminal, if tqdm is there, once the work has taken half a second."""
 
     def __init__(self, total: Optional[float], **style: Any) -> None:
         self._bar = None
-        if sys.stderr.isatty():
+        if sys.stderr.isatty() and importlib.util.find_spec("tqdm"):
             from tqdm import tqdm
             self._bar = tqdm(total=total, delay=0.5, leave=False, **style)
 

@@ -10,6 +10,16 @@ from . import console
 
 MAX_FILE_BYTES = 2**40 - 2
 
+_spared: list[os.stat_result] = []
+
+
+def spare(*settings: Optional[str]) -> None:
+    """No output may replace a file that a setting names, as in measured:taps.npy or d.json."""
+    for setting in filter(None, settings):
+        bare = setting if setting.lower().endswith((".json", ".npy")) else ""
+        _spared.extend(os.stat(path) for path in (bare, setting.partition(":")[2])
+                       if os.path.isfile(path))
+
 
 class Input:
     """A file, or standard input for '-'."""
@@ -52,7 +62,7 @@ class Output:
         self._final = os.path.realpath(path)
         self._draft: Optional[str] = None
         try:
-            self.descriptor = self._open(path, sources)
+            self.descriptor = self._open(path, (*sources, *_spared))
         except OSError as failure:
             raise ValueError(f"cannot write {self.name}: {failure.strerror}") from None
 

@@ -12,6 +12,11 @@ from .files import Input, Output
 
 FORMATS = {"cf32": "cf32_le", "ci16": "ci16_le", "ci8": "ci8", "cu8": "cu8"}
 OTHER_SUFFIXES = {"sc16": "ci16", "cs16": "ci16", "sc8": "ci8", "cs8": "ci8"}
+# Read as raw samples, these would only seem to hold no burst.
+NOT_RAW = {".gz": "unpack it", ".xz": "unpack it", ".zip": "unpack it",
+           ".npy": "save the array with tofile()", ".npz": "save the array with tofile()",
+           ".mat": "save raw samples", ".wav": "convert it to raw samples",
+           **{suffix: f"name it {suffix}" for suffix in (sigmf.META, sigmf.DATA, sigmf.ARCHIVE)}}
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -60,6 +65,10 @@ class StoredFile:
         self.size = self.data.size
         if path.endswith(sigmf.ARCHIVE):
             self.meta, self.size = sigmf.read_archive(self.data)
+        suffix = os.path.splitext(path)[1].lower()
+        if not self.meta and not chosen_format and suffix in NOT_RAW:
+            raise ValueError(f"{self.data.name} is neither SigMF nor raw samples by its name; "
+                             f"{NOT_RAW[suffix]}, or give --format if it is raw")
         self.datatype = self.meta.datatype() if self.meta else raw_datatype(path, chosen_format)
         self.headers = self.meta.headers() if self.meta else []
         self.channels = self.meta.count("core:num_channels", 1) if self.meta else None
@@ -79,21 +88,27 @@ class StoredFile:
 
     @staticmethod
     def _data_path(meta: sigmf.Metadata, stem: str) -> str:
-        if meta.field("core:metadata_only", bool):
-            raise ValueError(f"{meta.name} is metadata only, with no samples")
         dataset: Optional[str] = meta.field("core:dataset", str)
         if dataset and os.path.basename(dataset) != dataset:
             raise meta.refusal("core:dataset must name a file in the same folder")
-        return os.path.join(os.path.dirname(stem), dataset) if dataset else stem + sigmf.DATA
+        path = os.path.join(os.path.dirname(stem), dataset) if dataset else stem + sigmf.DATA
+        if meta.field("core:metadata_only", bool) and not (dataset and os.path.exists(path)):
+            raise ValueError(f"{meta.name} is metadata only, with no samples")
+        return path
 
 
 class RecordingIn:
     """A recording, and the link that is to receive it: its stored scheme under the options."""
 
     def __init__(self, paths: Sequence[str], args: argparse.Namespace) -> None:
+        self.statuses = []
+        if len(paths) == 1 and paths[0].endswith(sigmf.COLLECTION):
+            collection = Input(paths[0])
+            self.statuses.append(collection.status)
+            paths = sigmf.read_collection(collection, os.path.dirname(paths[0]))
         self._files = [StoredFile(path, args.format) for path in paths]
         self.name = ", ".join(file.data.name for file in self._files)
-        self.statuses = [status for file in self._files for status in file.statuses]
+        self.statuses += [status for file in self._files for status in file.statuses]
         self.meta = self._files[0].meta
         if len({file.meta is None for file in self._files}) > 1:
             raise ValueError("a recording's files must be all SigMF or all raw")
@@ -158,8 +173,9 @@ class RecordingOut:
         self._channels = share(antennas, paths)
         self._files: list[tuple[str, Output, Optional[Output]]] = []
         for path in paths:
-            if path.endswith(sigmf.ARCHIVE):
-                raise ValueError(f"archives are read but not written; name it '{path}-meta'")
+            if path.endswith((sigmf.ARCHIVE, sigmf.COLLECTION)):
+                raise ValueError("archives and collections are read but not written; name it "
+                                 f"'{os.path.splitext(path)[0]}{sigmf.META}'")
             stem = sigmf.stem_of(path)
             names = [path] if stem is None else [stem + sigmf.DATA, stem + sigmf.META]
             data, *meta = (stack.enter_context(Output(name, *inputs)) for name in names)

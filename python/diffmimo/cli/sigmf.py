@@ -9,10 +9,12 @@ from typing import Any, Iterable, Mapping, Optional
 from .. import __version__, link_config
 from .files import Input
 
-META, DATA, ARCHIVE = ".sigmf-meta", ".sigmf-data", ".sigmf"
+META, DATA, ARCHIVE, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf-collection"
 MAX_META_BYTES = 256 << 20
 GENERATOR = "diffmimo"
 EXTENSION: dict[str, Any] = {"name": "diffmimo", "version": "1.0.0", "optional": True}
+# Extensions that only describe the samples, which some writers still mark as not optional.
+HARMLESS = ("diffmimo", "antenna", "capture_details", "signal", "spatial", "traceability")
 SCHEME_KEY, TEST_KEY = "diffmimo:scheme", "diffmimo:test"
 
 Document = dict[str, Any]
@@ -36,6 +38,15 @@ class Metadata:
             entries = self.document.setdefault(section, [])
             if not isinstance(entries, list) or not all(isinstance(e, dict) for e in entries):
                 raise self.refusal(f"'{section}' must be a list of objects")
+        for extension in self._extensions():
+            if extension.get("optional") is False and extension.get("name") not in HARMLESS:
+                raise ValueError(f"{self.name} cannot be read without the extension "
+                                 f"{extension.get('name')}, which this program lacks; if the "
+                                 'samples are plain, set its "optional" to true')
+
+    def _extensions(self) -> list[Document]:
+        listed = self.field("core:extensions", list, dict) or ()
+        return [extension for extension in listed if isinstance(extension, dict)]
 
     def refusal(self, reason: str) -> ValueError:
         return ValueError(f"{self.name} is not valid SigMF: {reason}")
@@ -77,8 +88,8 @@ class Metadata:
 
     def ours(self, key: str) -> Optional[Document]:
         """A value of our extension."""
-        for extension in self.field("core:extensions", list, dict) or ():
-            if isinstance(extension, dict) and extension.get("name") == EXTENSION["name"]:
+        for extension in self._extensions():
+            if extension.get("name") == EXTENSION["name"]:
                 if not str(extension.get("version")).startswith("1."):
                     raise ValueError(f"{self.name} has version {extension.get('version')} of the "
                                      "diffmimo extension; this program reads version 1")
@@ -105,26 +116,42 @@ class Metadata:
         extensions = self.document["global"].setdefault("core:extensions", [])
         if isinstance(extensions, dict):
             extensions[EXTENSION["name"]] = EXTENSION["version"]
-        elif not any(isinstance(e, dict) and e.get("name") == EXTENSION["name"]
-                     for e in extensions or ()):
+        elif not any(e.get("name") == EXTENSION["name"] for e in self._extensions()):
             self.document["global"]["core:extensions"] = [*(extensions or ()), EXTENSION]
 
     def encode(self) -> bytes:
         return json.dumps(self.document, indent=2).encode() + b"\n"
 
 
-def parse(name: str, text: bytes) -> Metadata:
-    if len(text) > MAX_META_BYTES:
-        raise ValueError(f"{name} is over the limit of 256 MiB for metadata")
+def load(source: Input, size: Optional[int]) -> Any:
+    """The JSON in the next `size` bytes, or else in all that is left."""
+    with open(source.descriptor, "rb", closefd=False) as file:
+        text = b"" if (size or 0) > MAX_META_BYTES else file.read(
+            MAX_META_BYTES + 1 if size is None else size)
+    if max(size or 0, len(text)) > MAX_META_BYTES:
+        raise ValueError(f"{source.name} is over the limit of 256 MiB for metadata")
     try:
-        return Metadata(name, json.loads(text))
-    except (json.JSONDecodeError, UnicodeError, RecursionError) as failure:
-        raise ValueError(f"{name} is not valid JSON: {failure}") from None
+        return json.loads(text)
+    except (ValueError, RecursionError) as failure:
+        raise ValueError(f"{source.name} is not valid JSON: {failure}") from None
 
 
 def read(source: Input) -> Metadata:
-    with open(source.descriptor, "rb") as file:
-        return parse(source.name, file.read(MAX_META_BYTES + 1))
+    return Metadata(source.name, load(source, source.size))
+
+
+def read_collection(source: Input, folder: str) -> list[str]:
+    """The metadata files of a collection's streams, in order."""
+    document = load(source, source.size)
+    try:
+        names = [stream["name"] if isinstance(stream, dict) else stream[:2][0]
+                 for stream in document["collection"]["core:streams"]]
+        if names and all(os.path.basename(name) == name for name in names):
+            return [os.path.join(folder, name + META) for name in names]
+    except (LookupError, TypeError):
+        pass
+    raise ValueError(f"{source.name} is not a SigMF collection whose core:streams name recordings "
+                     "in the same folder")
 
 
 def read_archive(source: Input) -> tuple[Metadata, int]:
@@ -132,18 +159,22 @@ def read_archive(source: Input) -> tuple[Metadata, int]:
     try:
         with open(source.descriptor, "rb", closefd=False) as file, \
                 tarfile.open(fileobj=file, mode="r:") as archive:
-            members = {m.name: m for m in archive if m.isfile() and not m.issparse()}
+            # macOS adds a ._NAME beside each file that it packs.
+            members = {m.name: m for m in archive if m.isfile() and not m.issparse()
+                       and not os.path.basename(m.name).startswith("._")}
             stems = [name[:-len(META)] for name in members
                      if name.endswith(META) and name[:-len(META)] + DATA in members]
             if len(stems) != 1:
                 raise ValueError(f"{source.name} holds {len(stems)} recordings; unpack it with tar "
                                  "and name the one to read")
             meta, data = members[stems[0] + META], members[stems[0] + DATA]
-    except tarfile.TarError as failure:
-        raise ValueError(f"{source.name} is not a SigMF archive: {failure}") from None
-    text = os.pread(source.descriptor, min(meta.size, MAX_META_BYTES + 1), meta.offset_data)
+    except (tarfile.TarError, MemoryError, OverflowError) as failure:
+        raise ValueError(f"{source.name} is not a SigMF archive: "
+                         f"{str(failure) or 'a header is damaged'}") from None
+    os.lseek(source.descriptor, meta.offset_data, os.SEEK_SET)
+    document = load(source, max(0, meta.size))
     os.lseek(source.descriptor, data.offset_data, os.SEEK_SET)
-    return parse(source.name, text), data.size
+    return Metadata(source.name, document), data.size
 
 
 def describe(datatype: str, channels: int, config: link_config, rate: float,

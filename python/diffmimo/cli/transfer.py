@@ -2,7 +2,6 @@
 """The commands that move a file: link, tx and rx."""
 import argparse
 import contextlib
-import os
 import time
 from typing import Any, Mapping, Optional
 
@@ -10,7 +9,7 @@ import pmt
 
 from .. import _native, channel_model, link_config, receiver, transmitter
 from . import flow, options, radio, recordings
-from .files import Input, Output
+from .files import Input, Output, spare
 from .radio_ends import ListeningEnd, SendingEnd
 from .radio_options import add_radio
 from .recordings import RecordingIn, RecordingOut
@@ -101,11 +100,10 @@ class Rebuilder:
 def link(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     channel = channel_model(config, **options.channel_from(args))
+    spare(args.channel)
     source = Input(args.source)
-    taps = args.channel.partition(":")[2]
-    inputs = [source.status, *([os.stat(taps)] if os.path.isfile(taps) else [])]
     report = Report(config)
-    with Output(args.sink, *inputs) as sink:
+    with Output(args.sink, source.status) as sink:
         check_output(args, sink.is_standard_output)
         sender, modem = make_sender(args, source, identity=0), transmitter(config, LENGTH_TAG)
         report.add_channel(options.channel_from(args))
