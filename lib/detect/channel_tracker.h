@@ -40,6 +40,7 @@ public:
     const lane_matrix& estimate() const { return d_estimate; }
     const lane_matrix& received() const { return d_received; }
     const lane_matrix& decided() const { return d_decided; }
+    kernels::word_fit& fit() { return d_fit; }
     const kernels::word_fit& fit() const { return d_fit; }
 
 private:

@@ -57,6 +57,10 @@ private:
         d_hindsight.restart();
         std::fill(d_level.begin(), d_level.end(), 0.0F);
         kernels::smooth(energy(), carriers(), 0.5F, d_level.data());
+        // Without noise the residual is rounding, which may even be 0.
+        d_least_energy =
+            1e-20F + 1e-8F * kernels::capped_mean(tracker().fit().predicted_energy.data(),
+                                                  carriers(), HUGE_VALF);
         d_usual = HUGE_VALF;
         for (int round = 0; round < 4; ++round)
             weigh_carriers(1);
@@ -72,7 +76,7 @@ private:
     /// Gives sound carriers the weight `scale`. Returns the variance of the residual as weighted.
     float weigh_carriers(float scale)
     {
-        constexpr float least = 1e-20F;
+        const float least = d_least_energy;
         d_usual = std::max(least, kernels::capped_mean(d_level.data(), carriers(), 5 * d_usual));
         const float limit = outlier * d_usual;
         const float sum = kernels::weigh_by_level(d_level.data(), carriers(), limit, scale * limit,
@@ -86,6 +90,8 @@ private:
         const bool holds = d_hindsight.wants_word();
         if (holds)
             d_hindsight.hold();
+        loop().take_over(tracker().received(), d_usual / float(samples_per_word()),
+                         tracker().fit());
         learn();
         d_words_decided = holds ? 0 : 1;
         if (holds && (!d_hindsight.wants_word() || frame_has_ended()))
@@ -109,7 +115,8 @@ private:
     int d_words_decided = 0;
     aligned_vector<float> d_weights;
     aligned_vector<float> d_level; ///< each carrier's recent residual energy
-    float d_usual = 0;             ///< their mean, with the few that are far above it cut down
+    float d_least_energy = 0;
+    float d_usual = 0; ///< their mean, with the few that are far above it cut down
 };
 
 } // namespace

@@ -85,8 +85,6 @@ void locked_detector::replay_opening()
 
 void locked_detector::judge_word(const float* misfit)
 {
-    d_loop.correct(tracker().fit());
-
     // A carrier that keeps fitting worse than the rest, under a spur say, is trusted less.
     d_least_misfit = std::max(1.0F, kernels::capped_mean(misfit, carriers(), 8 * d_least_misfit));
     kernels::smooth(misfit, carriers(), 1.0F / 16, d_usual_misfit.data());
@@ -97,6 +95,7 @@ void locked_detector::judge_word(const float* misfit)
 
 float locked_detector::adapt(float* misfit)
 {
+    d_loop.correct(tracker().fit());
     judge_word(misfit);
     // One carrier sees only N T samples of the noise, which makes its own alpha jumpy.
     std::fill_n(misfit, carriers(), kernels::capped_mean(misfit, carriers(), HUGE_VALF));

@@ -25,7 +25,9 @@ protected:
     const lane_matrix* next_turn() override { return &d_loop.next_turn(); }
     float adapt(float* misfit) override;
 
-    /// Steers the phase loop by the last word, and sets the confidence.
+    phase_loop& loop() { return d_loop; }
+
+    /// Sets the confidence from the last word.
     void judge_word(const float* misfit);
 
     /// The slots of a frame's first word are in, and it is about to be decided.

@@ -22,6 +22,7 @@ void phase_loop::restart()
     d_phase = {};
     d_slope = {};
     d_words = 0;
+    d_surprise = 0;
 }
 
 const lane_matrix& phase_loop::next_turn()
@@ -49,7 +50,7 @@ std::optional<phase_loop::line> phase_loop::measure(const kernels::word_fit& fit
         return std::nullopt;
     const auto angle = [&](double moment) { return std::clamp(moment / determinant, -1.0, 1.0); };
     return line{angle(error * weight_xx - error_x * weight_x),
-                angle(error_x * weight - error * weight_x)};
+                angle(error_x * weight - error * weight_x), weight};
 }
 
 void phase_loop::restart_from_first_word(const kernels::word_fit& fit)
@@ -60,21 +61,41 @@ void phase_loop::restart_from_first_word(const kernels::word_fit& fit)
     d_slope = {0, d_slope.per_slot + error.slope / mean_age};
 }
 
-void phase_loop::correct(const kernels::word_fit& fit)
+phase_loop::line phase_loop::steer(const line& error, double hurry)
 {
-    const auto error = measure(fit);
-    if (!error)
-        return;
     // The synchroniser's estimate and the reference count as the first points of the line.
     const double points =
         double(++d_words) + 2 + 0.5 * d_frame.reference_slots / d_frame.word_slots;
     const double span = points * (points + 1);
     const double value_gain = std::max(0.25, 2 * (2 * points - 1) / span);
-    const double rate_gain = std::max(0.02, 6 / span) / d_frame.word_slots;
-    d_phase = {d_phase.value + value_gain * error->phase,
-               d_phase.per_slot + rate_gain * error->phase};
-    d_slope = {d_slope.value + value_gain * error->slope,
-               d_slope.per_slot + rate_gain * error->slope};
+    const double rate_gain = std::max(0.02, 6 / span);
+    const line change{std::max(value_gain, hurry) * error.phase, value_gain * error.slope};
+    d_phase.value += change.phase;
+    d_phase.per_slot += std::max(rate_gain, 0.2 * hurry * hurry) * error.phase / d_frame.word_slots;
+    d_slope.value += change.slope;
+    d_slope.per_slot += rate_gain * error.slope / d_frame.word_slots;
+    return change;
+}
+
+void phase_loop::correct(const kernels::word_fit& fit)
+{
+    if (const auto error = measure(fit))
+        steer(*error, 0);
+}
+
+void phase_loop::take_over(const lane_matrix& received, float noise_variance,
+                           kernels::word_fit& fit)
+{
+    const auto error = measure(fit);
+    if (!error)
+        return;
+    d_surprise +=
+        0.25 * (2 * error->weight * error->phase * error->phase / noise_variance - d_surprise);
+    const double hurry = std::max(0.0, 1 - 3 / d_surprise);
+    const line change = steer(*error, hurry);
+    if (hurry > 0)
+        kernels::turn_residual(received, float(change.phase), float(change.slope),
+                               d_position.data(), fit.residual);
 }
 
 } // namespace gr::diffmimo

@@ -28,6 +28,11 @@ public:
 
     void correct(const kernels::word_fit& fit);
 
+    /// The same for a tracker that must not learn what the loop learns. While the phase's errors
+    /// stand out of the noise, as with a poor oscillator, the loop takes more of them, and takes
+    /// that out of the residual.
+    void take_over(const lane_matrix& received, float noise_variance, kernels::word_fit& fit);
+
     /// Goes back to the burst's start, with the drift that explains the fit of its first word.
     void restart_from_first_word(const kernels::word_fit& fit);
 
@@ -40,9 +45,13 @@ private:
     struct line {
         double phase;
         double slope;
+        double weight = 0; ///< the energy that was measured on
     };
 
     std::optional<line> measure(const kernels::word_fit& fit) const;
+
+    /// Returns the change in phase and slope. The gain for the phase is at least `hurry`.
+    line steer(const line& error, double hurry);
 
     int d_carriers;
     frame_layout d_frame;
@@ -51,6 +60,7 @@ private:
     ramp d_phase;
     ramp d_slope;
     int64_t d_words = 0;
+    double d_surprise = 0; ///< recent squared errors of the phase, over what noise would cause
 };
 
 } // namespace gr::diffmimo

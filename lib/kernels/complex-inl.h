@@ -22,7 +22,12 @@ using ints = hn::RebindToSigned<floats>;
 using vec = hn::Vec<floats>;
 constexpr int width = int(hn::MaxLanes(floats()));
 
+/// The constructors are written out, because GCC for Arm compiles implicit ones for the wrong
+/// target.
 struct cvec {
+    HWY_INLINE cvec() {} // NOLINT(modernize-use-equals-default)
+    HWY_INLINE cvec(vec real, vec imag) : re(real), im(imag) {}
+
     vec re;
     vec im;
 };

@@ -27,6 +27,8 @@ HWY_API word_vec rotated_left(word_vec value)
 struct generators {
     word_vec s[4];
 
+    HWY_INLINE generators() {} // NOLINT(modernize-use-equals-default): see cvec
+
     HWY_INLINE void read(const uint32_t* state)
     {
         for (int i = 0; i < 4; ++i)

@@ -20,8 +20,8 @@ void copy_clipped(const cfloat* in, int count, cfloat* out);
 void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cfloat& gain, int count,
          cfloat* out);
 
-/// out = in * scale, rounded, with a magnitude from 1 to `limit`. Only 0 and what is not finite
-/// give 0.
+/// out = in * scale, rounded, with a magnitude from 1 to `limit`. 0 stays 0, and what copy_finite()
+/// drops gives 0.
 void quantise(const float* in, size_t count, float scale, int limit, int8_t* out);
 
 /// The sum of the magnitudes of the finite values.

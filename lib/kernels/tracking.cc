@@ -168,6 +168,20 @@ void update_lanes(const lane_matrix& residual, const lane_matrix& word, const fl
     }
 }
 
+void turn_residual(const lane_matrix& received, float phase, float slope, const float* position,
+                   lane_matrix& residual)
+{
+    for (int lane = 0; lane < residual.lanes(); lane += width) {
+        const vec angle = hn::MulAdd(splat(slope), load(position + lane), splat(phase));
+        const cvec change{angle * angle * splat(-0.5F), hn::Neg(angle)};
+        float* rest = &residual.at(0, lane);
+        for (int plane = 0; plane < residual.count(); plane += 2)
+            store_planes(plus_product(load_planes(rest, plane),
+                                      load_planes(lanes_of(received, lane), plane), change),
+                         rest, plane);
+    }
+}
+
 HWY_API int square_size(const lane_matrix& estimate, const lane_matrix& word)
 {
     return word.columns() == 1 && estimate.rows() == estimate.columns() ? estimate.rows() : 0;
@@ -202,6 +216,7 @@ HWY_EXPORT(load_slot);
 HWY_EXPORT(make_turn);
 HWY_EXPORT(search_words);
 HWY_EXPORT(fit_word);
+HWY_EXPORT(turn_residual);
 HWY_EXPORT(update_estimate);
 
 void load_slot(const cfloat* carriers, int count, const lane_matrix* turn, int row, int column,
@@ -213,6 +228,12 @@ void load_slot(const cfloat* carriers, int count, const lane_matrix* turn, int r
 void make_turn(float phase, float slope, const float* position, lane_matrix& turn)
 {
     HWY_DYNAMIC_DISPATCH(make_turn)(phase, slope, position, turn);
+}
+
+void turn_residual(const lane_matrix& received, float phase, float slope, const float* position,
+                   lane_matrix& residual)
+{
+    HWY_DYNAMIC_DISPATCH(turn_residual)(received, phase, slope, position, residual);
 }
 
 void search_words(const lane_matrix& estimate, const lane_matrix& received, const word_table& table,

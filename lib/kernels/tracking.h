@@ -38,6 +38,11 @@ struct word_fit {
 void fit_word(const lane_matrix& estimate, const lane_matrix& received, const lane_matrix& word,
               word_fit& fit, lane_part part = {});
 
+/// Makes the residual what it would be if Y had been turned back by phase + slope * position, for
+/// small angles.
+void turn_residual(const lane_matrix& received, float phase, float slope, const float* position,
+                   lane_matrix& residual);
+
 /// G += gain D S^H.
 void update_estimate(const lane_matrix& residual, const lane_matrix& word, const float* gain,
                      lane_matrix& estimate, lane_part part = {});

@@ -15,7 +15,7 @@ interleaver::interleaver(int carriers, int bits_per_word)
     while (std::gcd(stride, carriers) != 1)
         ++stride;
     for (int column = 0; column < width(); ++column) {
-        const int carrier = column % carriers * stride % carriers;
+        const int carrier = int(int64_t{column % carriers} * stride % carriers);
         const int bit = (column % carriers + column / carriers) % bits_per_word;
         d_place[column] = carrier * bits_per_word + bit;
     }

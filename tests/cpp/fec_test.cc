@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "on_every_target.h"
 #include "packet/fec.h"
+#include "packet/interleaver.h"
 
 #include <numeric>
 
@@ -35,6 +36,14 @@ TEST(fec_code, free_distances_are_the_published_ones)
         }
         EXPECT_EQ(least, distance) << name;
     }
+}
+
+TEST(interleaver, is_a_permutation_however_wide)
+{
+    const interleaver order(100'003, 1);
+    std::vector<int> visits(size_t{2} * order.width());
+    order.for_each(2, [&](int64_t /*coded*/, int64_t air) { ++visits.at(air); });
+    EXPECT_EQ(std::count(visits.begin(), visits.end(), 1), 2 * order.width());
 }
 
 class viterbi : public on_every_target

@@ -3,7 +3,7 @@
 import pytest
 from gnuradio import diffmimo
 
-from harness import real_data
+from harness import loop_back, random_payloads, real_data
 
 TAPS = "multipath:taps=10"
 FOUR = {"preset": "4x4", "frame_slots": 80}
@@ -52,3 +52,16 @@ def test_it_beats_locked_on_long_echoes_few_carriers_and_other_codes(link, model
         model = f"measured:{real_data(f'channels/{model}.npy')}"
     joint, locked = (rate(link, name, model, snr_db, 7e5) for name in ("joint", "locked"))
     assert 0 < joint < locked
+
+
+@pytest.mark.parametrize("fault", [{"phase_noise": 0.01}, {"cfo_drift": 0.02}])
+def test_it_beats_locked_with_a_poor_oscillator(fault):
+    joint, locked = (rate({"preset": "1x1", "rx_antennas": 2}, name, TAPS, 14, measures=["packets"],
+                          **fault) for name in ("joint", "locked"))
+    assert 0 < joint < locked
+
+
+def test_a_signal_without_noise_is_not_too_sure_to_decode():
+    payloads = random_payloads(2, 100)
+    link = diffmimo.link_config("1x1", rx_antennas=64, code="dpsk:L=2")
+    assert loop_back(link, payloads, snr_db=float("inf")).payloads == payloads
