@@ -4,6 +4,10 @@
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
 
+// Present only where GNU Radio was built with FFTW's threads.
+#pragma weak fftwf_init_threads
+#pragma weak fftwf_plan_with_nthreads
+
 namespace gr::diffmimo
 {
 
@@ -13,6 +17,9 @@ using planner = gr::fft::planner;
 fft::fft(int length, direction way) : d_input(length), d_output(length)
 {
     const std::lock_guard lock(planner::mutex());
+    // The planner keeps the last FFT block's thread count, and would split even 64 points.
+    if (&fftwf_init_threads != nullptr && fftwf_init_threads() != 0)
+        fftwf_plan_with_nthreads(1);
     d_plan =
         fftwf_plan_dft_1d(length, reinterpret_cast<fftwf_complex*>(d_input.data()),
                           reinterpret_cast<fftwf_complex*>(d_output.data()),

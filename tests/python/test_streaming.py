@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Every packet comes out, whatever the scheduler does."""
+import ctypes
 import gc
 import resource
 import time
@@ -217,3 +218,12 @@ def test_the_link_goes_on_after_locking_and_after_a_restart(capfd):
 
 def test_settings_change_from_several_threads_while_packets_flow():
     assert "PASSED" in run(BUILD / "tests/cpp/diffmimo-flowgraph-tests", isolate=False).stdout
+
+
+def test_another_block_s_fft_threads_are_not_taken_over():
+    """Waking a thread costs far more than one slot's transform."""
+    fftw = ctypes.CDLL("libfftw3f_threads.so.3")
+    fftw.fftwf_init_threads()
+    fftw.fftwf_plan_with_nthreads(2)
+    diffmimo.ofdm_modulator(diffmimo.link_config())
+    assert fftw.fftwf_planner_nthreads() == 1
