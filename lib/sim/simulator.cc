@@ -117,6 +117,11 @@ tally simulator::run(uint64_t first, uint64_t count) const
 
 void simulator::cancel() { d_plan->cancelled = true; }
 
+bool simulator::narrowband() const
+{
+    return d_plan->channel.model->narrowband() && !d_plan->wanted.packets;
+}
+
 uint64_t simulator::bits_per_batch() const
 {
     const scheme& link = d_plan->link();

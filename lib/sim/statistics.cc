@@ -43,6 +43,7 @@ tally& tally::operator+=(const tally& other)
     tracking_error += other.tracking_error;
     tracking_noise += other.tracking_noise;
     information += other.information;
+    alpha += other.alpha;
     search_operations += other.search_operations;
     return *this;
 }

@@ -73,8 +73,11 @@ public:
             d_plan.check_in();
             send_word(sums);
         }
-        if (d_detector)
+        if (d_detector) {
             sums.search_operations += d_detector->search_operations();
+            sums.alpha +=
+                d_detector->mean_alpha() * d_lanes * double(d_plan.frame.words_per_frame());
+        }
         count_frames(sums);
     }
 

@@ -38,7 +38,7 @@ py::dict run(const simulator& self, uint64_t first, uint64_t count)
     }
     py::dict values("batches"_a = count, "tracking_error"_a = sums.tracking_error,
                     "tracking_noise"_a = sums.tracking_noise, "information"_a = sums.information,
-                    "search_operations"_a = sums.search_operations);
+                    "alpha"_a = sums.alpha, "search_operations"_a = sums.search_operations);
     put(values, "bit", sums.bits);
     put(values, "word", sums.words);
     put(values, "packet", sums.packets);
@@ -68,6 +68,7 @@ void bind_simulator(py::module_& module)
              "search"_a = false)
         .def("run", run, "first"_a, "count"_a)
         .def("cancel", &simulator::cancel)
+        .def_property_readonly("narrowband", &simulator::narrowband)
         .def_property_readonly("bits_per_batch", &simulator::bits_per_batch)
         .def_property_readonly("work_per_batch", &simulator::work_per_batch);
 }

@@ -143,6 +143,7 @@ def test_tracking_error_and_snr_offset_follow_the_recursion(alpha):
     assert row["tracking_error"] == pytest.approx(np.mean(variances[1:]) / 100, rel=0.02)
     assert row["snr_offset_db"] == pytest.approx(-10 * np.log10(1 + np.mean(variances[:-1])),
                                                  abs=0.03)
+    assert row["mean_alpha"] == pytest.approx(alpha, abs=1e-4)
 
 
 def test_a_slipped_state_is_not_counted_as_tracking_error():

@@ -58,11 +58,30 @@ def test_a_point_stops_on_errors_or_bits_and_no_errors_give_a_bound():
     assert b"< " in command("ber", "--snr", 70, "--max-bits", 1000).stdout
 
 
+def test_a_floor_ends_each_curve_with_its_first_point_below():
+    """DBPSK has 1 / (2 (1 + SNR)): 1.5e-2 at 15 dB, and 5e-3 at 20 dB."""
+    arguments = ["ber", "--preset", "1x1", "--code", "dpsk:L=2", "--detector", "paper",
+                 "--alpha", 0, "--snr", "5:30:5", "--sweep", "seed=1/2", "--max-bits", "1e6"]
+    cut = command_json(*arguments, "--floor", 0.01)
+    assert cut["finished"] and cut["points"] == [
+        row for row in command_json(*arguments)["points"] if row["snr_db"] <= 20]
+
+
+@pytest.mark.parametrize("model, measures, unit", [
+    ("rayleigh", [], "cycles in a slot"), ("rayleigh", ["packets"], "carrier spacings"),
+    ("multipath", [], "carrier spacings")])
+def test_the_offset_axis_has_the_unit_of_the_channel(model, measures, unit):
+    result = diffmimo.simulate(diffmimo.link_config(), model, 5, sweep=("cfo_spacings", [0, 0.1]),
+                               measures=measures, max_bits=1)
+    assert unit in diffmimo.plot(result).axes[0].get_xlabel()
+
+
 @pytest.mark.parametrize("sweep, name, values, channel", [
     ("doppler=0:0.04:0.02", "doppler", [0, 0.02, 0.04], "rayleigh"),
     ("cfo=0/0.2", "cfo_spacings", [0, 0.2], "rayleigh"),
     ("alpha=0.8/adaptive/0", "alpha", [0.8, "adaptive", 0], "rayleigh"),
     ("antennas=4/2/1", "antennas", [4, 2, 1], "rayleigh"),
+    ("code.u=1/7;1/1", "code.u", ["1/7", "1/1"], "rayleigh"),
     ("speed=0/5000", "speed", [0, 5000], "mmwave:paths=3"),
 ])
 def test_sweeps_reach_their_setting(sweep, name, values, channel):
@@ -102,6 +121,7 @@ def test_results_are_saved_and_users_text_stays_text(folder):
     (["ber", "--workers", 0], "workers must be"),
     (["ber", "--max-bits", 0], "max_bits"),
     (["ber", "--target", 2], "target"),
+    (["ber", "--floor", 0], "floor"),
     (["ber", "--sweep", "colour=1/2"], "colour"),
     (["ber", "--code", "sm"], "use detector coherent"),
     (["ber", "--sfo-ppm", 5], "measure packets"),

@@ -33,10 +33,11 @@ struct DIFFMIMO_API tally {
     error_count second_bits; ///< those of an uplink's second sub-blocks, which also give `words`
 
     /// Summed over words. Dividing by `words.trials` gives paper B eq. 16, paper A eq. 29 over the
-    /// noise variance, and bits in a slot.
+    /// noise variance, bits in a slot, and the detector's mean alpha.
     double tracking_error = 0;
     double tracking_noise = 0;
     double information = 0;
+    double alpha = 0;
 
     /// The real operations in the searches of the detectors blind, msd1, msd2 and double.
     double search_operations = 0;
@@ -71,6 +72,9 @@ public:
     void cancel();
 
     uint64_t bits_per_batch() const;
+
+    /// For the module's own use: whether it runs without OFDM, with offsets in cycles a slot.
+    bool narrowband() const;
 
     /// For the module's own use: roughly the complex multiplications in a batch.
     double work_per_batch() const;

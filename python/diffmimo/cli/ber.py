@@ -7,13 +7,15 @@ import json
 import os
 import sys
 from pathlib import Path
-from typing import Any, Optional, Sequence
+from typing import Any, Callable, Optional, Sequence
 
+from .. import link_config
 from ..lab import results
 from ..lab.checkpoint import Checkpoint
-from ..lab.experiment import DEFAULT_MAX_BITS, MAX_POINTS, MEASURES, Experiment, check_target
+from ..lab.experiment import DEFAULT_MAX_BITS, MAX_POINTS, MEASURES, Experiment, check_rate, run
 from ..lab.plotting import PLOT_FORMATS, Y_LABELS, plot
 from ..lab.results import Result
+from ..lab.workers import open_pool
 from . import console, options
 from .ber_table import as_table
 from .files import Output
@@ -43,9 +45,8 @@ def sweep(text: str) -> tuple[str, list[Any]]:
     values: list[Any] = []
     for item in listed.split(";" if ";" in listed or name in ("code", "fec") else "/"):
         try:
-            values += [
-                int(v) if v.is_integer() else v for v in numbers("x" if name == "fec" else item)
-            ]
+            values += [item] if "/" in item else [
+                int(value) if value.is_integer() else value for value in numbers(item)]
         except argparse.ArgumentTypeError:
             values.append(item)
     return SWEEP_ALIASES.get(name, name), values
@@ -55,6 +56,11 @@ def add_plot_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--y", metavar="KEY", type=str.lower, choices=Y_LABELS,
                         help=f"what to plot: {', '.join(Y_LABELS)}")
     parser.add_argument("--title", help="of the plot")
+
+
+def add_worker_options(add: Callable[..., Any]) -> None:
+    add("--workers", type=options.whole_number, metavar="J", help="threads (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, to do the work instead")
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -73,8 +79,9 @@ def add_commands(commands: options.Commands) -> None:
         help="stop a point at this many errors (default: 10000 bits, or 100 packets)")
     add("--max-bits", type=options.whole_number, default=DEFAULT_MAX_BITS, metavar="B",
         help="or at this many bits (default: 1e8)")
-    add("--workers", type=options.whole_number, metavar="J", help="threads (default: all cores)")
-    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, to do the work instead")
+    add("--floor", type=options.number, metavar="RATE",
+        help="end a curve with its first point under this error rate")
+    add_worker_options(add)
     parser.add_argument("--out", action="append", default=[], metavar="FILE",
                         help="save as .json, .csv, .png, .svg or .pdf; may be repeated")
     parser.add_argument("--label", help="of the curve")
@@ -123,19 +130,22 @@ def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "diffmimo")
 
 
-def ber(args: argparse.Namespace) -> int:
-    check_target(args.target)
+def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment:
+    check_rate("target", args.target)
     needed = {"per": "packets", "tracking_error": "tracking", "snr_offset_db": "tracking",
-              "information": "information", "flops": "search", "pep_bound_many_rx": "bound",
-              "pep_bound_many_tx": "bound"}.get(args.y)
+              "mean_alpha": "tracking", "information": "information", "flops": "search",
+              "pep_bound_many_rx": "bound", "pep_bound_many_tx": "bound"}.get(args.y)
     if needed and needed not in args.measure:
         raise ValueError(f"--y {args.y} needs --measure {needed}")
-    config, channel = options.config_from(args), options.channel_from(args)
+    channel = options.channel_from(args)
     if args.y == "second_ber" and ("users=" not in config.code or "packets" in args.measure):
         raise ValueError("--y second_ber needs an uplink's code, and no --measure packets")
-    experiment = Experiment(config, channel.pop("model"), channel.pop("snr_db"),
-                            args.sweep, args.measure, args.packet_bytes, args.min_errors,
-                            args.max_bits, channel)
+    return Experiment(config, channel.pop("model"), channel.pop("snr_db"), args.sweep, args.measure,
+                      args.packet_bytes, args.min_errors, args.max_bits, args.floor, channel)
+
+
+def ber(args: argparse.Namespace) -> int:
+    experiment = experiment_from(args, options.config_from(args))
     with contextlib.ExitStack() as stack:
         open_outputs(stack, args.out, ("json", "csv", *PLOT_FORMATS))
     checkpoint = Checkpoint(cache_folder(), experiment.points)
@@ -145,7 +155,8 @@ def ber(args: argparse.Namespace) -> int:
     bar = console.Progress(expected, initial=done, smoothing=0.05,
                            bar_format="{l_bar}{bar}| {elapsed}, about {remaining} left")
     try:
-        experiment.run(args.workers, args.scheduler, checkpoint, bar.show)
+        with contextlib.closing(open_pool(args.workers, args.scheduler)) as pool:
+            run([experiment], pool, checkpoint, bar.show)
     except KeyboardInterrupt:
         print("\ndiffmimo ber: interrupted; the same command will resume", file=sys.stderr)
     finally:

@@ -2,6 +2,7 @@
 """The options that several commands share."""
 import argparse
 import math
+import re
 from typing import TYPE_CHECKING, Any, Callable
 
 from .. import _native, link_config, preset_names
@@ -12,6 +13,13 @@ else:
     Commands = argparse._SubParsersAction
 
 PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
+
+
+class Parser(argparse.ArgumentParser):
+    def __init__(self, **options: Any) -> None:
+        super().__init__(allow_abbrev=False, **options)
+        # Values such as -1e-3 are not options.
+        self._negative_number_matcher = re.compile(r"^-\.?\d")
 
 
 def number(text: str) -> float:
@@ -81,7 +89,8 @@ def config_from(args: argparse.Namespace) -> link_config:
 # Option, setting, placeholder, help.
 CHANNEL_OPTIONS = (
     ("--doppler", "doppler", "FdTs", "largest Doppler shift, in cycles a slot"),
-    ("--cfo", "cfo_spacings", "SPACINGS", "frequency offset, in carrier spacings"),
+    ("--cfo", "cfo_spacings", "SPACINGS",
+     "frequency offset, in carrier spacings; in ber without OFDM, in cycles a slot"),
     ("--cfo-drift", "cfo_drift", "SPACINGS", "width of the offset's random step after each word"),
     ("--sfo-ppm", "sfo_ppm", "PPM", "sample-clock offset"),
     ("--rx-correlation", "rx_correlation", "RHO", "of neighbouring receive antennas"),

@@ -1,20 +1,23 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Turns a sweep into points, and their sums into a result."""
+import contextlib
 import json
 import os
+import time
 from pathlib import Path
-from typing import Any, Callable, Iterable, Optional, Sequence, Union
+from typing import Any, Callable, Iterable, Iterator, Optional, Sequence, Union
 
 from .. import _native
 from .._native import link_config
 from .checkpoint import Checkpoint
 from .point import Point, Stop
 from .results import Result, summarise
-from .workers import Cluster, Pool, Threads, work_through
+from .workers import Pool, open_pool, work_through
 
 MEASURES = ("tracking", "information", "search", "bound", "packets")
 MAX_POINTS = 10_000
 DEFAULT_MAX_BITS = 100_000_000
+REPORT_SECONDS = 0.2
 
 # Options of a code or a detector that can be swept by their own name.
 OPTION_OWNERS = {"users": "code", "window": "detector", "search": "detector"}
@@ -53,6 +56,10 @@ def portable(model: str) -> str:
     return f"{family}:{os.path.abspath(path)}" if path and os.path.isfile(path) else model
 
 
+def default_min_errors(measures: Sequence[str]) -> int:
+    return 100 if "packets" in measures else 10_000
+
+
 def plain(value: Any) -> Any:
     return value.item() if hasattr(value, "item") else value
 
@@ -62,15 +69,17 @@ class Experiment:
 
     def __init__(self, config: link_config, model: str, snr_db: Union[float, Iterable[float]],
                  sweep: Optional[Sweep], measures: Sequence[str], packet_bytes: int,
-                 min_errors: Optional[int], max_bits: int, channel: Settings) -> None:
+                 min_errors: Optional[int], max_bits: int, floor: Optional[float],
+                 channel: Settings) -> None:
         measures = sorted({measures} if isinstance(measures, str) else set(measures))
         if unknown := set(measures) - set(MEASURES):
             raise ValueError(f"measure '{unknown.pop()}' is unknown; choose from "
                              + ", ".join(MEASURES))
         if min_errors is None:
-            min_errors = 100 if "packets" in measures else 10_000
+            min_errors = default_min_errors(measures)
         if not (1 <= min_errors <= 1e18 and 1 <= max_bits <= 1e18):
             raise ValueError("min_errors and max_bits must be between 1 and 1e18")
+        check_rate("floor", floor)
         stop = Stop(int(min_errors), int(max_bits))
         snrs = [float(snr) for snr in (snr_db if isinstance(snr_db, Iterable) else [snr_db])]
         if not all(abs(snr) <= 300 for snr in snrs):
@@ -85,59 +94,84 @@ class Experiment:
         del channel["snr_db"]
         self._head = {"scheme": config.settings(), "channel": channel, "sweep": name,
                       "measures": measures, "packet_bytes": packet_bytes,
-                      "min_errors": stop.min_errors, "max_bits": stop.max_bits}
+                      "min_errors": stop.min_errors, "max_bits": stop.max_bits, "floor": floor}
+        self._floor = floor
+        self._curve_points = len(snrs) if len(snrs) > 1 else len(values)
         self._places: list[Settings] = []
         self.points: list[Point] = []
         for value in values:
             scheme, air = config.settings(resolved=False), channel
             if name:
                 scheme, air = swept(scheme, air, name, value)
-            link = link_config(**scheme) if "bound" in measures else None
+            link = config if scheme == config.settings(resolved=False) else link_config(**scheme)
             for snr in snrs:
                 at_snr = {**air, "model": portable(air["model"]), "snr_db": snr}
                 self.points.append(Point(json.dumps([scheme, at_snr, measures, packet_bytes]),
-                                         stop))
-                self._places.append({**({name: value} if name else {}), "snr_db": snr,
-                                     **(_native.error_bounds(link, snr) if link else {})})
+                                         stop, link, keep_link=link is config))
+                bounds = _native.error_bounds(link, snr) if "bound" in measures else {}
+                self._places.append({**({name: value} if name else {}), "snr_db": snr, **bounds})
+
+    def _curves(self) -> Iterator[list[Point]]:
+        """Each without the points after the first that is under the floor."""
+        for first in range(0, len(self.points), self._curve_points):
+            curve = self.points[first:first + self._curve_points]
+            last = next((index for index, point in enumerate(curve)
+                         if point.done and point.error_rate < (self._floor or 0)), len(curve))
+            yield curve[:last + 1]
+
+    def ready(self) -> list[Point]:
+        """The points to work on now. With a floor, each waits for the one before it."""
+        return [point for curve in self._curves() for point in
+                [point for point in curve if not point.done][:1 if self._floor else None]]
 
     def progress(self) -> tuple[float, float]:
         """Work done, and the work that the whole run seems to need."""
-        return (sum(point.batches * point.work_per_batch for point in self.points),
-                sum(point.expected_batches * point.work_per_batch for point in self.points))
-
-    def run(self, workers: Optional[int], scheduler: Optional[str],
-            checkpoint: Optional[Checkpoint],
-            progress: Optional[Callable[[float, float], None]]) -> None:
-        def on_progress() -> None:
-            if checkpoint:
-                checkpoint.save_if_due()
-            if progress:
-                progress(*self.progress())
-
-        if scheduler and workers is not None:
-            raise ValueError("give workers or a scheduler, not both")
-        pool: Pool = Cluster(scheduler) if scheduler else Threads(workers)
-        try:
-            work_through(self.points, pool, on_progress)
-        finally:
-            if checkpoint:
-                checkpoint.save()
-            pool.close()
+        points = [point for curve in self._curves() for point in curve]
+        return (sum(point.batches * point.work_per_batch for point in points),
+                sum(point.expected_batches * point.work_per_batch for point in points))
 
     def result(self, label: Optional[str], target: Optional[float]) -> Result:
-        return summarise(self._head, self._places, self.points, label, target)
+        place = dict(zip(self.points, self._places))
+        points = [point for curve in self._curves() for point in curve]
+        return summarise(self._head, [place[point] for point in points], points, label, target)
 
 
-def check_target(target: Optional[float]) -> None:
-    if target is not None and not 0 < target < 1:
-        raise ValueError(f"the target error rate must be between 0 and 1, not {target}")
+def run(experiments: Sequence[Experiment], pool: Pool, checkpoint: Optional[Checkpoint],
+        progress: Optional[Callable[[float, float], None]]) -> None:
+    due = 0.0
+
+    def report() -> None:
+        if progress and experiments:
+            progress(*map(sum, zip(*(experiment.progress() for experiment in experiments))))
+
+    def on_progress() -> None:
+        nonlocal due
+        if checkpoint:
+            checkpoint.save_if_due()
+        if time.monotonic() >= due:
+            report()
+            due = time.monotonic() + REPORT_SECONDS
+
+    try:
+        while points := [point for experiment in experiments for point in experiment.ready()]:
+            work_through(points, pool, on_progress)
+        report()
+    finally:
+        if checkpoint:
+            checkpoint.save()
+
+
+def check_rate(name: str, rate: Optional[float]) -> None:
+    if rate is not None and not 0 < rate < 1:
+        raise ValueError(f"the {name} error rate must be between 0 and 1, not {rate}")
 
 
 def simulate(config: link_config, model: str = "rayleigh",
              snr_db: Union[float, Iterable[float]] = range(0, 21, 2), *,
              sweep: Optional[Sweep] = None, measures: Sequence[str] = (), packet_bytes: int = 1500,
              min_errors: Optional[int] = None, max_bits: int = DEFAULT_MAX_BITS,
-             target: Optional[float] = None, label: Optional[str] = None,
+             floor: Optional[float] = None, target: Optional[float] = None,
+             label: Optional[str] = None,
              workers: Optional[int] = None, scheduler: Optional[str] = None,
              checkpoint: Union[str, "os.PathLike[str]", None] = None,
              progress: Optional[Callable[[float, float], None]] = None,
@@ -147,15 +181,17 @@ def simulate(config: link_config, model: str = "rayleigh",
     sweep: a second thing to vary, as ("doppler", [0, 0.01]).
     measures: any of "tracking", "information", "search" and "bound", or "packets".
     min_errors, max_bits: a point stops at the first of these that it reaches.
+    floor: a curve ends with its first point under this error rate.
     target: an error rate, for which to find the SNR.
     workers, scheduler: the number of threads (default: all cores), or a Dask scheduler's address.
     checkpoint: a folder that keeps finished work, for any later call to pick up.
     progress: called with the work done and the work expected.
     Other keywords are the channel's settings, such as doppler and seed.
     """
-    check_target(target)
+    check_rate("target", target)
     experiment = Experiment(config, model, snr_db, sweep, measures, packet_bytes, min_errors,
-                            max_bits, channel)
+                            max_bits, floor, channel)
     store = Checkpoint(Path(checkpoint), experiment.points) if checkpoint else None
-    experiment.run(workers, scheduler, store, progress)
+    with contextlib.closing(open_pool(workers, scheduler)) as pool:
+        run([experiment], pool, store, progress)
     return experiment.result(label, target)

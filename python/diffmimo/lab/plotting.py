@@ -4,7 +4,7 @@ import itertools
 import os
 from typing import Any, Iterable, Optional, Sequence, Union
 
-from .results import RATES, Result, Row, curves, main_unit
+from .results import INTERVALS, RATES, Result, Row, curves, main_unit
 
 PLOT_FORMATS = ("png", "svg", "pdf")
 
@@ -13,6 +13,7 @@ Y_LABELS = {
     "tracking_error": "Tracking error, $J_\\mathrm{MSE}$", "snr_offset_db": "SNR offset (dB)",
     "information": "Mutual information (bits in a slot)",
     "second_ber": "Bit error rate of the second sub-block", "flops": "Real operations in a word",
+    "mean_alpha": "Mean alpha",
     "pep_bound_many_rx": "Pairwise error bound", "pep_bound_many_tx": "Pairwise error bound",
 }
 # Drawn beside the rate that their key starts with.
@@ -28,6 +29,8 @@ X_LABELS = {
     "tx_antennas": "Transmit antennas", "rx_antennas": "Receive antennas", "antennas": "Antennas",
     "users": "Users", "window": "Words in a window", "cfo_drift": "Drift of the offset in a word",
 }
+NARROWBAND_LABELS = {"cfo_spacings": "Frequency offset (cycles in a slot)"}
+LINEAR_Y = ("snr_offset_db", "information", "mean_alpha")
 # Okabe and Ito's colours, which people with colour blindness can tell apart.
 COLOURS = ("#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000")
 MARKERS = "osD^P*Xh"
@@ -36,6 +39,10 @@ MARKERS = "osD^P*Xh"
 def literal(text: Any) -> str:
     """Matplotlib would read text between dollar signs as a formula."""
     return str(text).replace("$", r"\$")
+
+
+def x_label(x: str, narrowband: bool) -> str:
+    return {**X_LABELS, **(NARROWBAND_LABELS if narrowband else {})}.get(x, literal(x))
 
 
 def series(result: Result) -> list[tuple[str, str, list[Row]]]:
@@ -51,7 +58,7 @@ def draw(axes: Any, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> t
     """Returns the line, and whether any point is only a bound."""
     named = any(isinstance(row[x], str) for row in rows)
     rows = [{**row, x: literal(row[x])} if named else row for row in rows if row.get(y) is not None]
-    interval = next((keys[1:] for keys in RATES.values() if keys[0] == y), None)
+    interval = INTERVALS.get(y)
     bounds = [row for row in rows if interval and row[y] == 0]
     rows = [row for row in rows if row not in bounds]
     places = [row[x] for row in rows]
@@ -66,12 +73,44 @@ def draw(axes: Any, rows: list[Row], x: str, y: str, style: dict[str, Any]) -> t
 
 def draw_bounds(axes: Any, rows: list[Row], x: str, y: str, colour: str) -> list[str]:
     """Returns their keys. They leave the axis as the measurements set it."""
-    keys = [key for key in BOUNDS if key.startswith(f"{y}_bound") and key in rows[0]]
+    keys = [key for key in BOUNDS if key.startswith(f"{y}_bound") and rows and key in rows[0]]
     for key in keys:
         axes.plot([literal(row[x]) if isinstance(row[x], str) else row[x] for row in rows],
                   [row[key] for row in rows], BOUNDS[key][1], color=colour, linewidth=1,
                   scaley=False)
     return keys
+
+
+def draw_curves(axes: Any, labelled: Sequence[tuple[str, list[Row]]], x: str, y: str,
+                log_y: bool) -> tuple[list[Any], list[str]]:
+    """Returns the handles and labels for a legend."""
+    from matplotlib.lines import Line2D
+
+    styles = itertools.product(("-", "--", ":"), COLOURS)
+    drawn = [draw(axes, rows, x, y, {"color": colour, "marker": marker, "linestyle": dashes})
+             for (_, rows), (dashes, colour), marker
+             in zip(labelled, itertools.cycle(styles), itertools.cycle(MARKERS))]
+    handles = [line for line, _ in drawn]
+    labels = [literal(label) for label, _ in labelled]
+    if any(has_bounds for _, has_bounds in drawn):
+        handles.append(Line2D([], [], marker="v", linestyle="", color="grey", fillstyle="none"))
+        labels.append("no errors: upper bound")
+    if log_y:
+        axes.set_yscale("log")
+        lowest = min((value for line in axes.lines for value in line.get_ydata()), default=0)
+        axes.set_ylim(bottom=max(axes.get_ylim()[0], lowest / 10))
+    for key in dict.fromkeys(key for (_, rows), (line, _) in zip(labelled, drawn)
+                             for key in draw_bounds(axes, rows, x, y, line.get_color())):
+        handles.append(Line2D([], [], linestyle=BOUNDS[key][1], color="grey", linewidth=1))
+        labels.append(BOUNDS[key][0])
+    if x.endswith("antennas"):
+        axes.set_xscale("log", base=2)
+        axes.xaxis.set_major_formatter("{x:g}")
+    axes.grid(which="major", color="0.82", linewidth=0.6)
+    axes.grid(which="minor", color="0.93", linewidth=0.4)
+    axes.set_axisbelow(True)
+    # Matplotlib leaves out a label that starts with an underscore.
+    return handles, [" " * label.startswith("_") + label for label in labels]
 
 
 def choose_y(results: Sequence[Result], y: Optional[str]) -> str:
@@ -95,7 +134,6 @@ def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike
     open triangle is the upper bound at a point with no errors.
     """
     from matplotlib.figure import Figure
-    from matplotlib.lines import Line2D
 
     results = [results] if isinstance(results, dict) else list(results)
     if not results:
@@ -108,41 +146,16 @@ def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike
 
     figure = Figure(figsize=(6.4, 4.4), dpi=150, layout="constrained")
     axes = figure.subplots()
-    styles = zip(itertools.cycle(COLOURS), itertools.cycle(MARKERS))
-    drawn = [draw(axes, rows, x, y, {"color": colour, "marker": marker})
-             for (_, _, rows), (colour, marker) in zip(all_series, styles)]
-    handles = [line for line, _ in drawn]
-    labels = [literal(label) for _, label, _ in all_series]
-    if any(has_bounds for _, has_bounds in drawn):
-        handles.append(Line2D([], [], marker="v", linestyle="", color="grey", fillstyle="none"))
-        labels.append("no errors: upper bound")
-    if y not in ("snr_offset_db", "information"):
-        axes.set_yscale("log")
-        lowest = min((value for line in axes.lines for value in line.get_ydata()), default=0)
-        axes.set_ylim(bottom=max(axes.get_ylim()[0], lowest / 10))
-    for key in dict.fromkeys(key for (_, _, rows), (line, _) in zip(all_series, drawn)
-                             for key in draw_bounds(axes, rows, x, y, line.get_color())):
-        handles.append(Line2D([], [], linestyle=BOUNDS[key][1], color="grey", linewidth=1))
-        labels.append(BOUNDS[key][0])
-    # Matplotlib leaves out a label that starts with an underscore.
-    axes.legend(handles, [" " * label.startswith("_") + label for label in labels], fontsize=8)
-    if x.endswith("antennas"):
-        axes.set_xscale("log", base=2)
-        axes.xaxis.set_major_formatter("{x:g}")
-    axes.set(xlabel=X_LABELS.get(x, literal(x)), ylabel=Y_LABELS[y], title=literal(title or ""))
-    axes.grid(which="major", color="0.82", linewidth=0.6)
-    axes.grid(which="minor", color="0.93", linewidth=0.4)
-    axes.set_axisbelow(True)
+    axes.legend(*draw_curves(axes, [each[1:] for each in all_series], x, y, y not in LINEAR_Y),
+                fontsize=8)
+    axes.set(xlabel=x_label(x, all(result.get("narrowband") for result in results)),
+             ylabel=Y_LABELS[y], title=literal(title or ""))
     if path is not None:
         figure.savefig(path)
     return figure
 
 
-def plot_constellation(points: Sequence[complex], title: str) -> Any:
-    from matplotlib.figure import Figure
-
-    figure = Figure(figsize=(4.8, 4.8), dpi=150, layout="constrained")
-    axes = figure.subplots()
+def draw_constellation(axes: Any, points: Sequence[complex], title: str) -> None:
     shown = points[:5000]
     axes.plot([point.real for point in shown], [point.imag for point in shown], ".",
               color=COLOURS[0], markersize=8 if len(shown) < 300 else 2)
@@ -151,4 +164,11 @@ def plot_constellation(points: Sequence[complex], title: str) -> Any:
              aspect="equal", axisbelow=True)
     axes.set_title(literal(title), fontsize=9, wrap=True)
     axes.grid(color="0.88", linewidth=0.6)
+
+
+def plot_constellation(points: Sequence[complex], title: str) -> Any:
+    from matplotlib.figure import Figure
+
+    figure = Figure(figsize=(4.8, 4.8), dpi=150, layout="constrained")
+    draw_constellation(figure.subplots(), points, title)
     return figure

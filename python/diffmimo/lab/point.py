@@ -3,7 +3,7 @@
 import functools
 import json
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Optional
 
 from .. import _native
 
@@ -23,10 +23,11 @@ class Stop:
     max_bits: int
 
 
-def make_simulator(setup: str) -> _native.simulator:
-    """`setup` is JSON, so that it can be a key, and can be sent to another machine."""
+def make_simulator(setup: str, link: Optional[_native.link_config] = None) -> _native.simulator:
+    """`setup` is JSON, so that it can be a key, and can be sent to another machine.
+    `link` saves building the tables of its scheme again."""
     scheme, channel, measures, packet_bytes = json.loads(setup)
-    return _native.simulator(_native.link_config(**scheme), channel, "tracking" in measures,
+    return _native.simulator(link or _native.link_config(**scheme), channel, "tracking" in measures,
                              "information" in measures, "packets" in measures, packet_bytes,
                              "search" in measures)
 
@@ -45,11 +46,14 @@ class Point:
     stop rule are thrown away. So the counts do not depend on who did the work.
     """
 
-    def __init__(self, setup: str, stop: Stop) -> None:
+    def __init__(self, setup: str, stop: Stop, link: _native.link_config, keep_link: bool) -> None:
         self.setup = setup
         self.stop = stop
-        simulator = make_simulator(setup)
+        # The tables of a whole sweep of links might not fit in memory together.
+        self.link = link if keep_link else None
+        simulator = make_simulator(setup, link)
         self.unit = "packet" if "packets" in json.loads(setup)[2] else "bit"
+        self.narrowband = simulator.narrowband
         self.work_per_batch = simulator.work_per_batch
         self.most_batches = -(-stop.max_bits // simulator.bits_per_batch)
         self.running = 0
@@ -77,6 +81,10 @@ class Point:
     @property
     def done(self) -> bool:
         return self.batches >= self.expected_batches
+
+    @property
+    def error_rate(self) -> float:
+        return float(self.sums[f"{self.unit}_errors"] / self.sums[f"{self.unit}s"])
 
     @property
     def has_task(self) -> bool:

@@ -20,6 +20,9 @@ Row = dict[str, Any]
 RATES = {"bit": ("ber", "ci_low", "ci_high"), "word": ("ser", "ser_low", "ser_high"),
          "packet": ("per", "per_low", "per_high"),
          "second_bit": ("second_ber", "second_low", "second_high")}
+INTERVALS = {**{keys[0]: keys[1:] for keys in RATES.values()},
+             "required_snr_db": ("required_low", "required_high"),
+             "required_ebn0_db": ("required_ebn0_low", "required_ebn0_high")}
 
 
 def burst_size(unit: str, index: int, points: Sequence[Point]) -> float:
@@ -44,6 +47,7 @@ def measured(index: int, points: Sequence[Point], measures: Sequence[str]) -> Ro
     if "tracking" in measures:
         row["tracking_error"] = sums["tracking_error"] / sums["words"]
         row["snr_offset_db"] = -10 * math.log10(1 + sums["tracking_noise"] / sums["words"])
+        row["mean_alpha"] = sums["alpha"] / sums["words"]
     if "information" in measures:
         row["information"] = sums["information"] / sums["words"]
     if "search" in measures:
@@ -59,9 +63,9 @@ def curves(result: Result) -> list[tuple[Any, list[Row]]]:
     return list(groups.items())
 
 
-def crossing(rows: Sequence[Row], key: str, target: float) -> Optional[float]:
-    """The last SNR at which the curve falls through the target, straight on a log scale."""
-    known = sorted((row["snr_db"], row[key]) for row in rows if row[key])
+def crossing(rows: Sequence[Row], key: str, target: float, x: str = "snr_db") -> Optional[float]:
+    """The last x at which the curve falls through the target, straight on a log scale."""
+    known = sorted((row[x], row[key]) for row in rows if row[key])
     for (left, high), (right, low) in reversed(list(zip(known, known[1:]))):
         if high >= target >= low and high > low:
             return float(left + (right - left) * math.log(high / target) / math.log(high / low))
@@ -90,6 +94,7 @@ def summarise(head: dict[str, Any], places: Sequence[Row], points: Sequence[Poin
     rows = [{**place, **measured(index, points, head["measures"])}
             for index, place in enumerate(places) if points[index].batches]
     result = {"version": FORMAT_VERSION, "label": label or default_label(head["scheme"]), **head,
+              "narrowband": points[0].narrowband,
               "finished": all(point.done for point in points), "points": rows}
     if target is not None:
         result["required_snr"] = required_snr(result, target)

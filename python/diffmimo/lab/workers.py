@@ -36,7 +36,7 @@ class Threads(Pool):
 
     def submit(self, point: Point, first: int, count: int) -> "Future[Sums]":
         if point not in self._simulators:
-            self._simulators[point] = make_simulator(point.setup)
+            self._simulators[point] = make_simulator(point.setup, point.link)
         return self._executor.submit(self._simulators[point].run, first, count)
 
     def release(self, point: Point) -> None:
@@ -83,6 +83,12 @@ class Cluster(Pool):
     def close(self) -> None:
         self._executor.shutdown(wait=False)
         self._client.close()
+
+
+def open_pool(workers: Optional[int], scheduler: Optional[str]) -> Pool:
+    if scheduler and workers is not None:
+        raise ValueError("give workers or a scheduler, not both")
+    return Cluster(scheduler) if scheduler else Threads(workers)
 
 
 def work_through(points: Sequence[Point], pool: Pool, on_progress: Callable[[], None]) -> None:
