@@ -29,10 +29,11 @@ def add_commands(commands: options.Commands) -> None:
                         help="design all of the built-in table, for --seconds each, and print it")
 
 
-def search(start: link_config, args: argparse.Namespace) -> link_config:
-    """Ctrl-C ends the search, and keeps the best so far."""
+def search(start: link_config, args: argparse.Namespace, interruptible: bool) -> link_config:
+    """If it is interruptible, Ctrl-C only ends the search, and keeps the best so far."""
     stopped: list[int] = []
-    console.on_termination(lambda number, _: stopped.append(number))
+    if interruptible:
+        console.on_termination(lambda number, _: stopped.append(number))
     bar = console.Progress(args.seconds, bar_format="{l_bar}{bar}| {remaining} left{postfix}")
     # A little of the time is kept for what comes after the search.
     began, budget = time.monotonic(), max(args.seconds - 1, args.seconds / 2)
@@ -43,12 +44,9 @@ def search(start: link_config, args: argparse.Namespace) -> link_config:
         return elapsed < budget and not stopped
 
     try:
-        found = link_config(**_native.design(start, args.seed, go_on))
+        return link_config(**_native.design(start, args.seed, go_on))
     finally:
         bar.close()
-    if stopped and args.table:
-        raise KeyboardInterrupt
-    return found
 
 
 def table_cases() -> Iterator[tuple[str, int]]:
@@ -63,7 +61,8 @@ def print_table(args: argparse.Namespace) -> None:
     for code, antennas in table_cases():
         for slots in (1, antennas):
             with contextlib.suppress(ValueError):
-                found = search(link_config(code=code, tx_antennas=antennas, slots=slots), args)
+                start = link_config(code=code, tx_antennas=antennas, slots=slots)
+                found = search(start, args, False)
                 name, _, factors = found.code.partition(",u=")
                 merit = found.med if slots == 1 else found.diversity_product
                 console.write(f'{{"{name}", {antennas}, {str(slots > 1).lower()}, "{factors}"}}, '
@@ -79,11 +78,27 @@ def starting_point(args: argparse.Namespace) -> link_config:
     code = (args.code or link_config(args.preset).settings(resolved=False)["code"]).strip().lower()
     if is_blind(args.detector) and code.startswith("duc") and "u" not in code[3:]:
         args.code = f"m{code}"
-    return options.config_from(args)
+    start = options.config_from(args)
+    if "users=" in start.code:
+        raise ValueError(f"code {start.code.partition(':')[0]} has no factors or basis to design")
+    return start
 
 
 def zeta(config: link_config) -> Optional[float]:
     return _native.code_figures(config, 1)["modified_diversity_product"]
+
+
+def outcome(start: link_config, found: link_config, seed: int) -> dict[str, Any]:
+    alphas = _native.static_alphas(found)
+    result = {"version": _native.DESIGN_VERSION, "tx_antennas": found.tx_antennas,
+              "slots": found.slots, "code": found.code, "basis": found.basis, "med": found.med,
+              "diversity_product": found.diversity_product, "start_med": start.med,
+              "start_diversity_product": start.diversity_product, **alphas,
+              "frame_slots": int(alphas["frame_slots"] or 0), "seed": seed}
+    if is_blind(found.detector):
+        result.update(modified_diversity_product=zeta(found),
+                      start_modified_diversity_product=zeta(start))
+    return result
 
 
 def describe(result: dict[str, Any]) -> str:
@@ -103,29 +118,22 @@ def describe(result: dict[str, Any]) -> str:
     ])
 
 
-def design(args: argparse.Namespace) -> int:
+def check_limits(args: argparse.Namespace) -> None:
     if not (0 < args.seconds <= 1e7 and 0 <= args.seed < 2**64):
         raise ValueError("--seconds must be above 0 and at most 1e7, and --seed not negative")
+
+
+def design(args: argparse.Namespace) -> int:
+    check_limits(args)
     if args.table:
         print_table(args)
         return 0
     if args.out and not args.out.lower().endswith(".json"):
         raise ValueError(f"--out '{args.out}' must end in .json")
     start = starting_point(args)
-    if "users=" in start.code:
-        raise ValueError(f"code {start.code.partition(':')[0]} has no factors or basis to design")
     with contextlib.ExitStack() as stack:
         output = stack.enter_context(Output(args.out)) if args.out else None
-        found = search(start, args)
-        alphas = _native.static_alphas(found)
-        result = {"version": _native.DESIGN_VERSION, "tx_antennas": found.tx_antennas,
-                  "slots": found.slots, "code": found.code, "basis": found.basis, "med": found.med,
-                  "diversity_product": found.diversity_product, "start_med": start.med,
-                  "start_diversity_product": start.diversity_product, **alphas,
-                  "frame_slots": int(alphas["frame_slots"] or 0), "seed": args.seed}
-        if is_blind(found.detector):
-            result.update(modified_diversity_product=zeta(found),
-                          start_modified_diversity_product=zeta(start))
+        result = outcome(start, search(start, args, True), args.seed)
         console.write(console.as_json(result) if args.json else describe(result))
         if output:
             with open(output.descriptor, "w", encoding="utf-8", errors="surrogateescape",

@@ -1,22 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Parses the command line, runs a command, and turns its outcome into an exit status."""
-import argparse
-import re
 import signal
 import sys
-from typing import Any, Optional, Sequence
+from typing import Optional, Sequence
 
 from .. import __version__
-from . import ber, console, design, doctor, info, ota, transfer
+from . import ber, console, design, doctor, info, ota, reproduce, transfer
+from .options import Parser
 
-COMMANDS = (transfer, ota, ber, info, design, doctor)
-
-
-class Parser(argparse.ArgumentParser):
-    def __init__(self, **options: Any) -> None:
-        super().__init__(allow_abbrev=False, **options)
-        # Values such as -1e-3 are not options.
-        self._negative_number_matcher = re.compile(r"^-\.?\d")
+COMMANDS = (transfer, ota, ber, info, design, reproduce, doctor)
 
 
 def make_parser() -> Parser:
