@@ -1,5 +1,8 @@
 version: 1
 title: Word errors against the frequency offset, 2x2, 12 dB
+note: >
+  At 0.5 plain detection fails on the first word of a frame alone, because our reference is spread
+  over the antennas. The paper's is not, so its curve repeats exactly.
 x: cfo_spacings
 y: ser
 options: -M 2 -N 2 -T 2 --snr 12 --sweep cfo=0:1:0.025 --min-errors 2e4 --max-bits 4e6
