@@ -1,7 +1,7 @@
 version: 1
 title: Error rate against the length of a frame, 2x2, 2 bits in a slot, 30 dB
 note: >
-  The paper does not name its code; this is N-ADSM. The best static alpha is that of three with the
+  The paper does not name its code, so there are two. The best static alpha is that of three with the
   fewest errors. Long frames give few draws of the channel, and so wide intervals.
 x: frame_ratio
 xscale: log
@@ -14,16 +14,21 @@ curves:
   adaptive: -W {20|200|2000|20000}
   joint (ours): -W {20|200|2000|20000} --detector joint
 panels:
-  - title: 10 km/h
+  - title: N-ADSM, 10 km/h
     options: --channel mmwave:rate=198e6,speed=10 --max-bits 2e6
-  - title: 40 km/h
+  - title: N-ADSM, 40 km/h
     options: --channel mmwave:rate=198e6,speed=40
     claims:
       - {what: adaptive over the best static at W = 100 M, paper: < 1,
          of: adaptive, over: best static, at: 100}
       - {what: adaptive over eq. 17 at W = 100 M, paper: < 1,
          of: adaptive, over: "static, eq. 17", at: 100}
-      - {what: adaptive at W = 1000 M over W = 100 M, paper: 0.5 to 2,
+      - {what: N-ADSM at W = 1000 M over W = 100 M, paper: 0.5 to 2,
          of: adaptive, over: adaptive, at: 1000/100}
-      - {what: adaptive at W = 100 M over W = 10 M, paper: 0.5 to 2,
-         of: adaptive, over: adaptive, at: 100/10}
+  - title: N-DUC, 40 km/h
+    options: --channel mmwave:rate=198e6,speed=40 --code duc:L=4,u=1/1 --max-bits 4e7
+    curves:
+      adaptive: -W {20|200|2000|20000}
+    claims:
+      - {what: N-DUC at W = 1000 M over W = 100 M, paper: 0.5 to 2,
+         of: adaptive, over: adaptive, at: 1000/100}
