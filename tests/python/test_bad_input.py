@@ -138,6 +138,7 @@ def test_numbers_inside_a_setting_take_prefixes():
 
 
 @pytest.mark.parametrize("arguments", [
+    ["ber", "--code", "d.json", "--out", "d.json"],
     ["link", "--channel", "measured:taps.npy", "--in", "d.json", "--out", "taps.npy"],
 ])
 def test_a_file_that_a_setting_names_is_never_overwritten(arguments):

@@ -5,7 +5,7 @@ import sys
 from typing import Optional, Sequence
 
 from .. import __version__
-from . import ber, console, design, doctor, info, ota, reproduce, transfer
+from . import ber, console, design, doctor, files, info, ota, reproduce, transfer
 from .options import Parser
 
 COMMANDS = (transfer, ota, ber, info, design, reproduce, doctor)
@@ -28,6 +28,7 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
     console.reserve_standard_output()
     console.on_termination(signal.default_int_handler)
     try:
+        files.spare(*(getattr(args, name, None) for name in ("code", "basis", "channel")))
         return int(args.run(args))
     except ValueError as refusal:
         cause, status = str(refusal), 2

@@ -9,7 +9,7 @@ import pmt
 
 from .. import _native, channel_model, link_config, receiver, transmitter
 from . import flow, options, radio, recordings
-from .files import Input, Output, spare
+from .files import Input, Output
 from .radio_ends import ListeningEnd, SendingEnd
 from .radio_options import add_radio
 from .recordings import RecordingIn, RecordingOut
@@ -100,7 +100,6 @@ class Rebuilder:
 def link(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     channel = channel_model(config, **options.channel_from(args))
-    spare(args.channel)
     source = Input(args.source)
     report = Report(config)
     with Output(args.sink, source.status) as sink:
