@@ -42,7 +42,7 @@ def claim(name, what, options="", only=""):
     ("D1", "offset of 0.4", "--sweep cfo=0/0.4", ""),
     ("D6", "blind loses to plain", "--snr 5:11:1 --floor 3e-4 --min-errors 1500", ""),
     ("D6", "MSD1 gains", "--snr 8:11:1 --floor 3e-4 --min-errors 1500", ""),
-    ("E6", "20 dB: paper over least squares", "--sweep N=60 --min-errors 2e4", ""),
+    ("E6", "0 dB: paper over least squares", "--sweep N=60 --min-errors 4e4", ""),
 ])
 def test_the_claim_holds(name, what, options, only):
     value, (least, most) = claim(name, what, options, only)

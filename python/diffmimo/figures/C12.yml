@@ -16,7 +16,7 @@ panels:
   - title: M = 2, 5 bits in a slot
     options: -M 2 -T 2
     curves:
-      TAST: --code tast:Q=4,L={32|8},u={127/97|29/3},rings=4,ring={word|antenna}
+      TAST: --code tast:Q={4|8},L={32|16},u={127/97|3/117},rings={4|2},ring={word|antenna}
       ISK: --code isk:L=32,rings=4,ring=antenna
       DSM: --code dsm:L=16,rings=2
   - title: M = 4, 2 bits in a slot
@@ -28,6 +28,7 @@ panels:
   - title: M = 4, 5 bits in a slot
     options: -M 4 -T 4
     curves:
-      TAST: --code tast:Q=4,L={32|8},u={127/97|29/3},blocks=2,rings=4,ring={block|antenna}
+      TAST: >
+        --code tast:Q={4|8},L={32|16},u={127/97|3/117},blocks=2,rings={4|2},ring={block|antenna}
       ISK: --code isk:L=32,blocks=2,rings=4,ring=antenna
       DSM: --code dsm:L=8,rings=2,ring=antenna

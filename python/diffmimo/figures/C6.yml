@@ -7,7 +7,7 @@ options: >
   --snr 10:64:3 --min-errors 3000 --max-bits 4e6 --floor 1e-4
 curves:
   TAST, one ring: --code tast:Q=4,L=32,u=127/97,rings=4
-  TAST, a ring each: --code tast:Q=4,L=8,u=29/3,rings=4,ring=antenna
+  TAST, a ring each: --code tast:Q=8,L=16,u=3/117,rings=2,ring=antenna
   DSM: --code dsm:L=16,rings=2
 panels:
   - title: N = {1|4}

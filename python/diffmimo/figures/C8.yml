@@ -15,10 +15,10 @@ panels:
       TAST, two blocks: --code tast:Q=4,L=2,u=1/3,blocks=2,rings=2
       ISK: --code isk:L=64,rings=4
       ISK, two blocks: --code isk:L=8,blocks=2,rings=2
-  - title: 5 bits in a slot, N = {1|4}
+  - title: 5 bits in a slot, two blocks, N = {1|4}
     options: -N {1|4}
     curves:
-      TAST, two blocks, a ring each: --code tast:Q=4,L=32,u=127/97,blocks=2,rings=4,ring=block
-      TAST, two blocks, four rings: --code tast:Q=4,L=8,u=29/3,blocks=2,rings=4,ring=antenna
-      TAST, two blocks, one ring: --code tast:Q=8,L=32,u=11/237,blocks=2,rings=2
+      TAST, a ring a block: --code tast:Q=4,L=32,u=127/97,blocks=2,rings=4,ring=block
+      TAST, a ring an antenna: --code tast:Q=8,L=16,u=3/117,blocks=2,rings=2,ring=antenna
+      TAST, one ring: --code tast:Q=8,L=32,u=11/237,blocks=2,rings=2
       DSM: --code dsm:L=8,rings=2,ring=antenna
