@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Records bursts, and times the flowgraphs that make and read them.
 
-Rates are samples on each antenna in a second of CPU time, over all threads, from reading the files to
-storing the payloads. Every payload is compared with what was sent.
+Rates are samples on each antenna in a second of CPU time, over all threads, from reading the files
+to storing the payloads. Every payload is compared with what was sent.
 """
 import time
 from pathlib import Path
@@ -85,7 +85,8 @@ class Bursts:
         return self.samples / cpu_seconds(graph)
 
 
-def record(folder: Path, link: diffmimo.link_config, packets: int, packet_bytes: int = 1500) -> Bursts:
+def record(folder: Path, link: diffmimo.link_config, packets: int,
+           packet_bytes: int = 1500) -> Bursts:
     return Bursts(folder, packets, packet_bytes, link.rx_antennas).record(
         diffmimo.transmitter(link, TAG, pad=0), diffmimo.channel_model(link, "multipath", **AIR),
         link.tx_antennas)

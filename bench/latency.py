@@ -79,9 +79,12 @@ def delays(preset: str) -> list[float]:
 def holds(preset: str, rate: float) -> bool:
     """For about 3 seconds, with a device clock that does not wait for the host."""
     packets = round(3 * rate / diffmimo.link_config(preset).burst_samples(1500))
-    done = subprocess.run(
-        ["unshare", "-rn", BUILD / "diffmimo", "ota", "--preset", preset, "--usrp", "type=virtual,patience=0",
-         "--freq", "2.45e9", "--rate", str(rate), "--packets", str(packets), "--json"], capture_output=True)
+    done = subprocess.run([
+        "unshare", "-rn", BUILD / "diffmimo", "ota", "--preset", preset, "--usrp",
+        "type=virtual,patience=0", "--freq", "2.45e9", "--rate",
+        str(rate), "--packets",
+        str(packets), "--json"
+    ], capture_output=True)
     if not done.stdout:
         raise RuntimeError(done.stderr.decode())
     found = json.loads(done.stdout)

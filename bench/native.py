@@ -13,7 +13,7 @@ BUILD = Path(os.environ.get("DIFFMIMO_BUILD", Path(__file__).parents[1] / "build
 
 
 def measure(pattern: str, repeats: int = 9) -> dict[str, dict[str, float]]:
-    """The median of each counter, by benchmark. Repeats are shuffled, so that all meet the same load."""
+    """The median of each counter, by benchmark. Repeats are shuffled, to even out the load."""
     output = subprocess.run(
         [BUILD / "bench/diffmimo-bench", f"--benchmark_filter={pattern}", "--benchmark_format=json",
          f"--benchmark_repetitions={repeats}", "--benchmark_enable_random_interleaving=true",
@@ -39,7 +39,9 @@ def kernels() -> bool:
     print(f"  bit error rate at 3 dB: {ours:.2e} against {theirs:.2e}")
     met += [compare(f"8x8 DUC search, L = {size}, against exhaustive", f"search_ours/{size}",
                     f"search_exhaustive/{size}", "M words/s", 3) for size in (256, 65536)]
-    met += [compare(f"ADSM, M = {tx}, {carriers} carriers, against FFTW", f"sparse_ours/{tx}/{carriers}",
-                    f"sparse_fftw/{tx}/{carriers}", "M slots/s", 1)
-            for tx in (64, 256) for carriers in (16, 52)]
+    met += [
+        compare(f"ADSM, M = {tx}, {carriers} carriers, against FFTW",
+                f"sparse_ours/{tx}/{carriers}", f"sparse_fftw/{tx}/{carriers}", "M slots/s", 1)
+        for tx in (64, 256) for carriers in (16, 52)
+    ]
     return all(met) and ours <= theirs

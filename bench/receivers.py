@@ -56,7 +56,8 @@ def command_seconds(*arguments: object) -> float:
         return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
 
     before = used()
-    subprocess.run([native.BUILD / "diffmimo", *map(str, arguments)], check=True, capture_output=True)
+    subprocess.run([native.BUILD / "diffmimo", *map(str, arguments)], check=True,
+                   capture_output=True)
     return used() - before
 
 
@@ -69,19 +70,23 @@ def command(folder: Path) -> Callable[[], float]:
     samples = (folder / "long.cf32").stat().st_size / 16
 
     def rate() -> float:
-        short, long = (command_seconds("rx", "--in", folder / f"{name}.cf32", "--out", folder / "copy")
-                       for name in ("short", "long"))
+        short, long = (command_seconds("rx", "--in", folder / f"{name}.cf32", "--out",
+                                       folder / "copy") for name in ("short", "long"))
         return samples / (long - short)
 
     return rate
 
 
 def contenders(folder: Path) -> list[Contender]:
-    bursts = {name: record(folder / name, diffmimo.link_config(name), 800) for name in ("2x2", "4x4")}
+    bursts = {
+        name: record(folder / name, diffmimo.link_config(name), 800)
+        for name in ("2x2", "4x4")
+    }
     return [
         ("liquid-dsp, 16-QAM, no FEC", liquid, None),
         ("GNU Radio ofdm_rx, QPSK, no FEC", ofdm_rx(folder / "ofdm_rx"), None),
-        *((f"receiver {preset}, {detector}", partial(ours, bursts[preset], preset, detector), target)
+        *((f"receiver {preset}, {detector}", partial(ours, bursts[preset], preset,
+                                                     detector), target)
           for (preset, detector), target in TARGETS.items()),
         ("diffmimo rx 2x2, joint", command(folder / "command"), TARGETS["2x2", "joint"]),
         ("receiver 2x2, on noise", listening(folder / "noise"), 8),

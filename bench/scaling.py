@@ -58,7 +58,8 @@ def wall_seconds(bursts: Bursts, threads: int) -> float:
 
 
 def run() -> bool:
-    print(f"{'':26}{'transmitter':>22}{'receiver':>22}\n{'':26}" + f"{'ns a sample':>15}{'MB':>7}" * 2)
+    print(f"{'':26}{'transmitter':>22}{'receiver':>22}\n{'':26}" +
+          f"{'ns a sample':>15}{'MB':>7}" * 2)
     for name, settings, packets in CASES:
         with tempfile.TemporaryDirectory() as folder:
             bursts = in_fresh_process(record_case, Path(folder) / "air", settings, packets)

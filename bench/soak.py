@@ -96,13 +96,15 @@ class Air(gr.sync_block):
         sent *= (10 ** random.uniform(-2, 0, (BATCH, 1)) * 10 ** random.uniform(-4, 4)).astype("f")
         fates = random.choice(3, BATCH, p=[0.94, 0.05, 0.01])
         gaps = random.integers(300, size=BATCH) * random.integers(2, size=BATCH)
-        lost, parts = 0, []
+        lost = 0
+        parts: list[Any] = []
         for burst, fate, gap in zip(sent.swapaxes(0, 1), fates, gaps):
             if fate == 1:
                 spoil(burst, random)
             elif fate == 2:
                 first, last = sorted(random.integers(BURST, size=2))
-                self.stretches.put((lost, np.hstack([*parts, burst[:, :first]])), timeout=STALL_SECONDS)
+                self.stretches.put((lost, np.hstack([*parts, burst[:, :first]])),
+                                   timeout=STALL_SECONDS)
                 lost, parts, burst = int(last - first), [], burst[:, last:]
             parts += [burst, np.zeros((2, gap), np.complex64)]
         self.stretches.put((lost, np.hstack(parts)), timeout=STALL_SECONDS)
@@ -147,7 +149,9 @@ def packets() -> bool:
     early, late = np.median(sizes[tenth:2 * tenth]), np.median(sizes[-tenth:])
     for name, which in (("undisturbed", sound), ("disturbed", ~sound)):
         print(f"{name}: {np.count_nonzero(arrivals[which] == 0):,} lost of {which.sum():,}")
-    print(f"wrong {checker.wrong}, twice {np.count_nonzero(arrivals > 1)}, stalled {waiter.is_alive()}")
+    print(
+        f"wrong {checker.wrong}, twice {np.sum(arrivals > 1)}, stalled {waiter.is_alive()}"
+    )
     print(f"memory {early:.0f} MB in the second tenth, {late:.0f} MB in the last")
     return bool(not (checker.wrong or arrivals.max() > 1 or waiter.is_alive())
                 and late <= ALLOWED_GROWTH * early)

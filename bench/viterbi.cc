@@ -37,12 +37,13 @@ std::vector<noisy_packet> noisy_packets()
         std::vector<uint8_t> coded(half_rate().coded_bits(data_bits));
         fec_encode(half_rate(), packet.bytes.data(), data_bits, coded.data());
         std::vector<float> soft;
-for (const uint8_t bit : coded) {
+        for (const uint8_t bit : coded) {
             soft.push_back(float(2 * bit - 1) + noise(random));
             packet.offset_binary.push_back(
-                uint8_t(std::clamp(128 + 48 * soft.back(), 0.0F, 255.0F))); }
- packet.quantised.resize(soft.size());
- quantise_soft_bits(soft.data(), soft.size(), packet.quantised.data());
+                uint8_t(std::clamp(128 + 48 * soft.back(), 0.0F, 255.0F)));
+        }
+        packet.quantised.resize(soft.size());
+        quantise_soft_bits(soft.data(), soft.size(), packet.quantised.data());
     }
     return packets;
 }

@@ -69,7 +69,9 @@ void bit_packing::pack(const uint8_t* bits, std::vector<int32_t>& labels) const
     const int each = bits_in_digits(order, 1);
     if (group == 1 && each <= 8 && labels.size() >= 8) {
         const auto pick = [&](const uint8_t* first) {
-            return int32_t((boost::endian::load_little_u64(first) & 0x0101010101010101) * 0x8040201008040201 >> 56);
+            return int32_t((boost::endian::load_little_u64(first) & 0x0101010101010101) *
+                               0x8040201008040201 >>
+                           56);
         };
         const uint8_t* last = bits + each * labels.size() - 8;
         const int32_t mask = (1 << each) - 1;

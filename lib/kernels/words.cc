@@ -28,7 +28,9 @@ HWY_INLINE void look_up(const word_table& table, const int32_t* words, const Use
         if (size > 2 * width)
             return hn::GatherIndex(floats(), values, index);
         const vec low = hn::TableLookupLanes(load(values), place);
-        return size <= width ? low : hn::IfThenElse(is_low, low, hn::TableLookupLanes(load(values + width), place));
+        return size <= width
+                   ? low
+                   : hn::IfThenElse(is_low, low, hn::TableLookupLanes(load(values + width), place));
     };
     const float* values = table.by_entry.data();
     for (int column = 0; column < columns; ++column) {

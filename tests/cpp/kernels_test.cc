@@ -24,12 +24,14 @@ protected:
     planes random_metrics(int order)
     {
         planes metrics(lanes, order);
-        std::generate_n(metrics.tile(0), metrics.size(), [&] { return std::norm(complex_normal()); });
+        std::generate_n(metrics.tile(0), metrics.size(),
+                        [&] { return std::norm(complex_normal()); });
         return metrics;
     }
 };
 
-/// The labels are binary, and then as in ADSM: the word's low bits, then its high bits in Gray code.
+/// The labels are binary, and then as in ADSM: the word's low bits, then its high bits in Gray
+/// code.
 TEST_P(kernel, pair_bits_take_the_minimum_over_all_pairs_of_states)
 {
     constexpr int order = 32;
@@ -37,11 +39,17 @@ TEST_P(kernel, pair_bits_take_the_minimum_over_all_pairs_of_states)
     const planes current = random_metrics(order);
     for (const bool gray : {false, true}) {
         const std::vector<kernels::bit_wave> waves =
-            gray ? std::vector<kernels::bit_wave>{{32, 8, 3}, {32, 0, 2}, {16, 4, 4}, {4, 0, 0}, {2, 0, 1}}
-                 : std::vector<kernels::bit_wave>{{32, 0, 0}, {16, 0, 1}, {8, 0, 2}, {4, 0, 3}, {2, 0, 4}};
+            gray ? std::vector<kernels::bit_wave>{{32, 8, 3},
+                                                  {32, 0, 2},
+                                                  {16, 4, 4},
+                                                  {4, 0, 0},
+                                                  {2, 0, 1}}
+                 : std::vector<kernels::bit_wave>{
+                       {32, 0, 0}, {16, 0, 1}, {8, 0, 2}, {4, 0, 3}, {2, 0, 4}};
         planes scratch(tile_lanes, order);
         planes bits(lanes, 5);
-        kernels::pair_bits(previous, current, waves, lane_values(lanes, 2.0F).data(), scratch, bits);
+        kernels::pair_bits(previous, current, waves, lane_values(lanes, 2.0F).data(), scratch,
+                           bits);
         std::vector<float> by_lane(size_t{lanes} * 5);
         kernels::write_by_lane(bits, lanes, by_lane.data());
         for (int i = 0; i < lanes * 5; ++i) {
@@ -50,7 +58,8 @@ TEST_P(kernel, pair_bits_take_the_minimum_over_all_pairs_of_states)
                 const int word = pair % order;
                 const int label = gray ? word % 4 * 8 + ((word / 4) ^ (word / 8)) : word;
                 float& side = lowest[(label >> (4 - i % 5)) & 1];
-                side = std::min(side, previous.at(pair / order, i / 5) + current.at((pair / order + word) % order, i / 5));
+                side = std::min(side, previous.at(pair / order, i / 5) +
+                                          current.at((pair / order + word) % order, i / 5));
             }
             EXPECT_EQ(by_lane[i], 2 * (lowest[0] - lowest[1]));
         }
@@ -59,7 +68,7 @@ TEST_P(kernel, pair_bits_take_the_minimum_over_all_pairs_of_states)
 
 TEST_P(kernel, max_log_bits_follow_the_labels)
 {
-    
+
     const planes words = random_metrics(8);
     const std::array<int32_t, 8> word_of_label{0, 1, 3, 2, 7, 6, 4, 5};
     planes bits(lanes, 3);

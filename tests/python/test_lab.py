@@ -15,7 +15,8 @@ from harness import COMMAND, PATIENCE_S, command, command_json, wait_until
 
 QUICK = ["ber", "--snr", "-2:10:6", "--min-errors", 500]
 # Long enough to be caught in the middle, on any machine.
-LONG = ["ber", "--preset", "4x4", "--snr", "8/14", "--min-errors", 10**9, "--max-bits", "3e8"]
+LONG = ["ber", "--preset", "4x4", "--detector", "paper", "--snr", "8/14", "--min-errors", 10**9,
+        "--max-bits", "3e8"]
 
 
 @pytest.fixture(autouse=True)

@@ -1,0 +1,101 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Runs the commands and snippets of the README and the manual, a page at a time and in its order.
+
+Long runs are cut short by an option added at the end, and real radios become the virtual one.
+"""
+import re
+import shlex
+import shutil
+import sys
+
+import numpy as np
+import pytest
+from gnuradio import diffmimo
+
+from harness import COMMAND, ROOT, random_payloads, transmit
+from offline import BUILD, ENVIRONMENT, run
+from test_tree import PAGES
+
+SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": ["--packets", "10"]}
+
+# What is not run here, and where it is.
+ELSEWHERE = {
+    r"\./run (demo|test)": "test_the_demo_prints_what_the_readme_shows, and this very run",
+    r"\./run grc": "test_examples",
+    r"\./run (bench|fuzz|package)": "too slow for the quick tests",
+    r"diffmimo reproduce": "test_reproduce, with less effort",
+    r".*(distributed\.cli|--scheduler)": "test_lab, on a free port",
+}
+
+
+def snippets(page):
+    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S):
+        if language == "python":
+            yield text
+        if language == "python" or "SCHEME" in text:
+            continue
+        for line in text.replace("\\\n", " ").splitlines():
+            if re.match(r"diffmimo |\./run ", line) and not any(
+                    re.match(pattern, line) for pattern in ELSEWHERE):
+                yield shlex.split(line, comments=True)
+
+
+def make_inputs(folder):
+    """The files that the manual supposes a user to have."""
+    for index, name in enumerate(("photo.jpg", "a.jpg", "b.jpg", "c.jpg", "d.jpg", "A")):
+        (folder / name).write_bytes(random_payloads(1, 3000, index)[0])
+    shutil.copy(ROOT / "LICENSE", folder)
+    (folder / "examples").symlink_to(ROOT / "examples")
+    np.save(folder / "taps.npy", np.eye(3, 2)[:, :, None] * [1, 0.3j])
+    sent = transmit(diffmimo.link_config(), [b"\xdf\x01" + bytes(13) + b"\x01x"])
+    for name, antenna in zip(("left.ci16", "right.ci16"), sent):
+        (antenna.view(np.float32) * 32767).astype("<i2").tofile(folder / name)
+
+
+def is_hardware(words):
+    return "--usrp" in words and "virtual" not in words[words.index("--usrp") + 1]
+
+
+def as_run(words):
+    words = [re.sub(r"^/tmp/", "", word) for word in words[1:]]
+    if words[0] == "python":
+        return [sys.executable, *words[1:]]
+    if is_hardware(words):
+        link = f"send_to={words[0]}.air" if "tx" in words else f"listen_to={words[0]}.air"
+        alone = "tx" in words or "rx" in words
+        words += [
+            "--usrp", "type=virtual," + link.replace("rx.", "tx.") if alone else "type=virtual"
+        ]
+        words += ["--rx-usrp", "type=virtual"] * ("--rx-usrp" in words)
+        words += ["--gain-sweep", "0/3"] if words[0] == "ota" else ["--gain", "10"]
+    return [*COMMAND, *words, *SHORTER.get(words[0], [])]
+
+
+def run_command(words, folder):
+    """With a radio the status may be 1: a sweep loses packets, and a busy host sends late."""
+    radio, words = "--usrp" in words, as_run(words)
+    done = run(*words, isolate=radio, status=None, cwd=folder,
+               env={**ENVIRONMENT, "XDG_CACHE_HOME": str(folder)})
+    assert done.returncode in (0, int(radio)), f"{words}: {done.stderr}"
+    for flag, name in zip(words, words[1:]):
+        assert flag != "--out" or (folder / name).exists(), f"{words}: {done.stderr}"
+
+
+@pytest.mark.parametrize("page", [page for page in PAGES if any(snippets(page))],
+                         ids=lambda page: page.name)
+def test_what_the_page_shows_works(page, tmp_path):
+    make_inputs(tmp_path)
+    # The virtual air keeps what was sent, so a listener can come after its sender.
+    for snippet in sorted(snippets(page), key=lambda words: "rx" in words and is_hardware(words)):
+        if isinstance(snippet, str):
+            printed = run(sys.executable, "-c", snippet, isolate=False, cwd=tmp_path).stdout
+            assert all(text in printed for text in re.findall(r"print\(.*# (.*)", snippet))
+        else:
+            run_command(snippet, tmp_path)
+
+
+def test_the_demo_prints_what_the_readme_shows():
+    printed = run(ROOT / "run", "demo", isolate=False,
+                  env={**ENVIRONMENT, "DIFFMIMO_BUILD": str(BUILD)}).stdout
+    shown = re.search(r"^scheme .*?whole$", (ROOT / "README.md").read_text(), re.M | re.S)[0]
+    assert shown in printed

@@ -1,0 +1,49 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""Rules that the source tree and the manual keep."""
+import re
+
+import pytest
+
+from harness import ROOT, command
+
+PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+
+
+def test_each_folder_includes_only_those_above_it_in_the_manual():
+    order = re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
+    assert sorted(order) == sorted(path.name for path in (ROOT / "lib").iterdir() if path.is_dir())
+    for source in (ROOT / "lib").glob("*/*"):
+        place = order.index(source.parent.name)
+        included = re.findall(r'#include ["<]([^">]+)', source.read_text())
+        folders = {name.partition("/")[0] for name in included}
+        assert not folders & set(order[place + 1:]), source
+        if place < order.index("blocks"):
+            assert not [name
+                        for name in included if re.match(r"pmt/|gnuradio/\w*block", name)], source
+
+
+def test_public_headers_need_no_private_one():
+    for header in (ROOT / "include/gnuradio/diffmimo").iterdir():
+        assert '#include "' not in header.read_text(), header
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    for name, anchor in re.findall(r"\]\((?!http)([^)#]*)#?([^)]*)\)", page.read_text()):
+        target = page.parent / name if name else page
+        assert target.exists(), name
+        if anchor:
+            headings = re.findall(r"^#+ (.*)", target.read_text(), re.M)
+            assert anchor in [re.sub(r"[^\w -]", "", text).lower().replace(" ", "-")
+                              for text in headings], f"{name}#{anchor}"
+
+
+def test_the_manual_and_the_help_name_the_same_options():
+    manual = "".join(page.read_text() for page in PAGES)
+    names = re.findall(r"^    (\w+)\b", command("--help").stdout.decode(), re.M)
+    assert {"link", "ota", "design"} <= set(names)
+    helped = {flag for name in names
+              for flag in re.findall(r"--[a-z][a-z-]+", command(name, "--help").stdout.decode())}
+    assert {flag for flag in helped if not re.search(rf"{flag}\b", manual)} <= {"--help"}
+    shown = re.findall(r"^(?:diffmimo|\./run) (?!python)(?:.*\\\n)*.*", manual, re.M)
+    assert set(re.findall(r"--[a-z][a-z-]+", " ".join(shown))) <= helped
