@@ -34,6 +34,8 @@ def main(arguments: Optional[Sequence[str]] = None) -> int:
         cause, status = str(refusal), 2
     except OSError as failure:
         cause, status = console.describe(failure), 1
+    except ModuleNotFoundError as missing:
+        cause, status = f"this needs the Python package {missing.name}; install it", 1
     except MemoryError:
         cause, status = "out of memory; try fewer antennas, carriers or codewords", 1
     except KeyboardInterrupt:
