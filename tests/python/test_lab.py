@@ -28,8 +28,8 @@ def folder(tmp_path, monkeypatch):
 
 @pytest.fixture(scope="module")
 def long_points():
-    return diffmimo.simulate(diffmimo.link_config("4x4"), snr_db=[8, 14], min_errors=10**9,
-                             max_bits=3e8)["points"]
+    link = diffmimo.link_config("4x4", detector="paper")
+    return diffmimo.simulate(link, snr_db=[8, 14], min_errors=10**9, max_bits=3e8)["points"]
 
 
 @contextlib.contextmanager
