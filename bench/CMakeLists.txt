@@ -3,7 +3,7 @@
 find_package(benchmark REQUIRED)
 find_package(Gnuradio 3.10 REQUIRED COMPONENTS fec)
 find_library(liquid_library liquid REQUIRED)
-file(GLOB bench_sources CONFIGURE_DEPENDS *.cc)
-add_executable(diffmimo-bench ${bench_sources})
+add_executable(diffmimo-bench)
+add_folders(diffmimo-bench .)
 target_link_libraries(diffmimo-bench PRIVATE diffmimo-core benchmark::benchmark_main
                                              gnuradio::gnuradio-fec ${liquid_library})

@@ -1,22 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-# Every source in a folder is built, so a new code family or channel needs no line here.
-function(sources_in result)
-    list(TRANSFORM ARGN APPEND "/*.cc")
-    file(GLOB found CONFIGURE_DEPENDS ${ARGN})
-    set(${result} ${found} PARENT_SCOPE)
-endfunction()
-
 # Signal processing, which knows nothing of the scheduler. Tests and benchmarks link it directly.
-sources_in(core_sources kernels text code detect packet ofdm channel link sim)
-add_library(diffmimo-core OBJECT ${core_sources})
-# With CMAKE_UNITY_BUILD each folder is one unit, except that a kernel must include itself.
-set_target_properties(diffmimo-core PROPERTIES UNITY_BUILD_MODE GROUP)
-foreach(source IN LISTS core_sources)
-    if(source MATCHES "/([a-z]+)/[^/]+$" AND NOT CMAKE_MATCH_1 STREQUAL "kernels")
-        set_source_files_properties(${source} PROPERTIES UNITY_GROUP ${CMAKE_MATCH_1})
-    endif()
-endforeach()
+add_library(diffmimo-core OBJECT)
+add_folders(diffmimo-core kernels code detect link sim channel ofdm text packet)
 target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f
                                            gnuradio::gnuradio-fft)
@@ -27,12 +13,8 @@ target_compile_definitions(diffmimo-core PRIVATE
 target_compile_options(diffmimo-core PRIVATE -fno-math-errno -fno-trapping-math
                                              $<$<CXX_COMPILER_ID:GNU>:-fcx-limited-range>)
 
-if(DIFFMIMO_CORE_ONLY)
-    return()
-endif()
-
-sources_in(block_sources blocks io)
-add_library(gnuradio-diffmimo SHARED ${block_sources})
+add_library(gnuradio-diffmimo SHARED)
+add_folders(gnuradio-diffmimo blocks io)
 add_library(gnuradio::gnuradio-diffmimo ALIAS gnuradio-diffmimo)
 target_link_libraries(gnuradio-diffmimo PUBLIC gnuradio::gnuradio-runtime PRIVATE diffmimo-core)
 target_include_directories(gnuradio-diffmimo PUBLIC
@@ -43,8 +25,7 @@ set_target_properties(gnuradio-diffmimo PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})
 
 include(CMakePackageConfigHelpers)
-write_basic_package_version_file(gnuradio-diffmimoConfigVersion.cmake
-                                 COMPATIBILITY SameMinorVersion)
+write_basic_package_version_file(gnuradio-diffmimoConfigVersion.cmake COMPATIBILITY AnyNewerVersion)
 install(TARGETS gnuradio-diffmimo EXPORT gnuradio-diffmimoTargets)
 install(EXPORT gnuradio-diffmimoTargets NAMESPACE gnuradio:: DESTINATION ${package_dir})
 install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-diffmimoConfig.cmake
@@ -56,8 +37,8 @@ if(ENABLE_UHD)
     pkg_check_modules(uhd IMPORTED_TARGET uhd>=4.0)
 endif()
 if(ENABLE_UHD AND uhd_FOUND)
-    sources_in(usrp_sources usrp)
-    add_library(diffmimo-virtual-usrp MODULE ${usrp_sources})
+    add_library(diffmimo-virtual-usrp MODULE)
+    add_folders(diffmimo-virtual-usrp usrp)
     target_link_libraries(diffmimo-virtual-usrp PRIVATE diffmimo-core PkgConfig::uhd Volk::volk)
     # Its copy of the core must not be mixed with that of a gnuradio-diffmimo in the same process.
     target_link_options(diffmimo-virtual-usrp PRIVATE LINKER:-Bsymbolic)

@@ -2,8 +2,8 @@
 
 # GNU Radio's package has already chosen the interpreter, which must be the one it was built for.
 find_package(pybind11 2.8 REQUIRED)
-file(GLOB binding_sources CONFIGURE_DEPENDS bindings/*.cc)
-pybind11_add_module(_native NO_EXTRAS ${binding_sources})
+pybind11_add_module(_native NO_EXTRAS)
+add_folders(_native bindings)
 target_link_libraries(_native PRIVATE gnuradio-diffmimo)
 target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_native PRIVATE DIFFMIMO_VERSION="${PROJECT_VERSION}")

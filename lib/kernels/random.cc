@@ -14,8 +14,8 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::diffmimo::kernels::HWY_NAMESPACE
 {
 
-using words = hn::RebindToUnsigned<floats>;
-using word_vec = hn::Vec<words>;
+using integers = hn::RebindToUnsigned<floats>;
+using word_vec = hn::Vec<integers>;
 
 template <int Bits>
 HWY_API word_vec rotated_left(word_vec value)
@@ -32,12 +32,12 @@ struct generators {
     HWY_INLINE void read(const uint32_t* state)
     {
         for (int i = 0; i < 4; ++i)
-            s[i] = hn::LoadU(words(), state + i * tile_lanes);
+            s[i] = hn::LoadU(integers(), state + i * tile_lanes);
     }
     HWY_INLINE void write(uint32_t* state) const
     {
         for (int i = 0; i < 4; ++i)
-            hn::StoreU(s[i], words(), state + i * tile_lanes);
+            hn::StoreU(s[i], integers(), state + i * tile_lanes);
     }
     HWY_INLINE word_vec next()
     {
@@ -59,7 +59,7 @@ void random_integers(random_state& state, size_t tiles, uint32_t* out)
         generators source;
         source.read(state.data() + lane);
         for (size_t tile = 0; tile < tiles; ++tile)
-            hn::StoreU(source.next(), words(), out + tile * tile_lanes + lane);
+            hn::StoreU(source.next(), integers(), out + tile * tile_lanes + lane);
         source.write(state.data() + lane);
     }
 }

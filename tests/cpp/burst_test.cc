@@ -11,7 +11,7 @@ namespace gr::diffmimo
 namespace
 {
 
-using samples = std::vector<cfloat>;
+using waveform = std::vector<cfloat>;
 using payload = std::vector<uint8_t>;
 
 class bursts : public on_every_target
@@ -26,25 +26,25 @@ protected:
         return settings;
     }
 
-    static samples lead(const scheme& link, const packet_info& packet)
+    static waveform lead(const scheme& link, const packet_info& packet)
     {
-        samples out(size_t(link.format.lead_slots()) * link.format.map().slot_samples());
+        waveform out(size_t(link.format.lead_slots()) * link.format.map().slot_samples());
         cfloat* antenna = out.data();
         modulator(link.format)
             .write_lead({air_format_version, 0, packet, link.format.scheme()}, &antenna);
         return out;
     }
 
-    static samples burst(const scheme& link, const payload& bytes)
+    static waveform burst(const scheme& link, const payload& bytes)
     {
         const packet_info packet{int(bytes.size()), link.fec, 7};
         payload_codec codec(link.carriers(), 2);
         std::vector<uint8_t> bits(codec.air_bits(packet));
         codec.encode(packet, bytes.data(), bits.data());
-        samples out = lead(link, packet);
+        waveform out = lead(link, packet);
         modulator ofdm(link.format);
         word_encoder encoder(link.book, link.carriers());
-        samples slot(link.carriers());
+        waveform slot(link.carriers());
         cfloat* carriers = slot.data();
         const auto send = [&] {
             const size_t end = out.size();
@@ -64,13 +64,13 @@ protected:
         return out;
     }
 
-    static std::vector<payload> receive(const scheme& link, samples in)
+    static std::vector<payload> receive(const scheme& link, waveform in)
     {
         demodulator front(link.format, 1);
         in.resize(in.size() + front.flush_samples());
         const auto detector = link.detector(link.settings.alpha);
         payload_codec codec(link.carriers(), 2);
-        samples slot(link.carriers());
+        waveform slot(link.carriers());
         cfloat* carriers = slot.data();
         std::vector<float> soft;
         std::vector<payload> packets;
@@ -99,7 +99,7 @@ protected:
         }
     }
 
-    static samples joined(samples first, const samples& second)
+    static waveform joined(waveform first, const waveform& second)
     {
         first.insert(first.end(), second.begin(), second.end());
         return first;
@@ -110,10 +110,10 @@ TEST_P(bursts, the_burst_after_a_cut_one_decodes)
 {
     for (const scheme& link : {scheme(one_antenna(64, 16, 52)), scheme(one_antenna(16, 8, 8)),
                                scheme(one_antenna(256, 2, 254))}) {
-        const samples whole = burst(link, payload(300, 1));
+        const waveform whole = burst(link, payload(300, 1));
         const payload wanted{1, 2, 3};
         for (size_t cut = 0; cut < whole.size() / 2; cut += 1 + below(200)) {
-            const samples start(whole.begin(), whole.begin() + long(cut));
+            const waveform start(whole.begin(), whole.begin() + long(cut));
             EXPECT_EQ(receive(link, joined(start, burst(link, wanted))),
                       std::vector<payload>(1, wanted))
                 << "fft " << link.settings.fft << ", cut at " << cut;
@@ -139,7 +139,7 @@ TEST_P(bursts, a_header_of_noise_or_nan_costs_only_its_own_burst)
     const scheme link(one_antenna(64, 16, 52));
     const payload wanted(40, 9);
     for (const float level : {0.0F, 0.2F, 1e15F, 1e30F, std::nanf("")}) {
-        samples damaged = burst(link, payload(100, 5));
+        waveform damaged = burst(link, payload(100, 5));
         std::generate_n(&damaged[size_t{preamble_slots} * 80], 4 * 80,
                         [&] { return level * complex_normal(); });
         EXPECT_EQ(receive(link, joined(damaged, burst(link, wanted))),
@@ -157,7 +157,7 @@ TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
         sample_history history(1, 1000);
         preamble_scanner scanner(link.format.map(), 1);
         std::deque<candidate> found;
-        samples chunk(sample_history::most_appended);
+        waveform chunk(sample_history::most_appended);
         const cfloat* antenna = chunk.data();
         for (int t = 0; t < length;) {
             std::generate(chunk.begin(), chunk.end(), [&] { return sample_at(t++); });
@@ -181,11 +181,11 @@ TEST_P(bursts, a_slot_with_few_carriers_is_what_the_fft_would_make)
         const scheme link(settings);
         modulator ofdm(link.format);
         for (int trial = 0; trial < 100; ++trial) {
-            samples values(carriers);
+            waveform values(carriers);
             for (int tone = 0; tone < trial % 5; ++tone)
                 values[below(carriers)] = trial % 2 == 0 ? complex_normal() : cfloat(0, 30);
-            samples direct(80, 1);
-            samples transformed(80);
+            waveform direct(80, 1);
+            waveform transformed(80);
             ofdm.write_slot(values.data(), direct.data());
             ofdm.write_by_fft(values.data(), transformed.data());
             for (size_t t = 0; t < direct.size(); ++t)

@@ -13,8 +13,6 @@ namespace
 {
 
 using entries = std::vector<std::complex<double>>;
-constexpr std::complex<double> j{0, 1};
-
 std::complex<double> w8(int power) { return std::polar(1.0, pi * power / 4); }
 
 void expect_matrix(const matrix& found, const entries& by_rows, double scale = 1,
@@ -64,6 +62,7 @@ TEST(paper_c, table_5)
 
 TEST(paper_c, table_6)
 {
+    const std::complex<double> j(0, 1);
     expect_table("tast:Q=2,L=2,Lr=4,u=1/3", {{1, 0, 0, 1},
                                              {j, 0, 0, -j},
                                              {0, j, j, 0},
@@ -81,6 +80,7 @@ matrix basis_of(const std::string& name, int antennas, int slots = 1)
 
 TEST(paper_a, equations_13_to_19)
 {
+    const std::complex<double> j(0, 1);
     expect_matrix(basis_of("sparse", 4), {1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1, 0, 0, 0, 0, 1});
     expect_matrix(basis_of("dense", 4), {1, 1, 1, 1, 1, -j, -1, j, 1, -1, 1, -1, 1, j, -1, -j},
                   0.5);

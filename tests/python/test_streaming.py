@@ -14,7 +14,6 @@ from gnuradio import pdu as pdus
 
 from harness import (PacketSink, Reception, Sink, Source, byte_source, finish, loop_back, pdu,
                      random_payloads, receive, transmit, wait_until, wire)
-from offline import BUILD, run
 
 CONFIG = diffmimo.link_config()
 
@@ -214,10 +213,6 @@ def test_the_link_goes_on_after_locking_and_after_a_restart(capfd):
         if restart:
             graph.start()
     assert "instead of requested" not in capfd.readouterr().out
-
-
-def test_settings_change_from_several_threads_while_packets_flow():
-    assert "PASSED" in run(BUILD / "tests/cpp/diffmimo-flowgraph-tests", isolate=False).stdout
 
 
 def test_another_block_s_fft_threads_are_not_taken_over():
