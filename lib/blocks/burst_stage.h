@@ -28,7 +28,7 @@ protected:
 
     void on_end() final;
 
-    const scheme& link() const { return d_config.tables(); }
+    const scheme& link() const { return scheme::of(d_config); }
 
 private:
     bool step() final;

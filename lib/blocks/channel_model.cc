@@ -19,7 +19,8 @@ public:
         : gr::block("diffmimo_channel_model",
                     ports<cfloat>(config.users() * config.settings().tx_antennas),
                     ports<cfloat>(config.settings().rx_antennas)),
-          stage(keys().burst), d_channel(config.tables().channel(channel), config.tables().format),
+          stage(keys().burst),
+          d_channel(scheme::of(config).channel(channel), scheme::of(config).format),
           d_inputs(input_signature()->max_streams())
     {
         if (config.users() > 1)

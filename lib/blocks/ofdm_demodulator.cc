@@ -23,10 +23,10 @@ public:
         : gr::block("diffmimo_ofdm_demodulator", ports<cfloat>(config.settings().rx_antennas),
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers)),
           stage(keys().rx_time), d_config(config),
-          d_demodulator(config.tables().format, config.settings().rx_antennas)
+          d_demodulator(scheme::of(config).format, config.settings().rx_antennas)
     {
-        config.tables().require_air_format();
-        set_relative_rate(1, config.tables().format.map().slot_samples());
+        scheme::of(config).require_air_format();
+        set_relative_rate(1, scheme::of(config).format.map().slot_samples());
     }
 
     demodulator_stats stats() const override { return d_stats.get(); }
@@ -100,7 +100,7 @@ private:
 
     void announce(const received_burst& burst)
     {
-        d_burst_end = burst.arrival_sample + d_config.tables().format.samples(burst.packet);
+        d_burst_end = burst.arrival_sample + scheme::of(d_config).format.samples(burst.packet);
         pmt::pmt_t tag = with_arrival(describe_packet(burst.packet), burst.arrival_sample);
         tag = with(tag, keys().snr_db, pmt::from_double(burst.snr_db));
         tag = with(tag, keys().cfo_spacings, pmt::from_double(burst.cfo_spacings));

@@ -21,8 +21,8 @@ public:
     packet_encoder_impl(const link_config& config, const std::string& length_tag, int queue_depth)
         : gr::block("diffmimo_packet_encoder", ports<uint8_t>(length_tag.empty() ? 0 : 1),
                     ports<uint8_t>(1)),
-          stage(pmt::intern(length_tag)), d_fec(config.tables().fec),
-          d_codec(config.tables().codec()), d_queue_depth(queue_depth)
+          stage(pmt::intern(length_tag)), d_fec(scheme::of(config).fec),
+          d_codec(scheme::of(config).codec()), d_queue_depth(queue_depth)
     {
         require_range("queue_depth", queue_depth, 1, 1 << 20);
         message_port_register_in(keys().pdus);

@@ -101,7 +101,7 @@ private:
 uplink_transmitter::sptr uplink_transmitter::make(const link_config& config, int user,
                                                   const std::string& length_tag, int queue_depth)
 {
-    require_range("user", user, 0, config.tables().uplink().users - 1);
+    require_range("user", user, 0, scheme::of(config).uplink().users - 1);
     return gnuradio::make_block_sptr<uplink_transmitter_impl>(config, user, length_tag,
                                                               queue_depth);
 }

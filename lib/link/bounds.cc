@@ -95,7 +95,7 @@ figures uplink_bounds(const scheme& link, double snr)
 
 figures error_bounds(const link_config& config, double snr_db)
 {
-    const scheme& link = config.tables();
+    const scheme& link = scheme::of(config);
     const double snr = std::pow(10, snr_db / 10);
     if (link.is_uplink())
         return uplink_bounds(link, snr);

@@ -171,7 +171,7 @@ std::string search_basis(const codebook& book, uint64_t seed, const search_monit
 
 link_settings design(const link_config& start, uint64_t seed, const search_monitor& go_on)
 {
-    const codebook& book = start.tables().book;
+    const codebook& book = scheme::of(start).book;
     link_settings settings = start.settings();
     if (kind_of_detector(settings.detector) == detector_kind::blind)
         settings.code = name_with(

@@ -125,7 +125,7 @@ std::vector<cfloat> sent_values(const link_config& config, size_t most)
 {
     std::set<std::pair<long, long>> seen;
     std::vector<cfloat> values;
-    send_random_words(config.tables().book, [&](const auto& slot) {
+    send_random_words(scheme::of(config).book, [&](const auto& slot) {
         for (Eigen::Index m = 0; m < slot.size() && values.size() < most; ++m) {
             // The odd offset keeps usual values off the edges between cells.
             const auto cell = [](float part) {
@@ -144,7 +144,7 @@ std::vector<cfloat> sent_values(const link_config& config, size_t most)
 
 figures code_figures(const link_config& config, int payload_bytes)
 {
-    const codebook& book = config.tables().book;
+    const codebook& book = scheme::of(config).book;
     const int antennas = book.tx_antennas();
     const layers* shape = book.family->structure();
     double active = 0;
@@ -156,18 +156,18 @@ figures code_figures(const link_config& config, int payload_bytes)
                   {"average_product", {}},
                   {"multiplications_b", {}},
                   {"multiplications_c", {}}};
-    if (config.tables().is_uplink()) {
-        found.merge(uplink_figures(config.tables()));
+    if (scheme::of(config).is_uplink()) {
+        found.merge(uplink_figures(scheme::of(config)));
         return found;
     }
-    const burst_format& format = config.tables().format;
+    const burst_format& format = scheme::of(config).format;
     found["bits_per_carrier"] = double(format.width()) / (format.map().carriers() * book.slots());
     found["reference_slots"] = book.reference_slots();
     found["modified_diversity_product"] = std::nullopt;
     if (const auto factors = book.family->diagonal_factors(); !factors.empty())
         found["modified_diversity_product"] =
             modified_diversity_product(int(book.packing.order), factors);
-    const packet_info packet{payload_bytes, config.tables().fec, 0};
+    const packet_info packet{payload_bytes, scheme::of(config).fec, 0};
     found["reference_overhead"] =
         1 - double(format.words(packet) * book.slots()) / double(format.body_slots(packet));
     if (!book.differential)
@@ -195,7 +195,7 @@ figures code_figures(const link_config& config, int payload_bytes)
 
 figures static_alphas(const link_config& config)
 {
-    const codebook& book = config.tables().book;
+    const codebook& book = scheme::of(config).book;
     const int antennas = book.tx_antennas();
     const int frame =
         config.settings().frame_slots > 0 ? config.settings().frame_slots : 20 * antennas;

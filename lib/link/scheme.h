@@ -16,6 +16,7 @@ class uplink_code;
 struct scheme {
     /// Refuses settings that cannot work.
     explicit scheme(const link_settings& wanted);
+    static const scheme& of(const link_config& config) { return *config.d_scheme; }
 
     link_settings given;
     link_settings settings; ///< with defaults written out

@@ -14,7 +14,7 @@ namespace
 class flat_channel : public slot_channel
 {
 public:
-    explicit flat_channel(const simulator::plan& plan)
+    explicit flat_channel(const simulation_plan& plan)
         : d_plan(plan.channel), d_lanes(plan.lanes),
           d_noise_variance(float(d_plan.noise_variance())), d_fading(d_plan, d_lanes),
           d_oscillator(d_plan, 1, 1, 1), d_users(d_plan, d_lanes),
@@ -98,7 +98,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<slot_channel> make_flat_channel(const simulator::plan& plan)
+std::unique_ptr<slot_channel> make_flat_channel(const simulation_plan& plan)
 {
     return std::make_unique<flat_channel>(plan);
 }

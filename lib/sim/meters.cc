@@ -6,7 +6,7 @@
 namespace gr::diffmimo
 {
 
-tracking_meter::tracking_meter(const simulator::plan& plan)
+tracking_meter::tracking_meter(const simulation_plan& plan)
     : d_plan(plan), d_believed(plan.link().book, plan.lanes),
       d_unused(plan.channel.shape.tx, plan.lanes * plan.frame.word_slots),
       d_aligned(plan.lanes, matrix(plan.channel.shape.rx, plan.channel.shape.tx))
@@ -63,7 +63,7 @@ void tracking_meter::add_word(const word_detector& detector, const word_encoder&
     sums.tracking_error += energy / double(d_plan.channel.shape.links());
 }
 
-information_meter::information_meter(const simulator::plan& plan)
+information_meter::information_meter(const simulation_plan& plan)
     : d_plan(plan), d_encoder(plan.link().book, plan.lanes),
       d_words(plan.channel.shape.tx, plan.lanes * plan.frame.word_slots),
       d_difference(plan.channel.shape.tx, plan.lanes),

@@ -15,7 +15,7 @@ namespace gr::diffmimo
 class tracking_meter
 {
 public:
-    explicit tracking_meter(const simulator::plan& plan);
+    explicit tracking_meter(const simulation_plan& plan);
 
     /// Call after the reference.
     void start_frame(const word_detector& detector);
@@ -29,7 +29,7 @@ public:
 private:
     void read_estimate(const word_detector& detector, int lane);
 
-    const simulator::plan& d_plan;
+    const simulation_plan& d_plan;
     word_encoder d_believed;
     antenna_arrays d_unused;
     std::vector<matrix> d_aligned; ///< Yhat S^H with the true state S
@@ -40,7 +40,7 @@ private:
 class information_meter
 {
 public:
-    explicit information_meter(const simulator::plan& plan);
+    explicit information_meter(const simulation_plan& plan);
 
     void start_word(const int32_t* labels);
     void add_slot(int slot, const cfloat* const* sent, const cfloat* const* received,
@@ -48,7 +48,7 @@ public:
     void end_word(const int32_t* labels, tally& sums) const;
 
 private:
-    const simulator::plan& d_plan;
+    const simulation_plan& d_plan;
     word_encoder d_encoder;
     antenna_arrays d_words;
     antenna_arrays d_difference;

@@ -13,7 +13,7 @@ namespace
 class ofdm_channel : public slot_channel
 {
 public:
-    ofdm_channel(const simulator::plan& plan, bool keeps_truth)
+    ofdm_channel(const simulation_plan& plan, bool keeps_truth)
         : d_map(plan.link().format.map()), d_shape(plan.channel.shape),
           d_taps(plan.channel.model->taps()), d_modulator(plan.link().format),
           d_air(plan.channel, plan.link().format), d_fft(d_map.fft(), fft::direction::forward),
@@ -117,7 +117,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<slot_channel> make_ofdm_channel(const simulator::plan& plan, bool keeps_truth)
+std::unique_ptr<slot_channel> make_ofdm_channel(const simulation_plan& plan, bool keeps_truth)
 {
     return std::make_unique<ofdm_channel>(plan, keeps_truth);
 }

@@ -15,7 +15,7 @@ namespace
 class packet_trial : public trial
 {
 public:
-    explicit packet_trial(const simulator::plan& plan)
+    explicit packet_trial(const simulation_plan& plan)
         : d_plan(plan), d_link(plan.link()), d_format(d_link.format), d_shape(plan.channel.shape),
           d_codec(d_link.codec()), d_encoder(d_link.book, d_link.carriers()), d_modulator(d_format),
           d_air(plan.channel, d_format), d_detector(d_link.detector(d_link.settings.alpha)),
@@ -130,7 +130,7 @@ private:
         add_frame(sums.words, d_bits.size() / heard.size() * decided.size(), word_errors);
     }
 
-    const simulator::plan& d_plan;
+    const simulation_plan& d_plan;
     const scheme& d_link;
     const burst_format& d_format;
     channel_shape d_shape;
@@ -153,7 +153,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<trial> make_packet_trial(const simulator::plan& plan)
+std::unique_ptr<trial> make_packet_trial(const simulation_plan& plan)
 {
     return std::make_unique<packet_trial>(plan);
 }

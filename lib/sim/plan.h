@@ -12,12 +12,12 @@ namespace gr::diffmimo
 {
 
 /// What all threads of a simulation share.
-struct simulator::plan {
+struct simulation_plan {
     /// Refuses what cannot work.
-    plan(link_config link_wanted, const channel_settings& channel_wanted,
-         const measures& measures_wanted);
+    simulation_plan(link_config link_wanted, const channel_settings& channel_wanted,
+                    const measures& measures_wanted);
 
-    const scheme& link() const { return config.tables(); }
+    const scheme& link() const { return scheme::of(config); }
 
     /// Carriers that share their fading, their bits or a drifting offset count as one frame.
     int lanes_in_frame() const
@@ -55,10 +55,10 @@ public:
     virtual void run(uint64_t batch, tally& sums) = 0;
 };
 
-std::unique_ptr<trial> make_word_trial(const simulator::plan& plan);
-std::unique_ptr<trial> make_packet_trial(const simulator::plan& plan);
-std::unique_ptr<trial> make_uplink_trial(const simulator::plan& plan);
-std::unique_ptr<trial> make_uplink_packet_trial(const simulator::plan& plan);
+std::unique_ptr<trial> make_word_trial(const simulation_plan& plan);
+std::unique_ptr<trial> make_packet_trial(const simulation_plan& plan);
+std::unique_ptr<trial> make_uplink_trial(const simulation_plan& plan);
+std::unique_ptr<trial> make_uplink_packet_trial(const simulation_plan& plan);
 
 inline void add_frame(error_count& count, uint64_t trials, uint64_t errors)
 {

@@ -12,7 +12,7 @@ namespace
 /// Paper A's choice: 5 % of the slots are reference.
 constexpr int default_frame_ratio = 20;
 
-void check_packets(const simulator::plan& plan)
+void check_packets(const simulation_plan& plan)
 {
     require_range("packet_bytes", plan.wanted.packet_bytes, 1, max_payload_bytes);
     if (plan.wanted.tracking || plan.wanted.information || plan.wanted.search)
@@ -25,7 +25,7 @@ void check_packets(const simulator::plan& plan)
         plan.link().detector(plan.link().settings.alpha);
 }
 
-void check_uplink(const simulator::plan& plan)
+void check_uplink(const simulation_plan& plan)
 {
     if (plan.wanted.tracking || plan.wanted.information || plan.wanted.search)
         refuse("the measures tracking, information and search do not apply to an uplink");
@@ -33,7 +33,7 @@ void check_uplink(const simulator::plan& plan)
         refuse("detector coherent is not told the offsets of user_cfo; try ls or mmse");
 }
 
-void check_one_user(const simulator::plan& plan)
+void check_one_user(const simulation_plan& plan)
 {
     const scheme& link = plan.link();
     if (!link.book.differential && (!plan.coherent || plan.coherent->differential))
@@ -59,7 +59,7 @@ void check_one_user(const simulator::plan& plan)
         refuse("the measures tracking and information need a finite snr_db");
 }
 
-void check_words(const simulator::plan& plan)
+void check_words(const simulation_plan& plan)
 {
     (plan.link().is_uplink() ? check_uplink : check_one_user)(plan);
     const std::string fault = plan.channel.radio_fault();
@@ -78,8 +78,8 @@ void check_words(const simulator::plan& plan)
 
 } // namespace
 
-simulator::plan::plan(link_config link_wanted, const channel_settings& channel_wanted,
-                      const measures& measures_wanted)
+simulation_plan::simulation_plan(link_config link_wanted, const channel_settings& channel_wanted,
+                                 const measures& measures_wanted)
     : config(std::move(link_wanted)), channel(link().channel(channel_wanted)),
       wanted(measures_wanted), coherent(coherent_options_of(link().settings.detector)),
       frame(link().format.frame()), lanes(channel.model->narrowband() && !wanted.packets
@@ -91,7 +91,7 @@ simulator::plan::plan(link_config link_wanted, const channel_settings& channel_w
     (wanted.packets ? check_packets : check_words)(*this);
 }
 
-void simulator::plan::check_in() const
+void simulation_plan::check_in() const
 {
     if (cancelled.load(std::memory_order_relaxed))
         throw std::runtime_error("the simulation was cancelled");
@@ -99,7 +99,7 @@ void simulator::plan::check_in() const
 
 simulator::simulator(const link_config& config, const channel_settings& channel,
                      const measures& wanted)
-    : d_plan(std::make_shared<plan>(config, channel, wanted))
+    : d_plan(std::make_shared<simulation_plan>(config, channel, wanted))
 {
 }
 

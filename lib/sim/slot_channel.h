@@ -26,7 +26,7 @@ class channel_knowledge
 {
 public:
     /// The truth plus an error, which is drawn anew if `afresh`.
-    const lane_matrix& of(const lane_matrix& truth, const simulator::plan& plan, bool afresh,
+    const lane_matrix& of(const lane_matrix& truth, const simulation_plan& plan, bool afresh,
                           random_source& random)
     {
         if (plan.coherent->error == 0)
@@ -47,9 +47,9 @@ private:
 };
 
 /// The papers' narrowband model, in which each carrier fades on its own and a slot has no prefix.
-std::unique_ptr<slot_channel> make_flat_channel(const simulator::plan& plan);
+std::unique_ptr<slot_channel> make_flat_channel(const simulation_plan& plan);
 
 /// The modulator, the channel in the time domain and an FFT, so carriers interfere as they would.
-std::unique_ptr<slot_channel> make_ofdm_channel(const simulator::plan& plan, bool keeps_truth);
+std::unique_ptr<slot_channel> make_ofdm_channel(const simulation_plan& plan, bool keeps_truth);
 
 } // namespace gr::diffmimo

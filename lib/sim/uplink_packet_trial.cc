@@ -14,7 +14,7 @@ namespace
 class uplink_packet_trial : public trial
 {
 public:
-    explicit uplink_packet_trial(const simulator::plan& plan)
+    explicit uplink_packet_trial(const simulation_plan& plan)
         : d_plan(plan), d_link(plan.link()), d_shape(plan.channel.shape), d_codec(d_link.codec()),
           d_round_samples(int(d_link.format.samples(whole_round))),
           d_air(plan.channel, d_link.format), d_reader(d_link), d_sent(d_shape.tx, d_round_samples),
@@ -114,7 +114,7 @@ private:
             add_frame(sums.bits, bits, bit_errors);
     }
 
-    const simulator::plan& d_plan;
+    const simulation_plan& d_plan;
     const scheme& d_link;
     channel_shape d_shape;
     payload_codec d_codec;
@@ -131,7 +131,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<trial> make_uplink_packet_trial(const simulator::plan& plan)
+std::unique_ptr<trial> make_uplink_packet_trial(const simulation_plan& plan)
 {
     return std::make_unique<uplink_packet_trial>(plan);
 }

@@ -13,7 +13,7 @@ namespace
 class uplink_trial : public trial
 {
 public:
-    explicit uplink_trial(const simulator::plan& plan)
+    explicit uplink_trial(const simulation_plan& plan)
         : d_plan(plan), d_code(plan.link().uplink()), d_lanes(plan.lanes),
           d_channel(plan.channel.model->narrowband()
                         ? make_flat_channel(plan)
@@ -119,7 +119,7 @@ private:
         }
     }
 
-    const simulator::plan& d_plan;
+    const simulation_plan& d_plan;
     const uplink_code& d_code;
     int d_lanes;
     std::unique_ptr<slot_channel> d_channel;
@@ -137,7 +137,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<trial> make_uplink_trial(const simulator::plan& plan)
+std::unique_ptr<trial> make_uplink_trial(const simulation_plan& plan)
 {
     return std::make_unique<uplink_trial>(plan);
 }

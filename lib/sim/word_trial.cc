@@ -21,7 +21,7 @@ uint32_t count_ones(uint32_t bits)
     return (bits + (bits >> 16)) & 0x3f;
 }
 
-std::unique_ptr<word_detector> detector_for(const simulator::plan& plan)
+std::unique_ptr<word_detector> detector_for(const simulation_plan& plan)
 {
     const scheme& link = plan.link();
     std::vector<int> bins = link.format.map().bins();
@@ -37,7 +37,7 @@ std::unique_ptr<word_detector> detector_for(const simulator::plan& plan)
 class word_trial : public trial
 {
 public:
-    explicit word_trial(const simulator::plan& plan)
+    explicit word_trial(const simulation_plan& plan)
         : d_plan(plan), d_book(plan.link().book), d_lanes(plan.lanes), d_encoder(d_book, d_lanes),
           d_sent(plan.channel.shape.tx, d_lanes * d_book.slots()),
           d_received(plan.channel.shape.rx, d_lanes), d_labels(d_lanes),
@@ -195,7 +195,7 @@ private:
         }
     }
 
-    const simulator::plan& d_plan;
+    const simulation_plan& d_plan;
     const codebook& d_book;
     int d_lanes;
     word_encoder d_encoder;
@@ -222,7 +222,7 @@ private:
 
 } // namespace
 
-std::unique_ptr<trial> make_word_trial(const simulator::plan& plan)
+std::unique_ptr<trial> make_word_trial(const simulation_plan& plan)
 {
     return std::make_unique<word_trial>(plan);
 }

@@ -9,15 +9,13 @@ namespace gr::diffmimo
 namespace
 {
 
-/// A refusal quotes the user's text, which need not be UTF-8 if it is a path.
+/// A refusal quotes the user's text, which may be a path.
 void translate_refusal(std::exception_ptr thrown)
 {
     try {
         std::rethrow_exception(std::move(thrown));
     } catch (const std::invalid_argument& refusal) {
-        const auto text =
-            py::reinterpret_steal<py::object>(PyUnicode_DecodeFSDefault(refusal.what()));
-        PyErr_SetObject(PyExc_ValueError, text.ptr());
+        PyErr_SetObject(PyExc_ValueError, to_python<std::string>(refusal.what()).ptr());
     }
 }
 
@@ -29,10 +27,11 @@ void bind_config(py::module_& module)
     module.def("preset_names", preset_names, "The names that link_config takes as a preset.");
     module.def("simd_target", simd_target, "The instruction set that the kernels use.");
 
-    py::class_<link_config> config(
-        module, "link_config",
-        "A preset with any of its settings changed by keyword. It is checked at once, "
-        "never changes, and is handed to every block of a link.");
+    const std::string summary =
+        "A preset with any of its settings changed by keyword. It is checked at once, never "
+        "changes, and is handed to every block of a link.\n\nThe settings are " +
+        names_of_fields(link_settings()) + ". None keeps the preset's value.";
+    py::class_<link_config> config(module, "link_config", summary.c_str());
     config
         .def(py::init([](const std::string& name, const py::kwargs& changes) {
                  return link_config(with_keywords(preset(name), changes));
@@ -41,7 +40,7 @@ void bind_config(py::module_& module)
         .def(
             "settings",
             [](const link_config& self, bool resolved) {
-                return as_dict(resolved ? self.settings() : self.tables().given);
+                return as_dict(resolved ? self.settings() : scheme::of(self).given);
             },
             "resolved"_a = true,
             "All settings: with defaults written out, or else as they were given.")
@@ -58,7 +57,7 @@ void bind_config(py::module_& module)
              [](const link_config& self) {
                  const link_settings& settings = self.settings();
                  return py::str("<{}x{} {}>")
-                     .format(settings.tx_antennas, settings.rx_antennas, settings.code);
+                     .format(settings.tx_antennas, settings.rx_antennas, to_python(settings.code));
              })
         .def(py::pickle([](const link_config& self) { return as_dict(self.settings()); },
                         [](const py::dict& values) {
@@ -66,7 +65,7 @@ void bind_config(py::module_& module)
                         }));
     for_each_field(link_settings(), [&](const char* name, auto field) {
         config.def_property_readonly(
-            name, [field](const link_config& self) { return self.settings().*field; });
+            name, [field](const link_config& self) { return to_python(self.settings().*field); });
     });
 }
 

@@ -49,19 +49,52 @@ void for_each_field(const channel_settings& /*kind*/, Visit visit)
     visit("user_delay", &channel_settings::user_delay);
 }
 
-/// Text settings take numbers too, as in alpha=0.9.
+/// Whole numbers may come as floats, as in 1e3 or from numpy.linspace.
+inline py::object whole_if_possible(const py::handle& value)
+{
+    const py::object method = py::getattr(value, "is_integer", py::none());
+    const auto same = py::reinterpret_borrow<py::object>(value);
+    return !method.is_none() && method().cast<bool>() ? py::int_(same) : same;
+}
+
+/// Text settings take numbers and paths too, as in alpha=0.9.
 template <class T>
 void assign(T& field, const std::string& name, const py::handle& value)
 {
     try {
-        if constexpr (std::is_same_v<T, std::string>)
+        if constexpr (std::is_same_v<T, std::string>) {
+            if (py::getattr(value, "ndim", py::int_(0)).cast<int>() > 0)
+                throw py::type_error(
+                    name +
+                    " cannot be an array; save it with numpy.save, and give the file's name");
             field = py::bytes(py::module_::import("os").attr("fsencode")(py::str(value)));
-        else
-            field = value.cast<T>();
+        } else {
+            field = whole_if_possible(value).cast<T>();
+        }
     } catch (const py::cast_error&) {
         const char* kind = std::is_integral_v<T> ? "a whole number within its range" : "a number";
         throw py::value_error(name + " must be " + kind + ", not " + std::string(py::repr(value)));
     }
+}
+
+/// Text may hold a path, which need not be UTF-8.
+template <class T>
+py::object to_python(const T& value)
+{
+    if constexpr (std::is_same_v<T, std::string>)
+        return py::module_::import("os").attr("fsdecode")(py::bytes(value));
+    else
+        return py::cast(value);
+}
+
+template <class Settings>
+std::string names_of_fields(const Settings& settings)
+{
+    std::string names;
+    for_each_field(settings, [&](const std::string& name, auto /*field*/) {
+        names += (names.empty() ? "" : ", ") + name;
+    });
+    return names;
 }
 
 /// A keyword whose value is None keeps the field as it is.
@@ -70,17 +103,15 @@ Settings with_keywords(Settings settings, const py::dict& keywords)
 {
     for (const auto& keyword : keywords) {
         const std::string wanted = py::str(keyword.first);
-        std::string names;
         bool found = false;
         for_each_field(settings, [&](const std::string& name, auto field) {
-            names += (names.empty() ? "" : ", ") + name;
             found = found || name == wanted;
             if (name == wanted && !keyword.second.is_none())
                 assign(settings.*field, name, keyword.second);
         });
         if (!found)
-            throw py::type_error(
-                py::str("there is no setting '{}'; choose from {}").format(wanted, names));
+            throw py::type_error(py::str("there is no setting '{}'; choose from {}")
+                                     .format(wanted, names_of_fields(settings)));
     }
     return settings;
 }
@@ -89,7 +120,8 @@ template <class Settings>
 py::dict as_dict(const Settings& settings)
 {
     py::dict values;
-    for_each_field(settings, [&](const char* name, auto field) { values[name] = settings.*field; });
+    for_each_field(
+        settings, [&](const char* name, auto field) { values[name] = to_python(settings.*field); });
     return values;
 }
 

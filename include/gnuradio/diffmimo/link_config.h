@@ -32,8 +32,6 @@ DIFFMIMO_API std::vector<std::string> preset_names();
 /// Throws std::invalid_argument for an unknown name.
 DIFFMIMO_API link_settings preset(const std::string& name);
 
-struct scheme;
-
 /// Settings that are known to work, with the tables built from them. Hand the same one to every
 /// block of a link. It never changes, and copies are cheap.
 class DIFFMIMO_API link_config
@@ -61,11 +59,9 @@ public:
     /// The length of a burst on each antenna, without padding.
     int64_t burst_samples(int payload_bytes) const;
 
-    /// For the module's own use.
-    const scheme& tables() const { return *d_scheme; }
-
 private:
-    std::shared_ptr<const scheme> d_scheme;
+    friend struct scheme;
+    std::shared_ptr<const struct scheme> d_scheme;
 };
 
 /// The instruction set that the kernels use. The environment variable DIFFMIMO_SIMD can name a

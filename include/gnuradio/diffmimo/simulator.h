@@ -73,16 +73,14 @@ public:
 
     uint64_t bits_per_batch() const;
 
-    /// For the module's own use: whether it runs without OFDM, with offsets in cycles a slot.
+    /// Whether it runs without OFDM, with offsets in cycles a slot.
     bool narrowband() const;
 
-    /// For the module's own use: roughly the complex multiplications in a batch.
+    /// Roughly the complex multiplications in a batch, by which to size tasks.
     double work_per_batch() const;
 
-    struct plan;
-
 private:
-    std::shared_ptr<plan> d_plan;
+    std::shared_ptr<struct simulation_plan> d_plan;
 };
 
 } // namespace gr::diffmimo
