@@ -11,7 +11,9 @@ namespace gr::diffmimo::usrp
 namespace
 {
 
+/// The converter's codes run from -32768 to 32767, and UHD takes the highest for 1.
 constexpr float full_scale = 32768;
+constexpr float host_one = 32767 / full_scale;
 
 template <class Streamer>
 class stream : public Streamer
@@ -50,7 +52,9 @@ public:
                                           static_cast<const int16_t*>(buffers[m]), full_scale,
                                           2 * count);
             else
-                std::copy_n(static_cast<const cfloat*>(buffers[m]), count, samples[m].begin());
+                volk_32f_s32f_multiply_32f(reinterpret_cast<float*>(samples[m].data()),
+                                           static_cast<const float*>(buffers[m]), host_one,
+                                           2 * count);
         }
         return d_radio->send(std::move(samples), metadata, timeout) ? count : 0;
     }
@@ -105,7 +109,9 @@ private:
                                           reinterpret_cast<const float*>(samples[n].data()),
                                           full_scale, 2 * count);
             else
-                std::copy_n(samples[n].begin(), count, static_cast<cfloat*>(buffers[n]) + first);
+                volk_32f_s32f_multiply_32f(static_cast<float*>(buffers[n]) + 2 * first,
+                                           reinterpret_cast<const float*>(samples[n].data()),
+                                           1 / host_one, 2 * count);
         }
         return count;
     }

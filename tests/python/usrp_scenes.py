@@ -105,12 +105,13 @@ def levels():
     wait_until(lambda: heard.array.shape[1] > 103_000)
     close(*running)
     array = heard.array
+    codes = array.view(np.float32).astype(float) * 32767
     picked = array[:, [100_500, 101_500, 102_500]]
     starts = [[value for _, key, value in tags if key == "rx_time"] for tags in heard.tags]
     return {"starts": starts, "sounding": np.flatnonzero(array[1])[[0, -1]].tolist(),
             "levels": abs(picked).tolist(), "phases": np.angle(picked[:, 0]).tolist(),
             "largest_part": float(abs(array.view(np.float32)).max()),
-            "on_grid": bool(np.all(array.view(np.float32) * 32768 % 1 == 0))}
+            "on_grid": bool(np.allclose(codes, np.round(codes), rtol=0, atol=0.01))}
 
 
 def faults():
