@@ -20,7 +20,7 @@ math(EXPR next_python_minor "${python_minor} + 1")
 set(CPACK_DEBIAN_PACKAGE_SHLIBDEPS ON)
 string(JOIN ", " CPACK_DEBIAN_PACKAGE_DEPENDS "gnuradio (>= ${Gnuradio_VERSION})"
        "python3 (>= 3.${python_minor}~)" "python3 (<< 3.${next_python_minor})"
-       python3-matplotlib python3-numpy python3-tqdm)
+       python3-matplotlib python3-numpy python3-tqdm python3-yaml)
 set(CPACK_DEBIAN_PACKAGE_RECOMMENDS "gir1.2-gtk-3.0, gnuradio-dev")
 set(CPACK_DEBIAN_PACKAGE_SUGGESTS python3-distributed)
 

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """An installation outside the checkout, its removal, and ./run where packages are missing."""
 import json
+import shlex
 import shutil
 import subprocess
 import sys
@@ -72,6 +73,19 @@ def test_a_file_crosses_the_installed_link_and_uninstall_leaves_what_was_there(t
     cmake(f"-DMANIFEST={offline.BUILD}/install_manifest_Unspecified.txt",
           "-P", ROOT / "cmake/uninstall.cmake")
     assert set(prefix.rglob("*")) == before
+
+
+@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="it needs Debian's dpkg-dev")
+def test_the_debian_package_names_what_it_needs_and_its_files_work(tmp_path):
+    made = offline.run(ROOT / "run", "package", isolate=False, timeout=5 * PATIENCE_S,
+                       env={**offline.ENVIRONMENT, "DIFFMIMO_BUILD": str(offline.BUILD)})
+    package = shlex.quote(made.stdout.strip())
+    needs = in_clean_shell(f"dpkg-deb --field {package} Depends", tmp_path)
+    assert all(name in needs for name in ("gnuradio (", "libhwy", "libfftw3", "python3-yaml"))
+    in_clean_shell(f"dpkg-deb --extract {package} . && "
+                   f"usr/bin/diffmimo link --in '{ROOT}/LICENSE' --out copy", tmp_path)
+    assert (tmp_path / "copy").read_bytes() == (ROOT / "LICENSE").read_bytes()
+    assert (tmp_path / "usr/lib/python3/dist-packages/gnuradio/diffmimo/__init__.py").exists()
 
 
 @pytest.mark.parametrize("failing, advice", [

@@ -3,6 +3,7 @@
 
 Long runs are cut short by an option added at the end, and real radios become the virtual one.
 """
+import json
 import re
 import shlex
 import shutil
@@ -16,15 +17,14 @@ from harness import COMMAND, ROOT, random_payloads, transmit
 from offline import BUILD, ENVIRONMENT, run
 from test_tree import PAGES
 
-SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": ["--packets", "10"]}
+SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": ["--packets", "10"],
+           "reproduce": ["--effort", "1e-4"]}
 
 # What is not run here, and where it is.
 ELSEWHERE = {
     r"\./run (demo|test)": "test_the_demo_prints_what_the_readme_shows, and this very run",
     r"\./run grc": "test_examples",
-    r"\./run (bench|fuzz|package)": "too slow for the quick tests",
-    r"diffmimo reproduce": "test_reproduce, with less effort",
-    r".*(distributed\.cli|--scheduler)": "test_lab, on a free port",
+    r".*(distributed\.cli|--scheduler)": "test_the_cluster_of_the_manual_does_the_work",
 }
 
 
@@ -92,6 +92,17 @@ def test_what_the_page_shows_works(page, tmp_path):
             assert all(text in printed for text in re.findall(r"print\(.*# (.*)", snippet))
         else:
             run_command(snippet, tmp_path)
+
+
+def test_the_cluster_of_the_manual_does_the_work():
+    """Its ports are free in a network of its own."""
+    lines = re.findall(r"^\./run (.*(?:distributed\.cli|--scheduler).*)",
+                       (ROOT / "docs/simulation.md").read_text(), re.M)
+    *servers, job = (shlex.join(as_run(["./run", *shlex.split(line.rstrip("&"))]))
+                     for line in lines)
+    script = "".join(f"{server} 2>/dev/null & started=\"$started $!\"\n" for server in servers)
+    done = run("sh", "-c", f"{script}{job} --json; kill -9 $started")
+    assert len(servers) == 2 and json.loads(done.stdout)["finished"], done.stderr
 
 
 def test_the_demo_prints_what_the_readme_shows():
