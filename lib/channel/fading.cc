@@ -26,6 +26,8 @@ constexpr std::array<named_model, 6> models{{
 std::shared_ptr<const fading> make_fading(const std::string& text, const channel_shape& shape)
 {
     const spec options("channel", text);
+    if (options.name().find(".npy") != std::string::npos)
+        refuse("channel '", text, "' is no model; write measured:", text);
     auto model = find_named(models, "channel", options.name()).make(options, shape);
     if (shape.links() * model->taps() > max_total_taps)
         options.reject("taps times both antenna counts is limited to ", max_total_taps);

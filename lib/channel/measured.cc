@@ -41,6 +41,8 @@ std::unique_ptr<fading> make_measured(const spec& options, const channel_shape& 
     constexpr size_t max_values = 1 << 27;
     npy_array taps = read_npy(path, max_values);
     const std::string found = concat("'", path, "' has shape (", join(taps.shape, ", "), ")");
+    const bool may_be_flat = taps.shape.size() == 3 && taps.shape[1] == size_t(shape.rx) &&
+                             taps.shape[2] == size_t(shape.tx);
     if (taps.shape.size() == 3)
         taps.shape.insert(taps.shape.begin(), 1);
     if (taps.shape.size() != 4 || taps.values.empty())
@@ -48,7 +50,10 @@ std::unique_ptr<fading> make_measured(const spec& options, const channel_shape& 
     if (taps.shape[1] != size_t(shape.rx) || taps.shape[2] != size_t(shape.tx)) {
         options.reject(found, ", which is for rx_antennas ", taps.shape[1], " and tx_antennas ",
                        taps.shape[2], ", but the link has ", shape.rx, " and ", shape.tx,
-                       "; use -N ", taps.shape[1], " -M ", taps.shape[2]);
+                       "; use -N ", taps.shape[1], " -M ", taps.shape[2],
+                       may_be_flat
+                           ? ", or if these are flat snapshots, add an axis of taps: h[..., None]"
+                           : "");
     }
     if (taps.shape[3] > max_taps)
         options.reject(found, ", but the limit is ", max_taps, " taps");

@@ -24,6 +24,17 @@ double value_of(const char* bytes)
     return double(value);
 }
 
+/// IEEE 754 half precision.
+double value_of_half(const char* bytes)
+{
+    const auto bits = int(value_of<uint16_t>(bytes));
+    const int exponent = (bits >> 10) & 31;
+    const int mantissa = (bits & 1023) + (exponent > 0 ? 1024 : 0);
+    const double size =
+        exponent == 31 ? HUGE_VAL : std::ldexp(mantissa, std::max(exponent, 1) - 25);
+    return bits >= 0x8000 ? -size : size;
+}
+
 constexpr size_t max_axes = 64;
 
 struct number_type {
@@ -33,11 +44,13 @@ struct number_type {
     double (*read)(const char*);
 };
 
-constexpr std::array<number_type, 12> number_types{{
+constexpr std::array<number_type, 14> number_types{{
     {"c8", 2, 4, value_of<float>},
     {"c16", 2, 8, value_of<double>},
+    {"f2", 1, 2, value_of_half},
     {"f4", 1, 4, value_of<float>},
     {"f8", 1, 8, value_of<double>},
+    {"b1", 1, 1, value_of<uint8_t>},
     {"i1", 1, 1, value_of<int8_t>},
     {"u1", 1, 1, value_of<uint8_t>},
     {"i2", 1, 2, value_of<int16_t>},
@@ -143,7 +156,8 @@ private:
             std::find_if(number_types.begin(), number_types.end(),
                          [&](const number_type& known) { return name == known.name; });
         if (type == number_types.end())
-            reject("does not hold plain numbers of a known type; save it as complex64");
+            reject("does not hold plain numbers of a known type, but ",
+                   text.substr(0, std::min<size_t>(text.find(','), 20)), "; save it as complex64");
         const bool swapped = (text[1] == '>') != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
 
         // The array grows as it is read, so a header's claim alone allocates nothing.

@@ -172,16 +172,16 @@ void bind_blocks(py::module_& module)
     bind_sending(module);
     bind_receiving(module);
     bind_uplink(module);
-    block_class<channel_model>(
-        module, "channel_model",
-        "A simulated MIMO channel. Its keywords are the channel's settings, such as snr_db.")
-        .def(py::init(
-                 [](const link_config& config, const py::object& model, const py::kwargs& changes) {
-                     return channel_model::make(
-                         config,
-                         with_keywords(channel_settings(), py::dict("model"_a = model, **changes)));
-                 }),
-             "config"_a, "model"_a = "awgn")
+    const std::string summary =
+        "A simulated MIMO channel. Its settings are " + names_of_fields(channel_settings()) + ".";
+    block_class<channel_model>(module, "channel_model", summary.c_str())
+        .def(py::init([](const link_config& config, const py::object& model,
+                         const py::object& snr_db, const py::kwargs& changes) {
+                 const py::dict given("model"_a = model, "snr_db"_a = snr_db, **changes);
+                 return channel_model::make(config, with_keywords(channel_settings(), given));
+             }),
+             "config"_a, "model"_a = channel_settings().model,
+             "snr_db"_a = channel_settings().snr_db)
         .def("set_snr_db", &channel_model::set_snr_db, "snr_db"_a)
         .def("set_doppler", &channel_model::set_doppler, "doppler"_a)
         .def("set_cfo_spacings", &channel_model::set_cfo_spacings, "cfo_spacings"_a);

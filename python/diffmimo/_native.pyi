@@ -131,7 +131,7 @@ class link_monitor(gr.block):
 
 class channel_model(gr.block):
     def __init__(
-        self, config: link_config, model: str = ..., *, snr_db: float = ...,
+        self, config: link_config, model: str = ..., snr_db: float = ..., *,
         cfo_spacings: float = ..., sfo_ppm: float = ..., seed: int = ...,
         doppler: float = ..., cfo_drift: float = ..., rx_correlation: float = ...,
         tx_correlation: float = ..., phase_noise: float = ..., iq_gain_db: float = ...,

@@ -13,7 +13,6 @@ from gnuradio import diffmimo
 from gnuradio.diffmimo.cli import main, ota, recordings, sigmf
 
 import offline
-from harness import command
 
 # Runs each command with 256 MiB more than the interpreter already has.
 CAPPED = """
@@ -49,11 +48,6 @@ OVER_LIMITS = {
     "rx --in wide.sigmf-meta --out copy": "1,000,000,000 channels",
     "plot huge.json --out p.png": "over the limit",
 }
-
-
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
 
 
 def test_what_is_over_a_limit_is_refused_at_once_and_in_little_memory():
@@ -135,16 +129,3 @@ def test_a_design_reads_in_any_encoding_but_not_when_cut(encoding):
 
 def test_numbers_inside_a_setting_take_prefixes():
     assert diffmimo.link_config(code="duc:L=1.024K").bits_per_word == 10
-
-
-@pytest.mark.parametrize("arguments", [
-    ["ber", "--code", "d.json", "--out", "d.json"],
-    ["link", "--channel", "measured:taps.npy", "--in", "d.json", "--out", "taps.npy"],
-])
-def test_a_file_that_a_setting_names_is_never_overwritten(arguments):
-    Path("d.json").write_text(json.dumps(DESIGN))
-    np.save("taps.npy", np.ones((2, 2, 1)))
-    before = Path(arguments[-1]).read_bytes()
-    done = command(*arguments)
-    assert done.returncode == 2 and b"is also an input" in done.stderr
-    assert Path(arguments[-1]).read_bytes() == before

@@ -10,12 +10,6 @@ from scipy import stats
 from harness import command, command_json, loop_back, random_payloads
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
-
-
 def config(code, antennas, slots=None, **more):
     return diffmimo.link_config(code=code, tx_antennas=antennas, slots=slots or antennas,
                                 **{"rx_antennas": min(antennas, 8), **more})

@@ -19,13 +19,6 @@ LONG = ["ber", "--preset", "4x4", "--detector", "paper", "--snr", "8/14", "--min
         "--max-bits", "3e8"]
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    return tmp_path
-
-
 @pytest.fixture(scope="module")
 def long_points():
     link = diffmimo.link_config("4x4", detector="paper")

@@ -17,12 +17,6 @@ from offline import on_radio, radio_command
 BURST = diffmimo.link_config().burst_samples(1500) + 64
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    return tmp_path
-
-
 @pytest.mark.parametrize("preset", ["2x2", "4x4"])
 def test_all_of_200_packets_arrive(preset):
     result = on_radio("ota", "", "--preset", preset, "--rate", "1e6", "--packets", 200)

@@ -17,8 +17,7 @@ DATA = random_payloads(1, 4000)[0]
 
 
 @pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
+def file_to_send(folder):
     Path("file").write_bytes(DATA)
 
 

@@ -41,13 +41,6 @@ SLOW = """version: 1
 curves: {a: --preset 4x4 --detector paper --snr 8 --min-errors 1e9 --max-bits %s}"""
 
 
-@pytest.fixture(autouse=True)
-def folder(tmp_path, monkeypatch):
-    monkeypatch.chdir(tmp_path)
-    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
-    return tmp_path
-
-
 def saved(folder, name):
     return json.loads((folder / "figures" / f"{name}.json").read_text())
 

@@ -2,54 +2,45 @@
 """The ber and plot commands."""
 import argparse
 import contextlib
-import io
 import json
 import os
+import re
 import sys
 from pathlib import Path
-from typing import Any, Callable, Optional, Sequence
+from typing import Any, Optional, Sequence
 
 from .. import link_config
-from ..lab import results
+from ..lab import result_files
 from ..lab.checkpoint import Checkpoint
-from ..lab.experiment import DEFAULT_MAX_BITS, MAX_POINTS, MEASURES, Experiment, check_rate, run
+from ..lab.experiment import DEFAULT_MAX_BITS, MEASURES, Experiment, check_rate, run
 from ..lab.plotting import PLOT_FORMATS, Y_LABELS, plot
 from ..lab.results import Result
+from ..lab.sweep import Sweep, read_sweep, usual_name
 from ..lab.workers import open_pool
-from . import console, options
+from . import console, documents, files, numbers, options
 from .ber_table import as_table
-from .files import Output
-
-SWEEP_ALIASES = {"m": "tx_antennas", "n": "rx_antennas", "t": "slots", "w": "frame_slots",
-                 "cfo": "cfo_spacings", "snr": "snr_db"}
 
 
-def numbers(text: str) -> list[float]:
-    """FROM:TO:STEP with both ends included, or a list such as 6/10/14 or 6,10,14."""
-    if ":" not in text:
-        return [options.number(item) for item in text.replace(",", "/").split("/")]
-    parts = [options.number(item) for item in text.split(":")]
-    first, last, step = (*parts, 1.0)[:3]
-    if len(parts) > 3 or step == 0 or not 0 <= (last - first) / step < MAX_POINTS:
-        raise argparse.ArgumentTypeError(
-            f"'{text}' is not FROM:TO:STEP with 1 to {MAX_POINTS:,} points")
-    return [float(f"{first + index * step:.12g}")
-            for index in range(int((last - first) / step + 1e-9) + 1)]
-
-
-def sweep(text: str) -> tuple[str, list[Any]]:
+def sweep(text: str) -> Sweep:
     name, _, listed = text.partition("=")
     if not listed:
         raise argparse.ArgumentTypeError(f"'{text}' is not NAME=VALUES, as in doppler=0/0.01")
-    name = name.strip().lower().replace("-", "_")
     values: list[Any] = []
-    for item in listed.split(";" if ";" in listed or name in ("code", "fec") else "/"):
-        try:
-            values += [item] if "/" in item else [
-                int(value) if value.is_integer() else value for value in numbers(item)]
-        except argparse.ArgumentTypeError:
-            values.append(item)
-    return SWEEP_ALIASES.get(name, name), values
+    for item in listed.split(";" if ";" in listed or usual_name(name) in ("code", "fec") else "/"):
+        is_numeric = "/" not in item and re.fullmatch(r"[-+.\d][-+.,:\deEkKmMgG]*", item.strip())
+        values.extend(numbers.series(item) if is_numeric else (item,))
+    try:
+        return read_sweep((name, values))
+    except ValueError as refusal:
+        raise argparse.ArgumentTypeError(refusal) from None
+
+
+class OneSweep(argparse.Action):
+    def __call__(self, parser: argparse.ArgumentParser, args: argparse.Namespace, value: Any,
+                 option: Optional[str] = None) -> None:
+        if args.sweep and args.sweep[0] != value[0]:
+            parser.error("--sweep varies one thing; for more, describe a figure for reproduce")
+        args.sweep = value
 
 
 def add_plot_options(parser: argparse.ArgumentParser) -> None:
@@ -58,30 +49,25 @@ def add_plot_options(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--title", help="of the plot")
 
 
-def add_worker_options(add: Callable[..., Any]) -> None:
-    add("--workers", type=options.whole_number, metavar="J", help="threads (default: all cores)")
-    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, to do the work instead")
-
-
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "ber", "Measure error rates by simulation.", ber)
     options.add_channel(parser, "rayleigh")(
-        "--snr", type=numbers, default=numbers("0:20:2"), metavar="FROM:TO:STEP",
+        "--snr", type=numbers.series, default=numbers.series("0:20:2"), metavar="FROM:TO:STEP",
         help="in dB; also one value, or a list such as 6/10/14 (default: 0:20:2)")
     add = parser.add_argument_group("experiment").add_argument
-    add("--sweep", type=sweep, metavar="NAME=VALUES",
+    add("--sweep", type=sweep, action=OneSweep, metavar="NAME=VALUES",
         help="a second thing to vary: doppler=0:0.01:0.002, alpha=0.5/0.9/adaptive, M=2/4/8, "
              "users=2/4, window=1/2/3, code.L=4/8")
     add("--measure", action="append", default=[], type=str.lower, choices=MEASURES,
         help="measure this too; may be repeated")
-    add("--target", type=options.number, metavar="RATE", help="find the SNR for this error rate")
-    add("--min-errors", type=options.whole_number, metavar="E",
+    add("--target", type=numbers.number, metavar="RATE", help="find the SNR for this error rate")
+    add("--min-errors", type=numbers.whole_number, metavar="E",
         help="stop a point at this many errors (default: 10000 bits, or 100 packets)")
-    add("--max-bits", type=options.whole_number, default=DEFAULT_MAX_BITS, metavar="B",
+    add("--max-bits", type=numbers.whole_number, default=DEFAULT_MAX_BITS, metavar="B",
         help="or at this many bits (default: 1e8)")
-    add("--floor", type=options.number, metavar="RATE",
+    add("--floor", type=numbers.number, metavar="RATE",
         help="end a curve with its first point under this error rate")
-    add_worker_options(add)
+    options.add_workers(add)
     parser.add_argument("--out", action="append", default=[], metavar="FILE",
                         help="save as .json, .csv, .png, .svg or .pdf; may be repeated")
     parser.add_argument("--label", help="of the curve")
@@ -96,34 +82,15 @@ def add_commands(commands: options.Commands) -> None:
     add_plot_options(parser)
 
 
-def open_outputs(stack: contextlib.ExitStack, paths: Sequence[str], kinds: Sequence[str],
-                 *inputs: os.stat_result) -> list[tuple[str, Output]]:
-    """Before any work, so that a wrong name does not cost a run."""
-    outputs = []
-    for path in paths:
-        kind = Path(path).suffix[1:].lower()
-        if kind not in kinds:
-            raise ValueError(f"--out '{path}' must end in .{', .'.join(kinds)}")
-        outputs.append((kind, stack.enter_context(Output(path, *inputs))))
-    return outputs
+def save(found: Sequence[Result], args: argparse.Namespace) -> None:
+    def render(kind: str) -> bytes:
+        if kind == "json":
+            return json.dumps(found[0], indent=1).encode() + b"\n"
+        if kind == "csv":
+            return result_files.as_csv(found[0]).encode(errors="backslashreplace")
+        return documents.picture(plot(found, y=args.y, title=args.title), kind)
 
-
-def render(kind: str, found: Sequence[Result], y: Optional[str], title: Optional[str]) -> bytes:
-    if kind == "json":
-        return json.dumps(found[0], indent=1).encode() + b"\n"
-    if kind == "csv":
-        return results.as_csv(found[0]).encode(errors="backslashreplace")
-    picture = io.BytesIO()
-    plot(found, y=y, title=title).savefig(picture, format=kind)
-    return picture.getvalue()
-
-
-def save(outputs: Sequence[tuple[str, Output]], found: Sequence[Result],
-         args: argparse.Namespace) -> None:
-    for kind, output in sorted(outputs, key=lambda pair: pair[0] in PLOT_FORMATS):
-        with open(output.descriptor, "wb", closefd=False) as file:
-            file.write(render(kind, found, args.y, args.title))
-        output.keep()
+    documents.save(args.out, render)
 
 
 def cache_folder() -> Path:
@@ -138,6 +105,7 @@ def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment
     if needed and needed not in args.measure:
         raise ValueError(f"--y {args.y} needs --measure {needed}")
     channel = options.channel_from(args)
+    files.spare(*map(str, args.sweep[1] if args.sweep else ()))
     if args.y == "second_ber" and ("users=" not in config.code or "packets" in args.measure):
         raise ValueError("--y second_ber needs an uplink's code, and no --measure packets")
     return Experiment(config, channel.pop("model"), channel.pop("snr_db"), args.sweep, args.measure,
@@ -146,8 +114,7 @@ def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment
 
 def ber(args: argparse.Namespace) -> int:
     experiment = experiment_from(args, options.config_from(args))
-    with contextlib.ExitStack() as stack:
-        open_outputs(stack, args.out, ("json", "csv", *PLOT_FORMATS))
+    documents.check(args.out, ("json", "csv", *PLOT_FORMATS))
     checkpoint = Checkpoint(cache_folder(), experiment.points)
     done, expected = experiment.progress()
     if done:
@@ -163,17 +130,18 @@ def ber(args: argparse.Namespace) -> int:
         bar.close()
 
     result = experiment.result(args.label, args.target)
-    console.write(console.as_json(result) if args.json else as_table(result))
-    with contextlib.ExitStack() as stack:
+    try:
         if result["points"]:
-            save(open_outputs(stack, args.out, ("json", "csv", *PLOT_FORMATS)), [result], args)
+            save([result], args)
+    finally:
+        console.write(console.as_json(result) if args.json else as_table(result))
     if result["finished"]:
         checkpoint.discard()
     return 0 if result["finished"] else 1
 
 
 def draw(args: argparse.Namespace) -> int:
-    found = [results.load(path) for path in args.results]
-    with contextlib.ExitStack() as stack:
-        save(open_outputs(stack, args.out, PLOT_FORMATS, *map(os.stat, args.results)), found, args)
+    found = [result_files.load(path) for path in args.results]
+    documents.check(args.out, PLOT_FORMATS, *map(os.stat, args.results))
+    save(found, args)
     return 0

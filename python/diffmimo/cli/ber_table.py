@@ -4,6 +4,7 @@ from typing import Callable
 
 from ..lab.plotting import BOUNDS
 from ..lab.results import RATES, Result, Row, main_unit
+from . import console
 
 Column = tuple[str, Callable[[Row], str]]
 
@@ -52,8 +53,11 @@ def describe_need(result: Result, need: Row) -> str:
 
 
 def as_table(result: Result) -> str:
-    cells = [[heading, *map(cell, result["points"])] for heading, cell in columns(result)]
-    widths = [max(map(len, column)) for column in cells]
-    lines = ["  ".join(map(str.rjust, line, widths)).rstrip() for line in zip(*cells)]
-    needs = [describe_need(result, need) for need in result.get("required_snr", [])]
-    return "\n".join([f"{result['label']}; {result['channel']['model']}", *lines, *needs])
+    lines = [f"{result['label']}; {result['channel']['model']}",
+             console.as_table(columns(result), result["points"]),
+             *(describe_need(result, need) for need in result.get("required_snr", []))]
+    if result["narrowband"] and (result["channel"]["cfo_spacings"]
+                                 or result["sweep"] == "cfo_spacings"):
+        lines.append("This channel runs without OFDM, so the offset is in cycles a slot, and whole "
+                     "cycles do nothing.")
+    return "\n".join(lines)

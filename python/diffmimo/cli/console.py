@@ -5,7 +5,7 @@ import json
 import os
 import signal
 import sys
-from typing import Any, Callable, Iterable, Mapping, Optional
+from typing import Any, Callable, Iterable, Mapping, Optional, Sequence
 
 JSON_VERSION = 1
 
@@ -43,6 +43,10 @@ def write(text: str, to_standard_error: bool = False) -> None:
         stream.write(text + "\n")
 
 
+def warn(text: str) -> None:
+    print(f"diffmimo: warning: {text}", file=sys.stderr)
+
+
 def as_json(result: Mapping[str, Any]) -> str:
     return json.dumps({"version": JSON_VERSION, **result}, allow_nan=False)
 
@@ -51,6 +55,13 @@ def as_rows(rows: Iterable[Row]) -> str:
     rows = list(rows)
     width = max(len(label) for label, _ in rows)
     return "\n".join(f"{label:<{width}}  {text}" for label, text in rows)
+
+
+def as_table(columns: Iterable[tuple[str, Callable[[Any], str]]], rows: Sequence[Any]) -> str:
+    """A column is its heading, and what makes its cell from a row."""
+    cells = [[heading, *map(cell, rows)] for heading, cell in columns]
+    widths = [max(map(len, column)) for column in cells]
+    return "\n".join("  ".join(map(str.rjust, line, widths)).rstrip() for line in zip(*cells))
 
 
 def counted(count: int, noun: str) -> str:

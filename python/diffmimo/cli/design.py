@@ -7,8 +7,7 @@ import time
 from typing import Any, Iterator, Optional
 
 from .. import _native, link_config
-from . import console, options
-from .files import Output
+from . import console, documents, numbers, options
 
 # What the built-in table holds: (antennas, sizes of duc), and (antennas, Q, L) for dast and tast.
 TABLE_DUC = [(2, range(2, 13)), (3, range(2, 9)), (4, range(2, 13)), (8, (4, 6, 8, 10, 12, 16)),
@@ -20,9 +19,9 @@ TABLE_THREADED = [(2, 2, 2), (2, 4, 2), (2, 2, 4), (2, 2, 8), (2, 4, 8), (2, 4, 
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(
         commands, "design", "Search for a code's factors, or for a Gram-Schmidt basis.", design)
-    parser.add_argument("--seconds", type=options.number, default=30.0,
+    parser.add_argument("--seconds", type=numbers.number, default=30.0,
                         help="the most time to search for (default: 30)")
-    parser.add_argument("--seed", type=options.whole_number, default=1, metavar="S",
+    parser.add_argument("--seed", type=numbers.whole_number, default=1, metavar="S",
                         help="of the search (default: 1)")
     parser.add_argument("--out", metavar="FILE.json", help="save it, for --code and --basis")
     parser.add_argument("--table", action="store_true",
@@ -128,16 +127,15 @@ def design(args: argparse.Namespace) -> int:
     if args.table:
         print_table(args)
         return 0
-    if args.out and not args.out.lower().endswith(".json"):
-        raise ValueError(f"--out '{args.out}' must end in .json")
-    start = starting_point(args)
-    with contextlib.ExitStack() as stack:
-        output = stack.enter_context(Output(args.out)) if args.out else None
-        result = outcome(start, search(start, args, True), args.seed)
+    start, paths = starting_point(args), [args.out] if args.out else []
+    documents.check(paths, ["json"])
+    result = outcome(start, search(start, args, True), args.seed)
+    text = json.dumps(result, indent=1, ensure_ascii=False) + "\n"
+    try:
+        documents.save(paths, lambda _: text.encode(errors="surrogateescape"))
+    finally:
         console.write(console.as_json(result) if args.json else describe(result))
-        if output:
-            with open(output.descriptor, "w", encoding="utf-8", errors="surrogateescape",
-                      closefd=False) as file:
-                print(json.dumps(result, indent=1, ensure_ascii=False), file=file)
-            output.keep()
+    if result["diversity_product"] < 1e-9 < result["start_diversity_product"]:
+        console.warn("these factors gain distance but lose full diversity, so a link with them may "
+                     "not survive a dead transmit antenna")
     return 0

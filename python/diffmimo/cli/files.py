@@ -1,23 +1,24 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens a command's input and output so that a failure destroys nothing."""
+import contextlib
 import os
 import secrets
 import stat
 import zlib
-from typing import Optional
+from typing import Iterator, Optional
 
 from . import console
 
 MAX_FILE_BYTES = 2**40 - 2
 
-_spared: list[os.stat_result] = []
+_spared: dict[str, os.stat_result] = {}
 
 
 def spare(*settings: Optional[str]) -> None:
     """No output may replace a file that a setting names, as in measured:taps.npy or d.json."""
     for setting in filter(None, settings):
         bare = setting if setting.lower().endswith((".json", ".npy")) else ""
-        _spared.extend(os.stat(path) for path in (bare, setting.partition(":")[2])
+        _spared.update((path, os.stat(path)) for path in (bare, setting.partition(":")[2])
                        if os.path.isfile(path))
 
 
@@ -62,7 +63,7 @@ class Output:
         self._final = os.path.realpath(path)
         self._draft: Optional[str] = None
         try:
-            self.descriptor = self._open(path, (*sources, *_spared))
+            self.descriptor = self._open(path, (*sources, *_spared.values()))
         except OSError as failure:
             raise ValueError(f"cannot write {self.name}: {failure.strerror}") from None
 
@@ -94,14 +95,22 @@ class Output:
         return self._draft is not None
 
     def write(self, content: bytes) -> None:
-        with open(self.descriptor, "wb", closefd=False) as file:
+        with self._naming_failure(), open(self.descriptor, "wb", closefd=False) as file:
             file.write(content)
 
     def keep(self) -> None:
         if self._draft:
-            os.fsync(self.descriptor)
-            os.replace(self._draft, self._final)
+            with self._naming_failure():
+                os.fsync(self.descriptor)
+                os.replace(self._draft, self._final)
             self._draft = None
+
+    @contextlib.contextmanager
+    def _naming_failure(self) -> Iterator[None]:
+        try:
+            yield
+        except OSError as failure:
+            raise OSError(f"cannot write {self.name}: {failure.strerror}") from None
 
     def __enter__(self) -> "Output":
         return self

@@ -1,13 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The info command: a scheme's rates, overhead and distances."""
 import argparse
-import contextlib
 from typing import Any
 
 from .. import _native, link_config, simd_target
 from ..lab.plotting import PLOT_FORMATS, plot_constellation
-from . import console, options
-from .ber import open_outputs
+from . import console, documents, options
 
 # More values than this in a long run count as a constellation without bound.
 MOST_VALUES = 70_000
@@ -68,12 +66,9 @@ def uplink_rows(values: dict[str, Any]) -> list[tuple[str, str]]:
 def info(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     points = _native.sent_values(config, MOST_VALUES)
-    with contextlib.ExitStack() as stack:
-        for kind, output in open_outputs(stack, [args.plot] if args.plot else [], PLOT_FORMATS):
-            with open(output.descriptor, "wb", closefd=False) as file:
-                plot_constellation(points, describe_scheme(config).partition(", fec")[0]).savefig(
-                    file, format=kind)
-            output.keep()
+    paths, title = [args.plot] if args.plot else [], describe_scheme(config).partition(", fec")[0]
+    documents.check(paths, PLOT_FORMATS)
+    documents.save(paths, lambda kind: documents.picture(plot_constellation(points, title), kind))
     values = measure(config, args.packet_bytes, points)
 
     def known(text: str, *names: str) -> str:

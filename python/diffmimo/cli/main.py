@@ -2,10 +2,11 @@
 """Parses the command line, runs a command, and turns its outcome into an exit status."""
 import signal
 import sys
+import warnings
 from typing import Optional, Sequence
 
 from .. import __version__
-from . import ber, console, design, doctor, files, info, ota, reproduce, transfer
+from . import ber, console, design, doctor, info, ota, reproduce, transfer
 from .options import Parser
 
 COMMANDS = (transfer, ota, ber, info, design, reproduce, doctor)
@@ -24,11 +25,15 @@ def make_parser() -> Parser:
 
 
 def main(arguments: Optional[Sequence[str]] = None) -> int:
-    args = make_parser().parse_args(arguments)
+    try:
+        args = make_parser().parse_args(arguments)
+    except OSError as failure:
+        print(f"diffmimo: {console.describe(failure)}", file=sys.stderr)
+        return 1
+    warnings.showwarning = lambda message, *_, **__: console.warn(str(message))
     console.reserve_standard_output()
     console.on_termination(signal.default_int_handler)
     try:
-        files.spare(*(getattr(args, name, None) for name in ("code", "basis", "channel")))
         return int(args.run(args))
     except ValueError as refusal:
         cause, status = str(refusal), 2

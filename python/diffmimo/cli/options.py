@@ -1,18 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The options that several commands share."""
 import argparse
-import math
 import re
 from typing import TYPE_CHECKING, Any, Callable
 
 from .. import _native, link_config, preset_names
+from . import console, files
+from .numbers import number, whole_number
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
 else:
     Commands = argparse._SubParsersAction
-
-PREFIXES = {"k": 1e3, "m": 1e6, "g": 1e9}
 
 
 class Parser(argparse.ArgumentParser):
@@ -21,27 +20,8 @@ class Parser(argparse.ArgumentParser):
         # Values such as -1e-3 are not options.
         self._negative_number_matcher = re.compile(r"^-\.?\d")
 
-
-def number(text: str) -> float:
-    """Reads 1.5, 1e6 or 2.45G."""
-    text = text.strip()
-    scale = PREFIXES.get(text[-1:].lower(), 1)
-    try:
-        value = float(text if scale == 1 else text[:-1]) * scale
-    except ValueError:
-        value = math.nan
-    if math.isnan(value):
-        raise argparse.ArgumentTypeError(f"'{text}' is not a number")
-    return value
-
-
-def whole_number(text: str) -> int:
-    if text.strip().isdecimal():
-        return int(text)
-    value = number(text)
-    if not value.is_integer():
-        raise argparse.ArgumentTypeError(f"'{text}' is not a whole number")
-    return int(value)
+    def print_help(self, file: Any = None) -> None:
+        console.write(self.format_help().rstrip())
 
 
 def add_command(commands: Commands, name: str, summary: str,
@@ -83,7 +63,14 @@ def config_from(args: argparse.Namespace) -> link_config:
         raise ValueError(f"--packet-bytes must be between 1 and {_native.MAX_PAYLOAD_BYTES}, "
                          f"not {args.packet_bytes}")
     changes = {name: getattr(args, name) for name in link_config().settings()}
-    return link_config(args.preset, **changes)
+    config = link_config(args.preset, **changes)
+    files.spare(args.code, args.basis, config.code, config.basis)
+    return config
+
+
+def add_workers(add: Callable[..., Any]) -> None:
+    add("--workers", type=whole_number, metavar="J", help="threads (default: all cores)")
+    add("--scheduler", metavar="ADDRESS", help="of a Dask cluster, to do the work instead")
 
 
 # Option, setting, placeholder, help.
@@ -121,5 +108,6 @@ def add_channel(parser: argparse.ArgumentParser, model: str) -> Callable[..., An
 
 
 def channel_from(args: argparse.Namespace) -> dict[str, Any]:
+    files.spare(args.channel)
     return {"model": args.channel, "snr_db": args.snr,
             **{name: getattr(args, name) for _, name, _, _ in CHANNEL_OPTIONS}}

@@ -9,7 +9,7 @@ import pmt
 
 from .. import _native, link_config, ofdm_demodulator, transmitter
 from ..lab.plotting import PLOT_FORMATS
-from . import ber, console, flow, options, ota_results, radio, recordings, sigmf
+from . import console, documents, flow, numbers, options, ota_results, radio, recordings, sigmf
 from .ota_results import SEQUENCE_NUMBERS, Plan, Tally
 from .radio_ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
 from .radio_options import add_radio
@@ -30,10 +30,11 @@ def add_commands(commands: options.Commands) -> None:
     add("--in", dest="source", nargs="+", metavar="RECORDING", help="replay what --record saved")
     add = parser.add_argument_group("test").add_argument
     add("--rx-usrp", metavar="ARGS", help="a second USRP on this host, which receives")
-    add("--only", choices=("tx", "rx"), help="be one end of a test between two hosts")
-    add("--packets", type=options.whole_number, metavar="COUNT",
+    add("--only", type=str.lower, choices=("tx", "rx"),
+        help="be one end of a test between two hosts")
+    add("--packets", type=numbers.whole_number, metavar="COUNT",
         help=f"at each gain (default: {DEFAULT_PACKETS})")
-    add("--gain-sweep", type=ber.numbers, metavar="FROM:TO:STEP",
+    add("--gain-sweep", type=numbers.series, metavar="FROM:TO:STEP",
         help="transmit gains in dB; also a list such as 0/10/20")
     add("--out", action="append", default=[], metavar="FILE",
         help="save as .json, .png, .svg or .pdf; may be repeated")
@@ -128,21 +129,24 @@ def ota(args: argparse.Namespace) -> int:
     config = source.config if source else recordings.config_from(args)
     plan = choose_plan(args, source.meta.ours(sigmf.TEST_KEY) if source and source.meta else None)
     report = Report(config, from_recording=bool(source))
+    documents.check(args.out, ("json", *PLOT_FORMATS), *(source.statuses if source else ()))
     with contextlib.ExitStack() as stack:
-        outputs = ber.open_outputs(stack, args.out, ("json", *PLOT_FORMATS),
-                                   *(source.statuses if source else ()))
         if source:
             replay(source, plan, report)
         elif args.only == "tx":
             only_send(args, config, plan, report)
         else:
             listen(args, config, plan, report, stack)
-        for kind, output in sorted(outputs, key=lambda pair: pair[0] != "json"):
-            if kind == "json":
-                output.write(console.as_json(report.values).encode() + b"\n")
-            else:
-                output.write(ota_results.picture(report.values, kind, args.title))
-            output.keep()
+
+    def render(kind: str) -> bytes:
+        if kind == "json":
+            return console.as_json(report.values).encode() + b"\n"
+        return documents.picture(ota_results.plot(report.values, args.title), kind)
+
+    try:
+        documents.save(args.out, render)
+    except OSError as failure:
+        report.add_loss(str(failure))
     return report.show(args.json, False)
 
 

@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Adds up an over-the-air test, and shows it as a table and as a plot."""
-import io
 import math
 from collections import Counter
 from dataclasses import dataclass, field
@@ -10,6 +9,7 @@ import numpy as np
 
 from .. import link_config
 from ..lab.plotting import COLOURS, MARKERS, literal
+from . import console
 from .console import counted
 from .report import Report
 
@@ -61,13 +61,13 @@ class Step:
             "frames_detected": sum(self.outcomes.values()), "per": 1 - good / sent,
             "bits": self.sums.get("bits", 0), "bit_errors": self.sums.get("bit_errors", 0),
             **dict.fromkeys(("raw_ber", "snr_db", "antenna_snr_db", "cfo_spacings", "cfo_hz",
-                             "alpha"))}
+                             "mean_alpha"))}
         if whole:
             ratios, cfo = self.sums["antenna_snr"] / whole, self.sums["cfo_spacings"] / whole
             point.update(raw_ber=point["bit_errors"] / point["bits"],
                          snr_db=in_db(np.mean(ratios)), antenna_snr_db=list(map(in_db, ratios)),
                          cfo_spacings=cfo, cfo_hz=spacing_hz and cfo * spacing_hz,
-                         alpha=self.sums["mean_alpha"] / whole)
+                         mean_alpha=self.sums["mean_alpha"] / whole)
         return point
 
 
@@ -136,15 +136,13 @@ def as_table(points: list[Point]) -> str:
             lambda point: " ".join(shown(snr, ".1f") for snr in point["antenna_snr_db"] or [None]),
         "offset Hz" if in_hz else "offset":
             plain("cfo_hz", "+.0f") if in_hz else plain("cfo_spacings", "+.3f"),
-        "alpha": plain("alpha", ".2f")}
+        "alpha": plain("mean_alpha", ".2f")}
     if all(point["tx_gain_db"] is None for point in points):
         del columns["gain dB"]
-    cells = [[heading, *map(cell, points)] for heading, cell in columns.items()]
-    widths = [max(map(len, column)) for column in cells]
-    return "\n".join("  ".join(map(str.rjust, line, widths)) for line in zip(*cells))
+    return console.as_table(columns.items(), points)
 
 
-def picture(result: Mapping[str, Any], kind: str, title: Optional[str]) -> bytes:
+def plot(result: Mapping[str, Any], title: Optional[str]) -> Any:
     """Error rates, SNR, offset and alpha, each against the transmit gain."""
     from matplotlib.figure import Figure
 
@@ -175,7 +173,7 @@ def picture(result: Mapping[str, Any], kind: str, title: Optional[str]) -> bytes
     offset.axhline(0, color="0.6", linewidth=0.6)
     offset.set(ylabel=f"Frequency offset ({'Hz' if in_hz else 'spacings'})",
                xlabel="Transmit gain (dB)")
-    draw(alpha, [point["alpha"] for point in points])
+    draw(alpha, [point["mean_alpha"] for point in points])
     alpha.set(ylabel="Alpha", xlabel="Transmit gain (dB)", ylim=(0, 1.05))
     for axes in all_axes:
         axes.grid(color="0.85", linewidth=0.6)
@@ -184,6 +182,4 @@ def picture(result: Mapping[str, Any], kind: str, title: Optional[str]) -> bytes
     scheme = result["scheme"]
     figure.suptitle(literal(title or f"{scheme['tx_antennas']}x{scheme['rx_antennas']}, "
                                      f"{scheme['code'][:48]}, FEC {scheme['fec']}"))
-    file = io.BytesIO()
-    figure.savefig(file, format=kind)
-    return file.getvalue()
+    return figure

@@ -4,11 +4,11 @@ import argparse
 import contextlib
 import ctypes
 import os
-import sys
 import time
 from typing import Any, Iterator, Optional, Sequence
 
 from .._paths import UHD_MODULES
+from .console import warn
 
 BURST_TAG = "burst_len"
 VIRTUAL_MODULE = UHD_MODULES / "libdiffmimo-virtual-usrp.so"
@@ -29,10 +29,6 @@ def load_uhd(virtual: bool) -> Any:
             raise ValueError("the virtual USRP was not built; install libuhd-dev and build again")
         ctypes.CDLL(str(VIRTUAL_MODULE))
     return uhd
-
-
-def warn(text: str) -> None:
-    print(f"diffmimo: warning: {text}", file=sys.stderr)
 
 
 def for_each_channel(option: str, values: Sequence[Any], channels: int) -> list[Any]:

@@ -12,8 +12,8 @@ from typing import Any, Iterable, Mapping, Optional
 import pmt
 
 from .. import _native, burst_timer, link_config
-from .console import counted
-from .radio import BURST_TAG, Radio, warn
+from .console import counted, warn
+from .radio import BURST_TAG, Radio
 from .recordings import RecordingOut
 from .report import Report
 

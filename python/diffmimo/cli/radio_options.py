@@ -1,32 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The options of the commands that use a USRP."""
 import argparse
-from typing import Callable
 
-from . import options
-
-
-def bounded(low: float, high: float) -> Callable[[str], float]:
-    def read(text: str) -> float:
-        value = options.number(text)
-        if not low <= value <= high:
-            raise argparse.ArgumentTypeError(f"'{text}' is not between {low:g} and {high:g}")
-        return value
-    return read
-
-
-def gains(text: str) -> list[float]:
-    return [options.number(item) for item in text.replace(",", "/").split("/")]
+from .numbers import bounded, listed
 
 
 def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
     """`sides` are "tx" and "rx". With only one, its options also have short names."""
     add = parser.add_argument_group("radio").add_argument
-    add("--freq", type=bounded(0, 1e12), metavar="HZ",
+    add("--freq", type=bounded(0, 1e12, "Hz"), metavar="HZ",
         help="centre frequency, such as 2.45G; a radio needs it")
-    add("--rate", type=bounded(1, 1e10), default=1e6, metavar="HZ",
+    add("--rate", type=bounded(1, 1e10, "Hz"), default=1e6, metavar="HZ",
         help="samples a second (default: 1M)")
-    add("--lo-offset", type=bounded(-1e9, 1e9), default=0.0, metavar="HZ",
+    add("--lo-offset", type=bounded(-1e9, 1e9, "Hz"), default=0.0, metavar="HZ",
         help="puts the oscillator and its leakage this far from the centre")
     add("--clock-source", type=str.lower, metavar="NAME", help="internal, external or gpsdo")
     add("--time-source", type=str.lower, metavar="NAME", help="internal, external or gpsdo")
@@ -34,7 +20,7 @@ def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
         def names(name: str, short: str) -> list[str]:
             return [f"--{side}-{name}", *([f"--{short}"] if len(sides) == 1 else [])]
 
-        add(*names("gain", "gain"), type=gains, metavar="DB",
+        add(*names("gain", "gain"), type=listed, metavar="DB",
             help="for all channels, or for each as in 10/12 "
                  f"(default: {'the lowest' if side == 'tx' else 'the middle of the range'})")
         add(*names("port", "antenna"), metavar="NAME",

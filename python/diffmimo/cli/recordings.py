@@ -24,8 +24,12 @@ def add_format(parser: argparse.ArgumentParser) -> None:
                         help="of a recording's samples (default: by its name, or else cf32)")
 
 
+def suffix_of(path: str) -> str:
+    return os.path.splitext(path)[1].lower()
+
+
 def raw_datatype(path: str, chosen: Optional[str]) -> str:
-    suffix = os.path.splitext(path)[1][1:].lower()
+    suffix = suffix_of(path)[1:]
     name = chosen or OTHER_SUFFIXES.get(suffix) or suffix
     return FORMATS.get(name, FORMATS["cf32"])
 
@@ -65,10 +69,9 @@ class StoredFile:
         self.size = self.data.size
         if path.endswith(sigmf.ARCHIVE):
             self.meta, self.size = sigmf.read_archive(self.data)
-        suffix = os.path.splitext(path)[1].lower()
-        if not self.meta and not chosen_format and suffix in NOT_RAW:
+        if not self.meta and not chosen_format and suffix_of(path) in NOT_RAW:
             raise ValueError(f"{self.data.name} is neither SigMF nor raw samples by its name; "
-                             f"{NOT_RAW[suffix]}, or give --format if it is raw")
+                             f"{NOT_RAW[suffix_of(path)]}, or give --format if it is raw")
         self.datatype = self.meta.datatype() if self.meta else raw_datatype(path, chosen_format)
         self.headers = self.meta.headers() if self.meta else []
         self.channels = self.meta.count("core:num_channels", 1) if self.meta else None
@@ -135,7 +138,11 @@ class RecordingIn:
         if not stored or args.preset:
             return config_from(args)
         stored = {**stored, "rx_antennas": sum(file.channels or 0 for file in self._files)}
-        return config_from(args, stored)
+        try:
+            return config_from(args, stored)
+        except ValueError as refusal:
+            raise ValueError(f"{refusal} (the scheme is the recording's, unless an option "
+                             "overrides it)") from None
 
     def extent(self) -> tuple[int, int]:
         """The samples read, and the bytes after them that made no whole sample."""
@@ -177,6 +184,9 @@ class RecordingOut:
                 raise ValueError("archives and collections are read but not written; name it "
                                  f"'{os.path.splitext(path)[0]}{sigmf.META}'")
             stem = sigmf.stem_of(path)
+            if stem is None and not chosen_format and suffix_of(path) in NOT_RAW:
+                raise ValueError(f"'{path}' would hold raw samples, which its name denies; end it "
+                                 f"in .cf32 or {sigmf.META}, or give --format")
             names = [path] if stem is None else [stem + sigmf.DATA, stem + sigmf.META]
             data, *meta = (stack.enter_context(Output(name, *inputs)) for name in names)
             self._files.append((raw_datatype(path, chosen_format), data, meta[0] if meta else None))

@@ -2,7 +2,6 @@
 """The reproduce command: computes and draws described figures, and checks their claims."""
 import argparse
 import contextlib
-import io
 import json
 import sys
 import textwrap
@@ -12,13 +11,12 @@ from typing import Sequence
 
 from ..lab import description
 from ..lab.checkpoint import Checkpoint
+from ..lab.files import read_bytes
 from ..lab.panels import plot_figure
 from ..lab.plotting import PLOT_FORMATS
 from ..lab.results import Result, Row
 from ..lab.workers import Pool, open_pool
-from . import console, options
-from .ber import add_worker_options
-from .files import Output
+from . import console, documents, numbers, options
 from .study import Study
 
 FULL_EFFORT = 100.0
@@ -34,14 +32,14 @@ def add_commands(commands: options.Commands) -> None:
         help="a name such as A8, a paper's letter, all, or your own FILE.yml; none lists them")
     add("--show", action="store_true", help="print the descriptions, to start your own from")
     effort = parser.add_mutually_exclusive_group().add_argument
-    effort("--effort", type=options.number, default=1.0, metavar="TIMES",
+    effort("--effort", type=numbers.number, default=1.0, metavar="TIMES",
            help="count this many times the errors and bits of the quick setting (default: 1)")
     effort("--full", dest="effort", action="store_const", const=FULL_EFFORT,
            help=f"the same as --effort {FULL_EFFORT:g}")
     add("--out", default="figures", metavar="FOLDER",
         help="for each figure's picture and .json (default: figures)")
     add("--format", default="png", type=str.lower, choices=PLOT_FORMATS, help="(default: png)")
-    add_worker_options(add)
+    options.add_workers(add)
     add("--json", action="store_true", help="print the result as one JSON object")
 
 
@@ -59,7 +57,7 @@ def describe_claim(claim: Row) -> str:
     return "; ".join(filter(None, parts))
 
 
-def describe(result: Result, picture: Path, seconds: float) -> str:
+def describe(result: Result, picture: str, seconds: float) -> str:
     lines = [f"{result['name']}: {result['title']}",
              *textwrap.wrap(result["note"], 100, initial_indent="  ", subsequent_indent="  ")]
     repeated = len({claim["what"] for claim in result["claims"]}) < len(result["claims"])
@@ -70,14 +68,8 @@ def describe(result: Result, picture: Path, seconds: float) -> str:
     return "\n".join([*lines, f"  {picture}, {seconds:.0f} s{state}"])
 
 
-def targets(name: str, args: argparse.Namespace) -> list[Path]:
-    return [Path(args.out, f"{name}.{kind}") for kind in ("json", args.format)]
-
-
-def save(path: Path, content: bytes) -> None:
-    with Output(str(path)) as output:
-        output.write(content)
-        output.keep()
+def targets(name: str, args: argparse.Namespace) -> list[str]:
+    return [str(Path(args.out, f"{name}.{kind}")) for kind in ("json", args.format)]
 
 
 def check_outputs(names: Sequence[str], args: argparse.Namespace) -> None:
@@ -88,9 +80,8 @@ def check_outputs(names: Sequence[str], args: argparse.Namespace) -> None:
         Path(args.out).mkdir(parents=True, exist_ok=True)
     except OSError as failure:
         raise ValueError(f"cannot make the folder '{args.out}': {failure.strerror}") from None
-    for path in (path for name in names for path in targets(name, args)):
-        with Output(str(path)):
-            pass
+    for name in names:
+        documents.check(targets(name, args), ("json", args.format))
 
 
 def make(study: Study, pool: Pool, args: argparse.Namespace) -> Result:
@@ -110,17 +101,16 @@ def make(study: Study, pool: Pool, args: argparse.Namespace) -> Result:
     result = study.result()
     # What an interrupted run has so far does not replace a figure that was finished.
     data, picture = targets(name if result["finished"] else f"{name}.unfinished", args)
-    save(data, json.dumps(result).encode() + b"\n")
-    drawn = io.BytesIO()
-    plot_figure(study.figure, result).savefig(drawn, format=args.format)
-    save(picture, drawn.getvalue())
+    documents.save([data, picture], lambda kind: (
+        json.dumps(result).encode() + b"\n" if kind == "json"
+        else documents.picture(plot_figure(study.figure, result), kind)))
     if result["finished"]:
         for path in targets(f"{name}.unfinished", args):
-            path.unlink(missing_ok=True)
+            Path(path).unlink(missing_ok=True)
     if not args.json:
         console.write(describe(result, picture, time.monotonic() - began))
     return {**{key: value for key, value in result.items() if key not in ("version", "panels")},
-            "data": str(data), "picture": str(picture)}
+            "data": data, "picture": picture}
 
 
 def reproduce(args: argparse.Namespace) -> int:
@@ -133,8 +123,8 @@ def reproduce(args: argparse.Namespace) -> int:
         return 0
     paths = description.find(args.figures)
     if args.show:
-        console.write("---\n".join(description.read_bytes(path).decode(errors="replace")
-                                   for path in paths).rstrip())
+        texts = (read_bytes(path, description.MAX_MEBIBYTES) for path in paths)
+        console.write(b"---\n".join(texts).decode(errors="replace").rstrip())
         return 0
     studies = [Study(description.load(path), args.effort) for path in paths]
     made: list[Result] = []

@@ -10,9 +10,10 @@ from .. import _native, link_config
 from ..lab import claims
 from ..lab.checkpoint import Checkpoint
 from ..lab.description import Curve, Figure, Panel
-from ..lab.experiment import Experiment, default_min_errors, run, swept
+from ..lab.experiment import Experiment, default_min_errors, run
 from ..lab.plotting import Y_LABELS
 from ..lab.results import INTERVALS, RATES, Result, Row, curves, main_unit
+from ..lab.sweep import swept
 from ..lab.workers import Pool
 from . import ber, design, info, options
 

@@ -8,7 +8,7 @@ from typing import Any, Mapping, Optional
 import pmt
 
 from .. import _native, channel_model, link_config, receiver, transmitter
-from . import flow, options, radio, recordings
+from . import flow, numbers, options, radio, recordings
 from .files import Input, Output
 from .radio_ends import ListeningEnd, SendingEnd
 from .radio_options import add_radio
@@ -29,7 +29,7 @@ def add_commands(commands: options.Commands) -> None:
     parser.add_argument("--in", **sent)
     parser.add_argument("--out", **rebuilt)
     options.add_channel(parser, "awgn")(
-        "--snr", type=options.number, default=30.0, metavar="DB",
+        "--snr", type=numbers.number, default=30.0, metavar="DB",
         help="on a data carrier at each receive antenna (default: 30)")
 
     parser = options.add_command(commands, "tx", "Send a file to a USRP or a recording.", tx)

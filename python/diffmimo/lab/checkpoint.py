@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Keeps each point's sums on disk, so that a run that was interrupted or killed can go on."""
+import contextlib
 import hashlib
 import json
 import os
@@ -52,8 +53,12 @@ class Checkpoint:
                 if point.batches != self._saved[point]:
                     path.parent.mkdir(parents=True, exist_ok=True)
                     draft = path.with_suffix(f".{os.getpid()}")
-                    draft.write_text(json.dumps(point.sums))
-                    draft.replace(path)
+                    try:
+                        draft.write_text(json.dumps(point.sums))
+                        draft.replace(path)
+                    finally:
+                        with contextlib.suppress(OSError):
+                            draft.unlink()
                     self._saved[point] = point.batches
         except OSError as failure:
             warnings.warn(f"this run cannot be resumed: {failure}")

@@ -9,9 +9,10 @@ from typing import Any, Sequence
 import yaml
 
 from .claims import CLAIM_KEYS, Claim, read_claim
+from .files import read_bytes
 
 FORMAT_VERSION = 1
-MAX_FILE_BYTES = 1 << 20
+MAX_MEBIBYTES = 1
 MAX_PANELS = 24
 MAX_RUNS = 2000
 
@@ -65,7 +66,7 @@ def mapping(node: Any, what: str, keys: Sequence[str]) -> dict[str, Any]:
 def text(node: Any, what: str, choices: Sequence[str] = ()) -> str:
     if not isinstance(node, str):
         raise ValueError(f"{what} must be text; quote it if it starts with a bracket or has ': '")
-    if choices and node and node not in choices:
+    if choices and (node := node.lower()) and node not in choices:
         raise ValueError(f"{what} must be one of {', '.join(choices)}, not '{node}'")
     return node.strip()
 
@@ -157,19 +158,8 @@ def read_figure(name: str, content: bytes) -> Figure:
                   min(columns, len(panels)), panels)
 
 
-def read_bytes(path: Path) -> bytes:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as failure:
-        raise ValueError(f"cannot read '{path}': {failure.strerror}") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise ValueError(f"'{path}' is over the limit of 1 MiB")
-    return content
-
-
 def load(path: Path) -> Figure:
-    content = read_bytes(path)
+    content = read_bytes(path, MAX_MEBIBYTES)
     try:
         return read_figure(path.stem, content)
     except (ValueError, yaml.YAMLError, RecursionError) as fault:

@@ -10,44 +10,16 @@ from typing import Any, Callable, Iterable, Iterator, Optional, Sequence, Union
 from .. import _native
 from .._native import link_config
 from .checkpoint import Checkpoint
+from .files import PathLike
 from .point import Point, Stop
 from .results import Result, summarise
+from .sweep import AnySweep, Settings, plain, read_sweep, swept
 from .workers import Pool, open_pool, work_through
 
 MEASURES = ("tracking", "information", "search", "bound", "packets")
 MAX_POINTS = 10_000
 DEFAULT_MAX_BITS = 100_000_000
 REPORT_SECONDS = 0.2
-
-# Options of a code or a detector that can be swept by their own name.
-OPTION_OWNERS = {"users": "code", "window": "detector", "search": "detector"}
-
-Sweep = tuple[str, Sequence[Any]]
-Settings = dict[str, Any]
-
-
-def with_option(text: str, key: str, value: Any) -> str:
-    """family:key=value,... with one key set."""
-    family, _, options = text.partition(":")
-    kept = [item for item in options.split(",")
-            if item and item.partition("=")[0].strip().lower() != key.lower()]
-    return f"{family}:{','.join([*kept, f'{key}={value}'])}"
-
-
-def swept(scheme: Settings, channel: Settings, name: str, value: Any) -> tuple[Settings, Settings]:
-    """code.KEY and detector.KEY are options of those. Any other name that is no setting is taken as
-    an option of the channel's model, such as speed."""
-    owner, _, key = name.rpartition(".")
-    if (owner := owner or OPTION_OWNERS.get(name, "")) in ("code", "detector"):
-        text = scheme[owner] if scheme[owner] != "auto" else link_config(**scheme).detector
-        return {**scheme, owner: with_option(text, key, value)}, channel
-    if name == "antennas":
-        return {**scheme, "tx_antennas": value, "rx_antennas": value}, channel
-    if name in scheme:
-        return {**scheme, name: value}, channel
-    if name in channel:
-        return scheme, {**channel, name: value}
-    return scheme, {**channel, "model": with_option(channel["model"], name, value)}
 
 
 def portable(model: str) -> str:
@@ -60,33 +32,45 @@ def default_min_errors(measures: Sequence[str]) -> int:
     return 100 if "packets" in measures else 10_000
 
 
-def plain(value: Any) -> Any:
-    return value.item() if hasattr(value, "item") else value
+def read_snrs(snr_db: Any, floor: Optional[float]) -> list[float]:
+    if isinstance(snr_db, (str, bytes)):
+        raise TypeError(f"snr_db must be a number or several, not the text {snr_db!r}")
+    several = isinstance(snr_db, Iterable) and getattr(snr_db, "ndim", 1) > 0
+    snrs = [float(snr) for snr in (snr_db if several else [snr_db])]
+    if not all(abs(snr) <= 300 for snr in snrs):
+        raise ValueError("snr_db must be finite, and within 300 dB of 0")
+    if floor and snrs != sorted(snrs):
+        raise ValueError("a floor ends a curve, so it needs the SNRs in rising order")
+    return snrs
+
+
+def read_measures(measures: Sequence[str]) -> list[str]:
+    names = {name.lower() for name in ([measures] if isinstance(measures, str) else measures)}
+    if unknown := names - set(MEASURES):
+        raise ValueError(f"measure '{unknown.pop()}' is unknown; choose from {', '.join(MEASURES)}")
+    return sorted(names)
 
 
 class Experiment:
     """See simulate() for the arguments."""
 
     def __init__(self, config: link_config, model: str, snr_db: Union[float, Iterable[float]],
-                 sweep: Optional[Sweep], measures: Sequence[str], packet_bytes: int,
+                 sweep: Optional[AnySweep], measures: Sequence[str], packet_bytes: int,
                  min_errors: Optional[int], max_bits: int, floor: Optional[float],
                  channel: Settings) -> None:
-        measures = sorted({measures} if isinstance(measures, str) else set(measures))
-        if unknown := set(measures) - set(MEASURES):
-            raise ValueError(f"measure '{unknown.pop()}' is unknown; choose from "
-                             + ", ".join(MEASURES))
+        if not isinstance(config, link_config):
+            raise TypeError(f"config must be a link_config, not {config!r}")
+        measures, packet_bytes, floor = read_measures(measures), plain(packet_bytes), plain(floor)
+        if not isinstance(packet_bytes, int):
+            raise TypeError(f"packet_bytes must be a whole number, not {packet_bytes!r}")
         if min_errors is None:
             min_errors = default_min_errors(measures)
         if not (1 <= min_errors <= 1e18 and 1 <= max_bits <= 1e18):
             raise ValueError("min_errors and max_bits must be between 1 and 1e18")
         check_rate("floor", floor)
         stop = Stop(int(min_errors), int(max_bits))
-        snrs = [float(snr) for snr in (snr_db if isinstance(snr_db, Iterable) else [snr_db])]
-        if not all(abs(snr) <= 300 for snr in snrs):
-            raise ValueError("snr_db must be finite, and within 300 dB of 0")
-        name, values = (sweep[0], [plain(value) for value in sweep[1]]) if sweep else (None, [None])
-        if name == "snr_db":
-            raise ValueError("SNR is always swept; give its values as snr_db, or with --snr")
+        snrs = read_snrs(snr_db, floor)
+        name, values = (None, [None]) if sweep is None else read_sweep(sweep)
         if not 1 <= len(snrs) * len(values) <= MAX_POINTS:
             raise ValueError(f"a sweep must have 1 to {MAX_POINTS:,} points")
 
@@ -168,12 +152,12 @@ def check_rate(name: str, rate: Optional[float]) -> None:
 
 def simulate(config: link_config, model: str = "rayleigh",
              snr_db: Union[float, Iterable[float]] = range(0, 21, 2), *,
-             sweep: Optional[Sweep] = None, measures: Sequence[str] = (), packet_bytes: int = 1500,
-             min_errors: Optional[int] = None, max_bits: int = DEFAULT_MAX_BITS,
-             floor: Optional[float] = None, target: Optional[float] = None,
-             label: Optional[str] = None,
+             sweep: Optional[AnySweep] = None, measures: Sequence[str] = (),
+             packet_bytes: int = 1500, min_errors: Optional[int] = None,
+             max_bits: int = DEFAULT_MAX_BITS, floor: Optional[float] = None,
+             target: Optional[float] = None, label: Optional[str] = None,
              workers: Optional[int] = None, scheduler: Optional[str] = None,
-             checkpoint: Union[str, "os.PathLike[str]", None] = None,
+             checkpoint: Optional[PathLike] = None,
              progress: Optional[Callable[[float, float], None]] = None,
              **channel: Any) -> Result:
     """Measures error rates. Returns what `diffmimo ber --json` prints.
@@ -192,6 +176,6 @@ def simulate(config: link_config, model: str = "rayleigh",
     experiment = Experiment(config, model, snr_db, sweep, measures, packet_bytes, min_errors,
                             max_bits, floor, channel)
     store = Checkpoint(Path(checkpoint), experiment.points) if checkpoint else None
-    with contextlib.closing(open_pool(workers, scheduler)) as pool:
+    with contextlib.closing(open_pool(plain(workers), scheduler)) as pool:
         run([experiment], pool, store, progress)
-    return experiment.result(label, target)
+    return experiment.result(label, plain(target))

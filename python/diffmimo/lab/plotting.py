@@ -4,6 +4,8 @@ import itertools
 import os
 from typing import Any, Iterable, Optional, Sequence, Union
 
+from .files import PathLike
+from .result_files import load
 from .results import INTERVALS, RATES, Result, Row, curves, main_unit
 
 PLOT_FORMATS = ("png", "svg", "pdf")
@@ -125,21 +127,23 @@ def choose_y(results: Sequence[Result], y: Optional[str]) -> str:
     return y
 
 
-def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike[str]",
-                                                               None] = None, *,
-         y: Optional[str] = None, title: Optional[str] = None) -> Any:
+def plot(results: Union[Result, PathLike, Iterable[Union[Result, PathLike]]],
+         path: Optional[PathLike] = None, *, y: Optional[str] = None,
+         title: Optional[str] = None) -> Any:
     """Draws results of simulate() on one Matplotlib figure, saves it if asked, and returns it.
 
-    y is a key of the points: by default ber, or per for packets. Bars are 95 % intervals, and an
-    open triangle is the upper bound at a point with no errors.
+    A result may also be given by the name of its JSON file. y is a key of the points: by default
+    ber, or per for packets. Bars are 95 % intervals, and an open triangle is the upper bound at a
+    point with no errors.
     """
     from matplotlib.figure import Figure
 
-    results = [results] if isinstance(results, dict) else list(results)
-    if not results:
+    given = [results] if isinstance(results, (dict, str, os.PathLike)) else results
+    found = [each if isinstance(each, dict) else load(each) for each in given]
+    if not found:
         raise ValueError("there is no result to plot")
-    y = choose_y(results, y)
-    all_series = [each for result in results for each in series(result)]
+    y = choose_y(found, y and y.lower())
+    all_series = [each for result in found for each in series(result)]
     x = all_series[0][0]
     if other := next((key for key, _, _ in all_series if key != x), None):
         raise ValueError(f"one plot cannot have both {x} and {other} on its x axis")
@@ -148,7 +152,7 @@ def plot(results: Union[Result, Iterable[Result]], path: Union[str, "os.PathLike
     axes = figure.subplots()
     axes.legend(*draw_curves(axes, [each[1:] for each in all_series], x, y, y not in LINEAR_Y),
                 fontsize=8)
-    axes.set(xlabel=x_label(x, all(result.get("narrowband") for result in results)),
+    axes.set(xlabel=x_label(x, all(result.get("narrowband") for result in found)),
              ylabel=Y_LABELS[y], title=literal(title or ""))
     if path is not None:
         figure.savefig(path)

@@ -1,8 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A result: rates and intervals from sums, and its files."""
-import csv
-import io
-import json
+"""A result: rates and intervals from sums."""
 import math
 import re
 from typing import Any, Optional, Sequence
@@ -11,7 +8,6 @@ from .. import _native
 from .point import Point, Sums
 
 FORMAT_VERSION = 1
-MAX_FILE_BYTES = 64 << 20
 
 Result = dict[str, Any]
 Row = dict[str, Any]
@@ -19,7 +15,7 @@ Row = dict[str, Any]
 # For each kind of error: the keys of its rate and of its interval.
 RATES = {"bit": ("ber", "ci_low", "ci_high"), "word": ("ser", "ser_low", "ser_high"),
          "packet": ("per", "per_low", "per_high"),
-         "second_bit": ("second_ber", "second_low", "second_high")}
+         "second_bit": ("second_ber", "second_ber_low", "second_ber_high")}
 INTERVALS = {**{keys[0]: keys[1:] for keys in RATES.values()},
              "required_snr_db": ("required_low", "required_high"),
              "required_ebn0_db": ("required_ebn0_low", "required_ebn0_high")}
@@ -98,42 +94,4 @@ def summarise(head: dict[str, Any], places: Sequence[Row], points: Sequence[Poin
               "finished": all(point.done for point in points), "points": rows}
     if target is not None:
         result["required_snr"] = required_snr(result, target)
-    return result
-
-
-def as_csv(result: Result) -> str:
-    def cell(value: Any) -> Any:
-        # A spreadsheet would run text that starts like a formula.
-        is_formula = isinstance(value, str) and value.lstrip()[:1] in ("=", "+", "-", "@")
-        return f"'{value}" if is_formula else value
-
-    text = io.StringIO()
-    rows = [{"label": result["label"], **row} for row in result["points"]]
-    writer = csv.writer(text, lineterminator="\n")
-    keys = dict.fromkeys(["label", *(key for row in rows for key in row)])
-    writer.writerow(map(cell, keys))
-    writer.writerows([cell(row.get(key)) for key in keys] for row in rows)
-    return text.getvalue()
-
-
-def load(path: str) -> Result:
-    try:
-        with open(path, "rb") as file:
-            content = file.read(MAX_FILE_BYTES + 1)
-    except OSError as failure:
-        raise ValueError(f"cannot read '{path}': {failure.strerror}") from None
-    if len(content) > MAX_FILE_BYTES:
-        raise ValueError(f"'{path}' is over the limit of 64 MiB")
-    try:
-        result: Result = json.loads(content)
-        if result["version"] > FORMAT_VERSION:
-            raise NotImplementedError
-        result["label"], result["measures"] = str(result["label"]), list(result["measures"])
-        for _, rows in curves(result):
-            for row in rows:
-                math.fsum(row[key] for key in ("snr_db", "ci_low", "ci_high"))
-    except NotImplementedError:
-        raise ValueError(f"'{path}' is from a newer release of diffmimo") from None
-    except (ValueError, KeyError, TypeError, AttributeError, RecursionError):
-        raise ValueError(f"'{path}' is not a JSON result of diffmimo ber") from None
     return result
