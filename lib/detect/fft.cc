@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/fft.h"
 
+#include "kernels/fft64.h"
+
 #include <fftw3.h>
 #include <gnuradio/fft/fft.h>
 
@@ -14,7 +16,7 @@ namespace gr::diffmimo
 // FFTW's planner is not thread-safe, and other blocks in the process use it under this lock.
 using planner = gr::fft::planner;
 
-fft::fft(int length, direction way) : d_input(length), d_output(length)
+fft::fft(int length, direction way) : d_input(length), d_output(length), d_way(way)
 {
     const std::lock_guard lock(planner::mutex());
     // The planner keeps the last FFT block's thread count, and would split even 64 points.
@@ -34,7 +36,10 @@ fft::~fft()
 
 const cfloat* fft::run()
 {
-    fftwf_execute(d_plan);
+    // At the usual length our own kernel is faster, as distributions build FFTW without AVX-512.
+    if (d_input.size() != 64 ||
+        !kernels::fft64(input(), d_way == direction::inverse, d_output.data()))
+        fftwf_execute(d_plan);
     return d_output.data();
 }
 

@@ -28,6 +28,7 @@ public:
 private:
     aligned_vector<cfloat> d_input;
     aligned_vector<cfloat> d_output;
+    direction d_way;
     fftwf_plan_s* d_plan;
 };
 
