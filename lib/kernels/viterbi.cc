@@ -109,14 +109,21 @@ HWY_INLINE void advance(metrics* path, uint32_t costs, uint64_t* stayed)
         path[v] = next[v];
 }
 
-HWY_INLINE void six_steps(metrics* path, const int32_t* costs, uint64_t* stayed)
+/// A pass over part of the trellis.
+struct pass {
+    metrics path[vectors];
+    size_t run;
+};
+
+template <int Passes, int Bit = 5>
+HWY_INLINE void six_steps(pass* passes, const int32_t* costs, size_t step, uint64_t* stayed)
 {
-    advance<5>(path, costs[0], stayed);
-    advance<4>(path, costs[1], stayed + 1);
-    advance<3>(path, costs[2], stayed + 2);
-    advance<2>(path, costs[3], stayed + 3);
-    advance<1>(path, costs[4], stayed + 4);
-    advance<0>(path, costs[5], stayed + 5);
+    HWY_UNROLL(2)
+    for (int i = 0; i < Passes; ++i)
+        advance<Bit>(passes[i].path, costs[i * viterbi_run + step],
+                     stayed + passes[i].run * viterbi_run + step);
+    if constexpr (Bit > 0)
+        six_steps<Passes, Bit - 1>(passes, costs, step + 1, stayed);
 }
 
 HWY_API metrics lowest_of(const metrics* path)
@@ -152,28 +159,61 @@ HWY_API void find_costs(const int8_t* soft, int32_t* costs)
     }
 }
 
-void run_forward(const int8_t* soft, size_t steps, uint64_t* stayed)
+template <int Passes>
+void run_passes(const int8_t* soft, size_t runs, pass* kept, uint64_t* stayed)
+{
+    pass passes[Passes];
+    std::copy_n(kept, Passes, passes);
+    int32_t costs[Passes * viterbi_run];
+    for (; runs > 0; --runs) {
+        for (int i = 0; i < Passes; ++i)
+            find_costs(soft + 2 * viterbi_run * passes[i].run, costs + i * viterbi_run);
+        for (size_t step = 0; step < viterbi_run; step += 12) {
+            // The lowest metric is taken off six steps after it was found, so that no step waits.
+            six_steps<Passes>(passes, costs, step, stayed);
+            metrics lowest[Passes];
+            for (int i = 0; i < Passes; ++i)
+                lowest[i] = lowest_of(passes[i].path);
+            six_steps<Passes>(passes, costs, step + 6, stayed);
+            for (int i = 0; i < Passes; ++i) {
+                for (metrics& some : passes[i].path)
+                    some = hn::SaturatedSub(some, lowest[i]);
+            }
+        }
+        for (pass& each : passes)
+            ++each.run;
+    }
+    std::copy_n(passes, Passes, kept);
+}
+
+/// Each step waits for the one before, so a second pass does the second half meanwhile. It starts
+/// early, from no knowledge. If its metrics are not yet the true ones where the first pass ends,
+/// which is rare, the first goes on. So the result is always that of one pass.
+void run_forward(const int8_t* soft, size_t runs, uint64_t* stayed)
 {
     HWY_ALIGN uint8_t start[states];
     std::fill_n(start, states, UINT8_MAX);
     start[0] = 0;
-    metrics path[vectors];
-    for (int v = 0; v < vectors; ++v)
-        path[v] = hn::Load(octets(), start + v * span);
-
-    int32_t costs[viterbi_run];
-    for (size_t first = 0; first < steps; first += viterbi_run) {
-        find_costs(soft + 2 * first, costs);
-        for (size_t step = 0; step < viterbi_run; step += 12) {
-            // The lowest metric is taken off six steps after it was found, so that no step waits.
-            six_steps(path, costs + step, stayed);
-            const metrics lowest = lowest_of(path);
-            six_steps(path, costs + step + 6, stayed + 6);
-            for (metrics& some : path)
-                some = hn::SaturatedSub(some, lowest);
-            stayed += 12;
-        }
+    const size_t overlap = 2 + runs % 2;
+    const size_t half = (runs + overlap) / 2;
+    pass passes[2];
+    for (int v = 0; v < vectors; ++v) {
+        passes[0].path[v] = hn::Load(octets(), start + v * span);
+        passes[1].path[v] = hn::Zero(octets());
     }
+    passes[0].run = 0;
+    if (vectors <= 2 && runs >= 4 * overlap) {
+        passes[1].run = runs - half;
+        run_passes<2>(soft, overlap, passes, stayed);
+        const pass guess = passes[1];
+        run_passes<2>(soft, half - overlap, passes, stayed);
+        bool same = true;
+        for (int v = 0; v < vectors; ++v)
+            same = same && hn::AllTrue(octets(), hn::Eq(guess.path[v], passes[0].path[v]));
+        if (same)
+            return;
+    }
+    run_passes<1>(soft, runs - passes[0].run, passes, stayed);
 }
 
 /// Takes `Paths` paths, which are `apart` groups of 24 steps apart, back over one group each, and
@@ -221,7 +261,7 @@ void trace_back(const uint64_t* stayed, size_t groups, uint8_t* bytes)
 void viterbi(const int8_t* soft, size_t steps, uint64_t* decisions, uint8_t* bytes)
 {
     const size_t whole = (steps + viterbi_run - 1) / viterbi_run * viterbi_run;
-    run_forward(soft, steps, decisions);
+    run_forward(soft, whole / viterbi_run, decisions);
     std::fill(decisions + steps, decisions + whole, UINT64_MAX);
     trace_back(decisions, whole / 24, bytes);
 }

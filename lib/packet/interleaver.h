@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include <cstddef>
 #include <cstdint>
 #include <vector>
 
@@ -17,28 +18,18 @@ public:
     /// Bits that all carriers together send in one word's time.
     int width() const { return int(d_place.size()); }
 
-    /// Calls visit(index in coded order, index in air order) for each bit of `words` words.
-    template <class Visit>
-    void for_each(int64_t words, Visit visit) const
-    {
-        const int64_t columns = width();
-        const int64_t size = words * columns;
-        for (int64_t column = 0; column < columns; ++column) {
-            // Row r goes to word r + column, round the end.
-            const int64_t shift = column % words * columns;
-            const int64_t offset = d_place[column] - column + shift;
-            int64_t index = column;
-#pragma GCC unroll 4
-            for (; index < size - shift; index += columns)
-                visit(index, index + offset);
-#pragma GCC unroll 4
-            for (; index < size; index += columns)
-                visit(index, index + offset - size);
-        }
-    }
+    /// Both move the bits of `words` words, one in each byte.
+    void to_air(const uint8_t* coded, size_t words, uint8_t* air);
+    void from_air(const int8_t* air, size_t words, int8_t* coded);
 
 private:
-    std::vector<int32_t> d_place;
+    template <class Source>
+    void rearrange(const uint8_t* in, size_t words, Source source_of, uint8_t* out);
+
+    std::vector<int32_t> d_place;  ///< in a word, of each column of the coded bits
+    std::vector<int32_t> d_column; ///< the inverse
+    std::vector<uint8_t> d_transposed;
+    std::vector<const uint8_t*> d_rows;
 };
 
 } // namespace gr::diffmimo

@@ -61,8 +61,7 @@ void payload_codec::encode(const packet_info& packet, const uint8_t* payload, ui
     const auto length = size_t(coded_bits(packet));
     for (size_t bit = length; bit < d_coded.size(); ++bit)
         coded[bit] = coded[bit - length];
-    d_interleaver.for_each(payload_words(packet, d_interleaver.width()),
-                           [=](int64_t index, int64_t air) { bits[air] = coded[index]; });
+    d_interleaver.to_air(coded, payload_words(packet, d_interleaver.width()), bits);
 }
 
 const uint8_t* payload_codec::decode(const packet_info& packet, const float* soft_bits)
@@ -71,9 +70,7 @@ const uint8_t* payload_codec::decode(const packet_info& packet, const float* sof
     d_air.resize(d_soft.size());
     quantise_soft_bits(soft_bits, d_air.size(), d_air.data());
     int8_t* soft = d_soft.data();
-    const int8_t* heard = d_air.data();
-    d_interleaver.for_each(payload_words(packet, d_interleaver.width()),
-                           [=](int64_t index, int64_t air) { soft[index] = heard[air]; });
+    d_interleaver.from_air(d_air.data(), payload_words(packet, d_interleaver.width()), soft);
     const auto length = size_t(coded_bits(packet));
     for (size_t bit = 0; bit < length && bit + length < d_soft.size(); ++bit) {
         // A short packet may be repeated many times. The division rounds away from 0.

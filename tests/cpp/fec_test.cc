@@ -38,13 +38,41 @@ TEST(fec_code, free_distances_are_the_published_ones)
     }
 }
 
-TEST(interleaver, is_a_permutation_however_wide)
+class interleaving : public on_every_target
 {
-    const interleaver order(100'003, 1);
-    std::vector<int> visits(size_t{2} * order.width());
-    order.for_each(2, [&](int64_t /*coded*/, int64_t air) { ++visits.at(air); });
-    EXPECT_EQ(std::count(visits.begin(), visits.end(), 1), 2 * order.width());
+};
+
+/// Against the formula of the air format, for shapes on both sides of a vector's size.
+TEST_P(interleaving, puts_each_bit_where_the_format_says_and_back)
+{
+    for (const auto& [carriers, stride, bits, words] : {std::array<int64_t, 4>{52, 19, 4, 116},
+                                                        {52, 19, 1, 15},
+                                                        {7, 2, 2, 40},
+                                                        {17, 6, 1, 16},
+                                                        {100'003, 38'001, 1, 2}}) {
+        const int64_t width = carriers * bits;
+        std::vector<uint8_t> coded(words * width);
+        std::generate(coded.begin(), coded.end(), [&] { return uint8_t(below(128)); });
+        std::vector<uint8_t> expected(coded.size());
+        for (int64_t index = 0; index < words * width; ++index) {
+            const int64_t column = index % width;
+            const int64_t word = (index / width + column) % words;
+            const int64_t carrier = column * stride % carriers;
+            expected[(word * carriers + carrier) * bits +
+                     (column % carriers + column / carriers) % bits] = coded[index];
+        }
+        interleaver order{int(carriers), int(bits)};
+        std::vector<uint8_t> air(coded.size());
+        order.to_air(coded.data(), words, air.data());
+        EXPECT_EQ(air, expected) << carriers;
+        const std::vector<int8_t> heard(air.begin(), air.end());
+        std::vector<int8_t> back(coded.size());
+        order.from_air(heard.data(), words, back.data());
+        EXPECT_EQ(back, std::vector<int8_t>(coded.begin(), coded.end())) << carriers;
+    }
 }
+
+ON_EVERY_TARGET(interleaving);
 
 class viterbi : public on_every_target
 {
@@ -90,7 +118,7 @@ TEST_P(viterbi, path_metrics_never_overflow)
 TEST_P(viterbi, a_long_path_is_as_likely_as_that_of_a_plain_search)
 {
     const fec_kind& kind = fec_kinds()[fec_number("1/2")];
-    for (const int bytes : {5, 12, 23, 50, 400}) {
+    for (const int bytes : {5, 12, 23, 50, 95, 400, 412}) {
         std::vector<int8_t> soft(kind.coded_bits(8 * int64_t{bytes}));
         std::generate(soft.begin(), soft.end(), [&] { return int8_t(below(25) - 12); });
         std::vector<int> best(64, -1'000'000);
@@ -109,6 +137,26 @@ TEST_P(viterbi, a_long_path_is_as_likely_as_that_of_a_plain_search)
         const auto coded = encoded(kind, decoded);
         EXPECT_EQ(std::inner_product(coded.begin(), coded.end(), soft.begin(), 0), best[0])
             << bytes;
+    }
+}
+
+/// Two messages fit equally well, but for one early bit and a weaker late one. A pass that starts
+/// in between never learns of the first.
+TEST_P(viterbi, early_evidence_counts_to_the_end)
+{
+    const fec_kind& kind = fec_kinds()[fec_number("1/2")];
+    const std::vector<uint8_t> messages[2] = {std::vector<uint8_t>(400, 0),
+                                              std::vector<uint8_t>(400, 0x55)};
+    const auto other = encoded(kind, messages[1]);
+    for (const int winner : {0, 1}) {
+        std::vector<int8_t> soft(other.size());
+        std::transform(other.begin(), other.end(), soft.begin(),
+                       [](uint8_t bit) { return int8_t(bit != 0 ? 0 : -20); });
+        *std::find(soft.begin() + 100, soft.end(), 0) = int8_t(winner == 1 ? 2 : -2);
+        *std::find(soft.end() - 100, soft.end(), 0) = int8_t(winner == 1 ? -1 : 1);
+        std::vector<uint8_t> decoded(400);
+        fec_decoder().decode(kind, soft.data(), 3200, decoded.data());
+        EXPECT_EQ(decoded, messages[winner]);
     }
 }
 
