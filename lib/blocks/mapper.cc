@@ -34,17 +34,22 @@ private:
 
     int continue_burst(int items) override
     {
-        const int taken = std::min(items, link().width() - d_gathered);
-        std::copy_n(input<uint8_t>()[0], taken, &d_bits[d_gathered]);
+        const int width = link().width();
+        const int taken = std::min(items, width - d_gathered);
+        const uint8_t* bits = input<uint8_t>()[0];
+        if (taken < width) {
+            std::copy_n(bits, taken, &d_bits[d_gathered]);
+            bits = d_bits.data();
+        }
         d_gathered += taken;
-        if (d_gathered == link().width())
-            send_word();
+        if (d_gathered == width)
+            send_word(bits);
         return taken;
     }
 
-    void send_word()
+    void send_word(const uint8_t* bits)
     {
-        link().book.packing.pack(d_bits.data(), d_labels);
+        link().book.packing.pack(bits, d_labels);
         if (d_word == 0)
             tag_next(keys().burst, d_tag);
         if (link().format.frame().starts_frame(d_word++))

@@ -29,8 +29,8 @@ std::vector<kernels::harmonic_table::term> list_terms(int order, const std::vect
         for (int slot = 0; slot < projection.cols(); ++slot)
             add(antennas + slot, m, -2.0 * projection(m, slot), factors[m]);
         for (int other = m; other < antennas; ++other)
-            add(m, other, (other == m ? 1.0 : 2.0) * overlap(other, m),
-                factors[other] - factors[m]);
+            add(other, m, (other == m ? 1.0 : 2.0) * overlap(m, other),
+                factors[m] - factors[other]);
     }
     return terms;
 }

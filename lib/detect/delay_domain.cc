@@ -2,7 +2,6 @@
 #include "detect/delay_domain.h"
 
 #include "kernels/taps.h"
-#include "kernels/tracking.h"
 
 namespace gr::diffmimo
 {
@@ -30,27 +29,21 @@ int carriers_before_gap(const std::vector<int>& bins)
 } // namespace
 
 delay_domain::delay_domain(const std::vector<int>& bins)
-    : d_carriers(int(bins.size())), d_before_gap(carriers_before_gap(bins)),
+    : d_before_gap(carriers_before_gap(bins)),
       d_taps(transform_length(bins.back() - bins.front() + 1)),
-      d_inverse(d_taps, fft::direction::inverse), d_forward(d_taps, fft::direction::forward),
-      d_lanes(lane_values<cfloat>(d_carriers))
+      d_inverse(d_taps, fft::direction::inverse), d_forward(d_taps, fft::direction::forward)
 {
 }
 
 const cfloat* delay_domain::to_taps(const lane_matrix& gains, int row, int column)
 {
-    kernels::store_entry(gains, row, column, d_lanes.data());
-    cfloat* gap = std::copy_n(d_lanes.data(), d_before_gap, d_inverse.input());
-    std::copy_n(d_lanes.data() + d_before_gap, d_carriers - d_before_gap, gap + 1);
+    kernels::write_bins(gains, row, column, d_before_gap, d_inverse.input());
     return d_inverse.run();
 }
 
 void delay_domain::to_carriers(lane_matrix& gains, int row, int column)
 {
-    const cfloat* bins = d_forward.run();
-    cfloat* gap = std::copy_n(bins, d_before_gap, d_lanes.data());
-    std::copy_n(bins + d_before_gap + 1, d_carriers - d_before_gap, gap);
-    kernels::load_slot(d_lanes.data(), int(d_lanes.size()), nullptr, row, column, gains);
+    kernels::read_bins(d_forward.run(), d_before_gap, row, column, gains);
 }
 
 } // namespace gr::diffmimo

@@ -26,12 +26,10 @@ public:
     void to_carriers(lane_matrix& gains, int row, int column);
 
 private:
-    int d_carriers;
     int d_before_gap;
     int d_taps;
     fft d_inverse;
     fft d_forward;
-    aligned_vector<cfloat> d_lanes;
 };
 
 } // namespace gr::diffmimo

@@ -31,29 +31,40 @@ void gather_harmonics(const lane_matrix& estimate, const lane_matrix& received, 
     for (int plane = 0, end = received.count(); plane < end; plane += 2)
         constant = constant + plus_norm(zero(), load_planes(y, plane));
 
-    for (const harmonic_table::term& term : table.terms) {
-        const float* second = g + term.second * stride;
-        if (term.first == term.second) {
-            vec energy = zero();
-            for (int n = 0; n < rows; ++n)
-                energy = plus_norm(energy, load_planes(second, 2 * n));
-            constant = hn::MulAdd(energy, splat(term.weight.real()), constant);
-            continue;
+    // A short column stays in registers for all of its terms.
+    cvec kept[std::max(Rows, 1)];
+    for (const harmonic_table::term *next = table.terms.data(), *end = next + table.terms.size();
+         next < end;) {
+        const int column = next->second;
+        const float* second = g + column * stride;
+        for (int n = 0; n < Rows; ++n)
+            kept[n] = load_planes(second, 2 * n);
+        const auto own = [&](int n)
+                             HWY_ATTR { return Rows > 0 ? kept[n] : load_planes(second, 2 * n); };
+        for (; next < end && next->second == column; ++next) {
+            const harmonic_table::term& term = *next;
+            if (term.first == column) {
+                vec energy = zero();
+                for (int n = 0; n < rows; ++n)
+                    energy = plus_norm(energy, own(n));
+                constant = hn::MulAdd(energy, splat(term.weight.real()), constant);
+                continue;
+            }
+            const float* first = term.first < columns ? g + term.first * stride
+                                                      : y + (term.first - columns) * stride;
+            cvec product = times(conjugate(load_planes(first, 0)), own(0));
+            for (int n = 1; n < rows; ++n)
+                product = plus_conjugate_product(product, load_planes(first, 2 * n), own(n));
+            float* sum = weights + 2 * term.harmonic * tile_lanes;
+            const cvec weight = splat(term.weight);
+            const cvec sine_weight = splat(term.sine_weight);
+            store(
+                hn::NegMulAdd(product.im, weight.im, hn::MulAdd(product.re, weight.re, load(sum))),
+                sum);
+            store(hn::MulAdd(product.im, sine_weight.re,
+                             hn::MulAdd(product.re, sine_weight.im, load(sum + tile_lanes))),
+                  sum + tile_lanes);
         }
-        const float* first =
-            term.first < columns ? g + term.first * stride : y + (term.first - columns) * stride;
-        cvec product = times(conjugate(load_planes(first, 0)), load_planes(second, 0));
-        for (int n = 1; n < rows; ++n)
-            product = plus_conjugate_product(product, load_planes(first, 2 * n),
-                                             load_planes(second, 2 * n));
-        float* sum = weights + 2 * term.harmonic * tile_lanes;
-        const cvec weight = splat(term.weight);
-        const cvec sine_weight = splat(term.sine_weight);
-        store(hn::NegMulAdd(product.im, weight.im, hn::MulAdd(product.re, weight.re, load(sum))),
-              sum);
-        store(hn::MulAdd(product.im, sine_weight.re,
-                         hn::MulAdd(product.re, sine_weight.im, load(sum + tile_lanes))),
-              sum + tile_lanes);
     }
     store(constant + load(weights), weights);
 }

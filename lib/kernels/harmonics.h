@@ -28,7 +28,7 @@ struct harmonic_table {
     int order = 0;
     int even_harmonics = 0; ///< they come first, the constant among them
     int harmonics = 0;
-    std::vector<term> terms;
+    std::vector<term> terms; ///< those with the same `second` are together
 
     /// The cosine and sine of each harmonic, for w from 0 to past L / 4: [w / 2][harmonic][w %
     /// 2][2].

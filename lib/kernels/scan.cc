@@ -114,6 +114,31 @@ void flip_scores(block_sums sums, int blocks, float* scores)
     }
 }
 
+void add_lag_products(const limited_samples& x, int lag, int count, float weight, block_sums sums)
+{
+    const cvec offset = splat(x.offset);
+    const vec gain = splat(x.gain);
+    const vec ceiling = splat(x.ceiling);
+    const auto read = [&](const cfloat* first, int i) HWY_ATTR {
+        const cvec raw =
+            i + width <= count ? load_samples(first + i) : load_last_samples(first, count);
+        const cvec value = scaled(minus(raw, offset), gain);
+        return cvec{hn::Clamp(value.re, hn::Neg(ceiling), ceiling),
+                    hn::Clamp(value.im, hn::Neg(ceiling), ceiling)};
+    };
+    for (int i = 0; i < count; i += width) {
+        const cvec old = read(x.samples, i);
+        const cvec fresh = read(x.samples + lag, i);
+        const cvec sum = plus_conjugate_product({load(sums.real + i), load(sums.imag + i)}, old,
+                                                scaled(fresh, splat(weight)));
+        store(sum.re, sums.real + i);
+        store(sum.im, sums.imag + i);
+        store(hn::MulAdd(plus_norm(plus_norm(zero(), old), fresh), splat(weight / 2),
+                         load(sums.energy + i)),
+              sums.energy + i);
+    }
+}
+
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
 HWY_AFTER_NAMESPACE();
 
@@ -123,6 +148,7 @@ namespace gr::diffmimo::kernels
 
 HWY_EXPORT(sum_blocks);
 HWY_EXPORT(flip_scores);
+HWY_EXPORT(add_lag_products);
 
 void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
 {
@@ -132,6 +158,11 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
 void flip_scores(block_sums sums, int blocks, float* scores)
 {
     HWY_DYNAMIC_DISPATCH(flip_scores)(sums, blocks, scores);
+}
+
+void add_lag_products(const limited_samples& x, int lag, int count, float weight, block_sums sums)
+{
+    HWY_DYNAMIC_DISPATCH(add_lag_products)(x, lag, count, weight, sums);
 }
 
 } // namespace gr::diffmimo::kernels

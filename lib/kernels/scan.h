@@ -28,4 +28,16 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
 /// the first, and works in whole tiles.
 void flip_scores(block_sums sums, int blocks, float* scores);
 
+/// One antenna's samples as (x - offset) * gain, with each part held within +-ceiling.
+struct limited_samples {
+    const cfloat* samples;
+    cfloat offset;
+    float gain;
+    float ceiling;
+};
+
+/// Adds weight * x[i + lag] conj(x[i]) and weight times their mean energy, for each i below
+/// `count`. `sums` has room for whole tiles.
+void add_lag_products(const limited_samples& x, int lag, int count, float weight, block_sums sums);
+
 } // namespace gr::diffmimo::kernels

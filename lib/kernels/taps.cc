@@ -13,11 +13,51 @@ HWY_BEFORE_NAMESPACE();
 namespace gr::diffmimo::kernels::HWY_NAMESPACE
 {
 
-void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes)
+/// Lane i takes what lane i + step had, round the ends.
+HWY_API cvec rotated(cvec value, int step)
+{
+    const auto order =
+        hn::IndicesFromVec(floats(), hn::And(hn::Iota(ints(), step), hn::Set(ints(), width - 1)));
+    return {hn::TableLookupLanes(value.re, order), hn::TableLookupLanes(value.im, order)};
+}
+
+/// The first `count` lanes of one and the rest of the other.
+HWY_API cvec joined(int count, cvec first, cvec rest)
+{
+    const auto early = hn::Lt(hn::Iota(floats(), 0), splat(float(count)));
+    return {hn::IfThenElse(early, first.re, rest.re), hn::IfThenElse(early, first.im, rest.im)};
+}
+
+// Both shift in registers. A load across two recent stores would have to wait for them.
+void write_bins(const lane_matrix& values, int row, int column, int gap, cfloat* bins)
 {
     const int plane = values.real_plane(row, column);
-    for (int lane = 0; lane < values.lanes(); lane += width)
-        store_samples(load_planes(lanes_of(values, lane), plane), lanes + lane);
+    const int lanes = values.lanes();
+    const cvec nothing{zero(), zero()};
+    cvec carried = nothing;
+    for (int lane = 0; lane <= lanes; lane += width) {
+        const cvec value = lane < lanes ? load_planes(lanes_of(values, lane), plane) : nothing;
+        const cvec moved = rotated(value, -1);
+        const cvec late = joined(gap + 1 - lane, nothing, joined(1, carried, moved));
+        store_samples(joined(lanes + 1 - lane, joined(gap - lane, value, late), nothing),
+                      bins + lane);
+        carried = moved;
+    }
+}
+
+void read_bins(const cfloat* bins, int gap, int row, int column, lane_matrix& values)
+{
+    const int plane = values.real_plane(row, column);
+    const int lanes = values.lanes();
+    const cvec nothing{zero(), zero()};
+    cvec value = load_samples(bins);
+    for (int lane = 0; lane < lanes; lane += width) {
+        const cvec next = lane + width <= lanes ? load_samples(bins + lane + width) : nothing;
+        const cvec late = rotated(joined(1, next, value), 1);
+        store_planes(sanitised(joined(lanes - lane, joined(gap - lane, value, late), nothing)),
+                     &values.at(0, lane), plane);
+        value = next;
+    }
 }
 
 void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out)
@@ -118,16 +158,22 @@ HWY_AFTER_NAMESPACE();
 namespace gr::diffmimo::kernels
 {
 
-HWY_EXPORT(store_entry);
+HWY_EXPORT(write_bins);
+HWY_EXPORT(read_bins);
 HWY_EXPORT(weigh_difference);
 HWY_EXPORT(fade);
 HWY_EXPORT(track_taps);
 HWY_EXPORT(add_to_taps);
 HWY_EXPORT(shrink_taps);
 
-void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes)
+void write_bins(const lane_matrix& values, int row, int column, int gap, cfloat* bins)
 {
-    HWY_DYNAMIC_DISPATCH(store_entry)(values, row, column, lanes);
+    HWY_DYNAMIC_DISPATCH(write_bins)(values, row, column, gap, bins);
+}
+
+void read_bins(const cfloat* bins, int gap, int row, int column, lane_matrix& values)
+{
+    HWY_DYNAMIC_DISPATCH(read_bins)(bins, gap, row, column, values);
 }
 
 void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out)

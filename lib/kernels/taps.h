@@ -7,8 +7,11 @@
 namespace gr::diffmimo::kernels
 {
 
-/// Writes one entry of every lane, in whole tiles.
-void store_entry(const lane_matrix& values, int row, int column, cfloat* lanes);
+/// Writes one entry of every lane, with a 0 put in before lane `gap`. Zeros fill the last vector.
+void write_bins(const lane_matrix& values, int row, int column, int gap, cfloat* bins);
+
+/// The reverse. It reads as far as write_bins() writes.
+void read_bins(const cfloat* bins, int gap, int row, int column, lane_matrix& values);
 
 /// out = weights (a - b), with a weight for each lane.
 void weigh_difference(const planes& a, const planes& b, const float* weights, planes& out);

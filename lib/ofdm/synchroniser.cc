@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/synchroniser.h"
 
+#include "kernels/scan.h"
+
 #include <limits>
 #include <numeric>
 
@@ -29,9 +31,10 @@ synchroniser::synchroniser(const burst_format& format, const sample_history& sam
                            burst_lock& lock, slot_reader& reader)
     : d_format(format), d_map(format.map()), d_samples(samples), d_lock(lock), d_reader(reader),
       d_slots(std::min(format.lead_slots(), most_slots)), d_weight(samples.antennas()),
-      d_profile(d_map), d_scaled(d_slots * d_map.slot_samples() + d_map.fft()),
-      d_product(d_scaled.size()), d_energy(d_scaled.size()), d_product_sum(d_scaled.size() + 1),
-      d_energy_sum(d_scaled.size() + 1), d_plain_bins(d_map.fft()), d_sign_bins(d_map.fft())
+      d_profile(d_map),
+      d_lagged(size_t{3} * tile_lanes * tiles_for(d_slots * d_map.slot_samples())),
+      d_product_sum(d_slots * d_map.slot_samples() + d_map.fft() + 1),
+      d_energy_sum(d_product_sum.size()), d_plain_bins(d_map.fft()), d_sign_bins(d_map.fft())
 {
     const int period = d_map.fft();
     const int slot = d_map.slot_samples();
@@ -93,29 +96,19 @@ void synchroniser::correlate(int64_t first)
 {
     // A far stronger signal just before the burst must not swamp the sums.
     constexpr float ceiling = 8;
-    const auto period = size_t(d_map.fft());
-    std::fill(d_product.begin(), d_product.end(), cfloat());
-    std::fill(d_energy.begin(), d_energy.end(), 0.0F);
-    for (int n = 0; n < d_samples.antennas(); ++n) {
-        const cfloat* samples = d_samples.at(n, first);
-        const cfloat dc = d_lock.dc[n];
-        const float gain = d_lock.gain[n];
-        const float weight = d_weight[n];
-        const auto limited = [=](float part) {
-            return std::min(ceiling, std::max(-ceiling, part));
-        };
-        for (size_t t = 0; t < d_scaled.size(); ++t) {
-            const cfloat value = (samples[t] - dc) * gain;
-            d_scaled[t] = {limited(value.real()), limited(value.imag())};
-        }
-        for (size_t t = period; t < d_scaled.size(); ++t) {
-            d_product[t] += weight * d_scaled[t] * std::conj(d_scaled[t - period]);
-            d_energy[t] += weight / 2 * (std::norm(d_scaled[t]) + std::norm(d_scaled[t - period]));
-        }
-    }
-    for (size_t t = 0; t < d_scaled.size(); ++t) {
-        d_product_sum[t + 1] = d_product_sum[t] + std::complex<double>(d_product[t]);
-        d_energy_sum[t + 1] = d_energy_sum[t] + d_energy[t];
+    const int period = d_map.fft();
+    const int count = d_slots * d_map.slot_samples();
+    const size_t row = d_lagged.size() / 3;
+    const kernels::block_sums sums{d_lagged.data(), &d_lagged[row], &d_lagged[2 * row]};
+    std::fill(d_lagged.begin(), d_lagged.end(), 0.0F);
+    for (int n = 0; n < d_samples.antennas(); ++n)
+        kernels::add_lag_products({d_samples.at(n, first), d_lock.dc[n], d_lock.gain[n], ceiling},
+                                  period, count, d_weight[n], sums);
+    std::complex<double> product;
+    double energy = 0;
+    for (int t = 0; t < count; ++t) {
+        d_product_sum[period + t + 1] = product += std::complex<double>(sums.real[t], sums.imag[t]);
+        d_energy_sum[period + t + 1] = energy += sums.energy[t];
     }
 }
 

@@ -51,9 +51,7 @@ private:
     std::vector<float> d_weight; ///< an antenna's share; one that hears no flip has none
     double d_coherence = 0;
     prefix_profile d_profile;
-    std::vector<cfloat> d_scaled;
-    std::vector<cfloat> d_product;
-    std::vector<float> d_energy;
+    aligned_vector<float> d_lagged; ///< the three rows of kernels::block_sums
     std::vector<std::complex<double>> d_product_sum;
     std::vector<double> d_energy_sum;
     std::vector<cfloat> d_plain_bins;

@@ -33,7 +33,8 @@ public:
     {
         d_channel->restart(batch);
         d_doubt = random_source(d_plan.channel.settings.seed, batch, purpose::knowledge);
-        draw_bits(random_source(d_plan.channel.settings.seed, batch, purpose::data));
+        random_source data(d_plan.channel.settings.seed, batch, purpose::data);
+        draw_bits(data);
         for (int slot = 0; slot < d_code.round_slots(); ++slot) {
             d_plan.check_in();
             for (int user = 0; user < d_code.users; ++user)
@@ -55,7 +56,7 @@ private:
         uint64_t words = 0;
     };
 
-    void draw_bits(random_source data)
+    void draw_bits(random_source& data)
     {
         for (std::vector<uint8_t>& bits : d_bits) {
             data.integers(d_random.data(), d_random.size());

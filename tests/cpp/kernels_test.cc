@@ -2,10 +2,12 @@
 // Each kernel that the detector's test does not reach, against its definition.
 #include "channel/fading.h"
 #include "channel/split_buffer.h"
+#include "detect/fft.h"
 #include "kernels/fading.h"
 #include "kernels/samples.h"
 #include "kernels/scan.h"
 #include "kernels/soft_bits.h"
+#include "kernels/taps.h"
 #include "kernels/tracking.h"
 #include "on_every_target.h"
 
@@ -126,6 +128,66 @@ TEST_P(kernel, sample_loops_handle_every_length)
         kernels::copy_finite(in.data(), count, out.data());
         in.back() = 0;
         EXPECT_EQ(out, in);
+    }
+}
+
+TEST_P(kernel, the_fft_is_the_sum_that_defines_it)
+{
+    for (const auto& [length, way] : {std::pair{64, -1}, {64, 1}, {48, -1}}) {
+        fft transform(length, way > 0 ? fft::direction::inverse : fft::direction::forward);
+        const auto in = complex_normals(length);
+        std::copy(in.begin(), in.end(), transform.input());
+        const cfloat* out = transform.run();
+        for (int bin = 0; bin < length; ++bin) {
+            std::complex<double> sum;
+            for (int t = 0; t < length; ++t)
+                sum +=
+                    std::complex<double>(in[t]) * std::polar(1.0, 2 * pi * way * bin * t / length);
+            EXPECT_LT(std::abs(out[bin] - cfloat(sum)), 1e-5) << length << " " << bin;
+        }
+    }
+}
+
+TEST_P(kernel, bins_have_a_gap_that_lanes_do_not)
+{
+    for (int trial = 0; trial < 200; ++trial) {
+        const int count = 1 + trial % 40;
+        const int gap = 1 + below(count);
+        auto expected = complex_normals(count);
+        lane_matrix gains(count, 2, 1);
+        for (int lane = 0; lane < count; ++lane)
+            gains.set(lane, 1, 0, expected[lane]);
+        expected.insert(expected.begin() + gap, 0);
+        expected.resize(size_t(tiles_for(count + 1)) * tile_lanes);
+        std::vector<cfloat> bins(expected.size());
+        kernels::write_bins(gains, 1, 0, gap, bins.data());
+        EXPECT_EQ(bins, expected);
+
+        std::replace(bins.begin(), bins.end(), cfloat(), cfloat(7));
+        lane_matrix back(count, 2, 1);
+        kernels::read_bins(bins.data(), gap, 1, 0, back);
+        EXPECT_TRUE(std::equal(back.tile(0), back.tile(0) + back.size(), gains.tile(0))) << count;
+    }
+}
+
+TEST_P(kernel, lag_products_are_of_limited_samples)
+{
+    for (const int count : {3, 32, 45}) {
+        const auto in = complex_normals(count + 5);
+        const auto limited = [&](int i) {
+            const cfloat value = (in[i] - cfloat(1, 0)) * 2.0F;
+            return cfloat(std::clamp(value.real(), -3.0F, 3.0F),
+                          std::clamp(value.imag(), -3.0F, 3.0F));
+        };
+        std::vector<float> rows(144, 1);
+        const kernels::block_sums sums{rows.data(), &rows[48], &rows[96]};
+        kernels::add_lag_products({in.data(), 1, 2, 3}, 5, count, 0.5F, sums);
+        for (int i = 0; i < count; ++i) {
+            const cfloat product = cfloat(1, 1) + 0.5F * limited(i + 5) * std::conj(limited(i));
+            EXPECT_LT(std::abs(cfloat(sums.real[i], sums.imag[i]) - product), 1e-5);
+            EXPECT_NEAR(sums.energy[i], 1 + (std::norm(limited(i + 5)) + std::norm(limited(i))) / 4,
+                        1e-5);
+        }
     }
 }
 
