@@ -20,6 +20,10 @@ target_link_libraries(gnuradio-diffmimo PUBLIC gnuradio::gnuradio-runtime PRIVAT
 target_include_directories(gnuradio-diffmimo PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+# A prefetch for writing, which the x86-64 CPUs that lack it ignore.
+if(CMAKE_SYSTEM_PROCESSOR STREQUAL "x86_64")
+    target_compile_options(gnuradio-diffmimo PRIVATE -mprfchw)
+endif()
 target_compile_features(gnuradio-diffmimo PUBLIC cxx_std_17)
 set_target_properties(gnuradio-diffmimo PROPERTIES VERSION ${PROJECT_VERSION}
                       SOVERSION ${PROJECT_VERSION_MAJOR}.${PROJECT_VERSION_MINOR})

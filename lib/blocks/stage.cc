@@ -14,6 +14,22 @@
 namespace gr::diffmimo
 {
 
+namespace
+{
+
+/// The reader's core had a buffer's lines last, and stores that wait for them hold up later loads.
+/// So each step asks for the lines of a later one. `left` bytes are ours, from `first` on. It must
+/// be inlined, or GCC drops it as a function without effect.
+[[gnu::always_inline]] inline void claim_ahead(const void* first, size_t bytes, size_t left)
+{
+    constexpr size_t distance = 2048;
+    const size_t end = std::min(distance + std::min(bytes, distance), left);
+    for (size_t at = distance; at < end; at += 64)
+        __builtin_prefetch(static_cast<const char*>(first) + at, 1);
+}
+
+} // namespace
+
 void enlarge_output_buffers(gr::block& block)
 {
     // Buffers are whole pages, and GNU Radio warns when it has to round them up itself.
@@ -104,6 +120,7 @@ void* const* stage::output_pointers(int items)
         if (fits) {
             d_output_pointers[port] =
                 static_cast<char*>((*d_outputs)[port]) + d_produced * d_output_size;
+            claim_ahead(d_output_pointers[port], items * d_output_size, room() * d_output_size);
         } else {
             std::vector<char>& backlog = d_backlog[port];
             backlog.resize(std::max(backlog.size(), (d_backlog_end + items) * d_output_size));

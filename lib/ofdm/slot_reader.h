@@ -53,7 +53,7 @@ private:
     const sample_history& d_samples;
     const burst_lock& d_lock;
     fft d_fft;
-    std::vector<cfloat> d_oscillator;
+    aligned_vector<cfloat> d_oscillator;
     std::vector<cfloat> d_carrier_turn;
     int d_shift = 0;
     int64_t d_start = 0;
