@@ -45,6 +45,8 @@ def one_end(bursts: Bursts, settings: dict[str, Any], receives: bool) -> tuple[f
             raise RuntimeError(f"packets were lost with {settings}")
         return bursts.samples / seconds
 
+    # The peak so far is from taking in the payloads, and would hide what a flowgraph adds.
+    Path("/proc/self/clear_refs").write_text("5")
     before, link = peak(), diffmimo.link_config(**settings)
     rates = [receive() if receives else bursts.transmit(link) for _ in range(3)]
     return 1e9 / max(rates), peak() - before

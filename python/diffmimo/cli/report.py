@@ -83,7 +83,8 @@ class Report:
         self._rows["packets"] = ", ".join(counts)
         if stats["packets_ok"] + stats["packets_failed"]:
             self._rows["SNR"] = f"{stats['mean_snr_db']:.1f} dB"
-            self._rows["offset"] = f"{stats['mean_cfo_spacings']:+.3f} carrier spacings"
+            offset = round(stats["mean_cfo_spacings"], 3) or 0.0  # not -0
+            self._rows["offset"] = f"{offset:+.3f} carrier spacings"
             self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
         else:
             self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
