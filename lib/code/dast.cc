@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // An L-PSK symbol times one of Q powers of a diagonal matrix (DAST; paper C, eq. 11), and for TAST
 // also times one of M turned cyclic shifts (eq. 24).
+#include "code/distances.h"
 #include "code/layers.h"
 
 namespace gr::diffmimo
@@ -28,10 +29,13 @@ std::unique_ptr<code> make_threaded(const spec& options, int tx_antennas, int sl
     const std::string name = concat(options.name(), ":Q=", powers, ",L=", phases,
                                     order == phases * powers ? "" : concat(",Ldm=", order),
                                     threaded ? concat(",Lr=", thread_order) : "");
+    const int matrices = powers * (threaded ? size : 1);
+    // Before the search for factors, which takes long at such sizes.
+    require_few_pairs(matrices, size, false);
     const std::vector<int> factors = built.factors(name, size, order);
 
     built.shape.phases = phases;
-    built.add(int64_t{powers} * (threaded ? size : 1), [&](int choice, int t) {
+    built.add(matrices, [&](int choice, int t) {
         // The paper's average products come out only if the power's index is Gray-coded.
         const int thread = choice / powers;
         return element{(t - thread + size) % size,

@@ -32,12 +32,9 @@ void relative_word(const element* first, const element* second, int size,
 template <class Visit>
 void for_each_dispersion_pair(const layers& shape, Visit visit)
 {
-    constexpr double max_work = 1 << 28;
     const int size = shape.block_size;
     const int firsts = shape.is_group ? 1 : shape.choices();
-    if (double(firsts) * shape.choices() * size > max_work)
-        refuse("code has too many matrices to compare (", shape.choices(),
-               "); use a smaller Q or L");
+    require_few_pairs(shape.choices(), size, shape.is_group);
     std::vector<int> scratch;
     std::vector<element> relative;
     for (int first = 0; first < firsts; ++first) {
@@ -168,6 +165,13 @@ bool for_each_determinant(const code& words, int antennas, Visit visit)
 }
 
 } // namespace
+
+void require_few_pairs(int matrices, int size, bool is_group)
+{
+    constexpr double max_work = 1 << 28;
+    if ((is_group ? 1.0 : matrices) * matrices * size > max_work)
+        refuse("code has too many matrices to compare (", matrices, "); use a smaller Q or L");
+}
 
 double min_distance_squared(const code& words, const matrix& projection, double give_up)
 {

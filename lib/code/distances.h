@@ -7,6 +7,10 @@
 namespace gr::diffmimo
 {
 
+/// Refuses dispersion matrices with too many pairs to go through. In a group, one of a pair can
+/// always be the identity.
+void require_few_pairs(int matrices, int size, bool is_group);
+
 /// The least squared distance between two words X E, rings included. Refuses a code with too many
 /// pairs to go through.
 double min_distance_squared(const code& words, const matrix& projection, double give_up = 0);

@@ -36,6 +36,7 @@ OVER_LIMITS = {
     "info --code duc:L=65536 --fft 8192 --carriers 8000": "over the limit",
     "info -M 1024 -N 1024 --code adsm --fft 8192 --carriers 8000": "over the limit",
     "info -M 1024 -T 1024 --code adsm --fft 8192 --carriers 8000": "over the limit",
+    "info -M 256 --code dast:Q=8192,L=8": "too many matrices",
     "info --code huge.npy": "over the limit",
     "info --basis huge.npy": "over the limit",
     "info --code huge.json": "over the limit",
