@@ -109,8 +109,11 @@ HWY_INLINE void advance(metrics* path, uint32_t costs, uint64_t* stayed)
         path[v] = next[v];
 }
 
-/// A pass over part of the trellis.
+/// A pass over part of the trellis. GCC for Arm compiles an implicit constructor for the wrong
+/// target.
 struct pass {
+    HWY_INLINE pass() {} // NOLINT(modernize-use-equals-default)
+
     metrics path[vectors];
     size_t run;
 };
