@@ -78,8 +78,14 @@ def places_in(node):
             yield from places_in(node[key])
 
 
+def open_descriptors():
+    """But for the one that lists them."""
+    folder = Path("/proc/self/fd")
+    return {int(name) for name in os.listdir(folder) if (folder / name).exists()}
+
+
 def test_damaged_sigmf_metadata_is_read_or_refused():
-    """DIFFMIMO_FUZZ_TRIALS makes it longer."""
+    """Each odd value in each place, and then DIFFMIMO_FUZZ_TRIALS pairs of them."""
     config = diffmimo.link_config()
     burst = dict(fec="1/2", arrival_sample=0, payload_bytes=1, sequence=0, snr_db=9,
                  cfo_spacings=0, mean_alpha=0)
@@ -90,26 +96,32 @@ def test_damaged_sigmf_metadata_is_read_or_refused():
     good.document["annotations"].append({"core:sample_start": 5, "core:generator": "theirs"})
     Path("x.sigmf-data").write_bytes(bytes(100))
     args = main.make_parser().parse_args(["ota", "--in", "x.sigmf-meta"])
-    trials, taken = int(os.environ.get("DIFFMIMO_FUZZ_TRIALS", 400)), 0
-    for trial in range(trials):
-        rng, document = random.Random(trial), json.loads(good.encode())
-        for node, key in rng.sample(list(places_in(document)), rng.randint(1, 2)):
-            node[key] = rng.choice(ODD_VALUES)
+    faults = [(place, value) for place, _ in enumerate(places_in(json.loads(good.encode())))
+              for value in ODD_VALUES]
+    trials, taken = [[fault] for fault in faults], 0
+    trials += [random.Random(seed).sample(faults, 2)
+               for seed in range(int(os.environ.get("DIFFMIMO_FUZZ_TRIALS", 400)))]
+    for trial in trials:
+        document = json.loads(good.encode())
+        places = list(places_in(document))
+        for place, value in trial:
+            node, key = places[place]
+            node[key] = value
         Path("x.sigmf-meta").write_text(json.dumps(document))
-        descriptors = set(os.listdir("/proc/self/fd"))
+        descriptors = open_descriptors()
         try:
             source = recordings.RecordingIn(args.source, argparse.Namespace(**vars(args)))
             ota.choose_plan(args, source.meta.ours(sigmf.TEST_KEY))
             source.meta.rate()
             source.meta.annotate([burst], config)
             assert b"packet 0" in source.meta.encode()
-            taken += 1
+            taken += len(trial) == 1
         except ValueError as refusal:
             assert str(refusal), document
         finally:
-            for number in map(int, set(os.listdir("/proc/self/fd")) - descriptors):
-                os.closerange(number, number + 1)
-    assert 0.1 * trials < taken < 0.9 * trials
+            for number in open_descriptors() - descriptors:
+                os.close(number)
+    assert 0.1 * len(faults) < taken < 0.9 * len(faults)
 
 
 DESIGN = {"version": 1, "tx_antennas": 2, "slots": 1, "code": "duc:L=4,u=1/3",

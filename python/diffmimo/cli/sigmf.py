@@ -68,6 +68,8 @@ class Metadata:
         datatype: Optional[str] = self.field("core:datatype", str)
         if not datatype:
             raise self.refusal("it has no core:datatype")
+        if not (datatype.isascii() and datatype.isprintable()):
+            raise self.refusal(f"core:datatype cannot be {json.dumps(datatype)[:40]}")
         if datatype.startswith("r"):
             raise ValueError(f"{self.name} holds real-valued samples ({datatype}); the receiver "
                              "needs complex ones")
