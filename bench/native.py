@@ -40,8 +40,8 @@ def kernels() -> bool:
     met += [compare(f"8x8 DUC search, L = {size}, against exhaustive", f"search_ours/{size}",
                     f"search_exhaustive/{size}", "M words/s", 3) for size in (256, 65536)]
     met += [
-        compare(f"ADSM, M = {tx}, {carriers} carriers, against FFTW",
-                f"sparse_ours/{tx}/{carriers}", f"sparse_fftw/{tx}/{carriers}", "M slots/s", 1)
+        compare(f"ADSM, M = {tx}, {carriers} carriers, against FFTs",
+                f"sparse_ours/{tx}/{carriers}", f"sparse_by_fft/{tx}/{carriers}", "M slots/s", 1)
         for tx in (64, 256) for carriers in (16, 52)
     ]
     return all(met) and ours <= theirs

@@ -12,8 +12,8 @@ from gnuradio import diffmimo
 from flowgraphs import TAG, Bursts, cpu_seconds, record
 
 CASES: list[tuple[str, dict[str, Any], int]] = [
-    *((f"M = {tx}", {"preset": "64x4", "tx_antennas": tx}, 1280 // tx) for tx in (4, 16, 64, 256)),
-    *((f"N = {rx}", {"preset": "4x4", "rx_antennas": rx}, 1280 // rx) for rx in (4, 16, 64)),
+    *((f"M = {tx}", {"preset": "64x4", "tx_antennas": tx}, 5120 // tx) for tx in (4, 16, 64, 256)),
+    *((f"N = {rx}", {"preset": "4x4", "rx_antennas": rx}, 5120 // rx) for rx in (4, 16, 64)),
     *((f"K = {carriers}", {"fft": fft, "cp": fft // 4, "carriers": carriers}, 20)
       for fft, carriers in ((64, 52), (320, 256), (1280, 1024), (5120, 4096))),
     ("K = 52, 10 times as long", {}, 200),
@@ -27,8 +27,11 @@ def in_fresh_process(function: Callable[..., Any], *arguments: Any) -> Any:
 
 
 def record_case(folder: Path, settings: dict[str, Any], packets: int) -> Bursts:
+    """Without its payloads, which would count in the memory of the process that gets it."""
     link = diffmimo.link_config(**settings)
-    return record(folder, link, packets, 1500 if "preset" in settings else 60_000)
+    bursts = record(folder, link, packets, 1500 if "preset" in settings else 60_000)
+    bursts.data = b""
+    return bursts
 
 
 def one_end(bursts: Bursts, settings: dict[str, Any], receives: bool) -> tuple[float, float]:
@@ -45,8 +48,6 @@ def one_end(bursts: Bursts, settings: dict[str, Any], receives: bool) -> tuple[f
             raise RuntimeError(f"packets were lost with {settings}")
         return bursts.samples / seconds
 
-    # The peak so far is from taking in the payloads, and would hide what a flowgraph adds.
-    Path("/proc/self/clear_refs").write_text("5")
     before, link = peak(), diffmimo.link_config(**settings)
     rates = [receive() if receives else bursts.transmit(link) for _ in range(3)]
     return 1e9 / max(rates), peak() - before

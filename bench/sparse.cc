@@ -43,10 +43,10 @@ void run_modulator(benchmark::State& state, void (modulator::*write)(const cfloa
 }
 
 void sparse_ours(benchmark::State& state) { run_modulator(state, &modulator::write_slot); }
-void sparse_fftw(benchmark::State& state) { run_modulator(state, &modulator::write_by_fft); }
+void sparse_by_fft(benchmark::State& state) { run_modulator(state, &modulator::write_by_fft); }
 
 BENCHMARK(sparse_ours)->ArgsProduct({{64, 256}, {16, 52}});
-BENCHMARK(sparse_fftw)->ArgsProduct({{64, 256}, {16, 52}});
+BENCHMARK(sparse_by_fft)->ArgsProduct({{64, 256}, {16, 52}});
 
 } // namespace
 } // namespace gr::diffmimo

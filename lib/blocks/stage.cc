@@ -120,7 +120,9 @@ void* const* stage::output_pointers(int items)
         if (fits) {
             d_output_pointers[port] =
                 static_cast<char*>((*d_outputs)[port]) + d_produced * d_output_size;
-            claim_ahead(d_output_pointers[port], items * d_output_size, room() * d_output_size);
+            // The lines of many more ports would not stay in the first cache.
+            if (d_backlog.size() <= 8)
+                claim_ahead(d_output_pointers[port], items * d_output_size, room() * d_output_size);
         } else {
             std::vector<char>& backlog = d_backlog[port];
             backlog.resize(std::max(backlog.size(), (d_backlog_end + items) * d_output_size));
