@@ -1,8 +1,10 @@
 version: 1
 title: What the tracker's noise costs, against alpha
-note: Measured at 60 dB, where decisions are right, as the paper's analysis assumes.
+note: >
+  Measured at 60 dB with four receive antennas, where decisions are right, as the paper's analysis
+  assumes. The offset does not depend on their number.
 options: >
-  -N 1 --code duc:L=16 --basis dense --detector paper --snr 60 --measure tracking
+  -N 4 --code duc:L=16 --basis dense --detector paper --snr 60 --measure tracking
   --sweep alpha=0/0.1/0.2/0.3/0.4/0.5/0.6/0.7/0.8/0.85/0.9/0.95/0.99 --max-bits 2e5
 x: alpha
 y: snr_offset_db
