@@ -32,9 +32,8 @@ def draw_panel(axes: Any, panel: Panel, curves: list[Result]) -> None:
         return
     log_y = panel.yscale == "log" if panel.yscale else panel.y not in LINEAR
     has_points = any(row[panel.y] for curve in curves for row in curve["points"])
-    axes.legend(*draw_curves(axes, [(curve["label"], curve["points"]) for curve in curves],
-                             panel.x, panel.y, log_y and has_points),
-                fontsize=7, framealpha=0.7, handlelength=3.5)
+    draw_curves(axes, [(curve["label"], curve["points"]) for curve in curves], panel.x, panel.y,
+                log_y and has_points, fontsize=7, framealpha=0.7, handlelength=3.5)
     if any(isinstance(row[panel.x], str) for curve in curves for row in curve["points"]):
         axes.tick_params(axis="x", labelrotation=90)
     elif panel.xscale:

@@ -84,8 +84,8 @@ def draw_bounds(axes: Any, rows: list[Row], x: str, y: str, colour: str) -> list
 
 
 def draw_curves(axes: Any, labelled: Sequence[tuple[str, list[Row]]], x: str, y: str,
-                log_y: bool) -> tuple[list[Any], list[str]]:
-    """Returns the handles and labels for a legend."""
+                log_y: bool, **legend_style: Any) -> None:
+    """The legend goes under the curves, so that it hides no point."""
     from matplotlib.lines import Line2D
 
     styles = itertools.product(("-", "--", ":"), COLOURS)
@@ -112,7 +112,8 @@ def draw_curves(axes: Any, labelled: Sequence[tuple[str, list[Row]]], x: str, y:
     axes.grid(which="minor", color="0.93", linewidth=0.4)
     axes.set_axisbelow(True)
     # Matplotlib leaves out a label that starts with an underscore.
-    return handles, [" " * label.startswith("_") + label for label in labels]
+    labels = [" " * label.startswith("_") + label for label in labels]
+    axes.legend(handles, labels, **legend_style).set_zorder(1)
 
 
 def choose_y(results: Sequence[Result], y: Optional[str]) -> str:
@@ -150,8 +151,7 @@ def plot(results: Union[Result, PathLike, Iterable[Union[Result, PathLike]]],
 
     figure = Figure(figsize=(6.4, 4.4), dpi=150, layout="constrained")
     axes = figure.subplots()
-    axes.legend(*draw_curves(axes, [each[1:] for each in all_series], x, y, y not in LINEAR_Y),
-                fontsize=8)
+    draw_curves(axes, [each[1:] for each in all_series], x, y, y not in LINEAR_Y, fontsize=8)
     axes.set(xlabel=x_label(x, all(result.get("narrowband") for result in found)),
              ylabel=Y_LABELS[y], title=literal(title or ""))
     if path is not None:
