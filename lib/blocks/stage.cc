@@ -28,6 +28,12 @@ namespace
         __builtin_prefetch(static_cast<const char*>(first) + at, 1);
 }
 
+/// A signature without streams has no sizes, and newer GNU Radios crash if asked for one.
+size_t item_size(const io_signature& signature)
+{
+    return signature.max_streams() == 0 ? 0 : signature.sizeof_stream_item(0);
+}
+
 } // namespace
 
 void enlarge_output_buffers(gr::block& block)
@@ -44,9 +50,9 @@ void enlarge_output_buffers(gr::block& block)
 
 stage::stage(pmt::pmt_t key)
     : d_key(std::move(key)), d_input_pointers(input_signature()->max_streams()),
-      d_input_size(input_signature()->sizeof_stream_item(0)), d_gone(d_input_pointers.size()),
+      d_input_size(item_size(*input_signature())), d_gone(d_input_pointers.size()),
       d_output_pointers(output_signature()->max_streams()),
-      d_output_size(output_signature()->sizeof_stream_item(0)), d_backlog(d_output_pointers.size())
+      d_output_size(item_size(*output_signature())), d_backlog(d_output_pointers.size())
 {
     set_tag_propagation_policy(TPP_DONT);
     if (!d_backlog.empty())
