@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The search that detectors use for 8x8 DUC, beside the exhaustive one. An item is a carrier's
 // word.
-#include "detect/word_search.h"
+#include "detect/search/word_search.h"
+#include "kernels/detection/tracking.h"
 #include "kernels/targets.h"
-#include "kernels/tracking.h"
 #include "text/spec.h"
 
 #include <benchmark/benchmark.h>

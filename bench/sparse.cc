@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Slots of ADSM on all M antennas, as the modulator makes them and by one FFT for each antenna.
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 #include "kernels/targets.h"
 #include "link/scheme.h"
 #include "ofdm/modulator.h"

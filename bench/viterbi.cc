@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Our Viterbi decoder beside gr-fec's, on the same noisy 1500-byte packets at an Eb/N0 of 3 dB.
 // Each is given soft bits that are already quantised as it wants them.
+#include "fec/fec.h"
 #include "kernels/targets.h"
-#include "packet/fec.h"
 
 #include <benchmark/benchmark.h>
 #include <gnuradio/fec/cc_decoder.h>

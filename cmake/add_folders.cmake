@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
-# add_folders(TARGET FOLDER...) builds every source in the folders, so a new file needs no line in
-# any list.
+# add_folders(TARGET FOLDER...) builds every source in and below the folders, so a new file needs no
+# line in any list.
 #
 # Most of a compiler's time goes into library headers, so DIFFMIMO_UNITY makes each folder one unit.
 function(add_folders target)
     foreach(folder IN LISTS ARGN)
         get_filename_component(path ${folder} ABSOLUTE)
-        file(GLOB sources CONFIGURE_DEPENDS ${path}/*.cc)
+        file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${path}/*.cc)
         if(NOT DIFFMIMO_UNITY)
             target_sources(${target} PRIVATE ${sources})
             continue()

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_stage.h"
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 
 #include <gnuradio/diffmimo/reference_inserter.h>
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_stage.h"
 #include "blocks/shared_stats.h"
-#include "link/uplink_round.h"
+#include "uplink/uplink_round.h"
 
 #include <gnuradio/diffmimo/uplink_receiver.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_stage.h"
-#include "link/uplink_round.h"
+#include "uplink/uplink_round.h"
 
 #include <gnuradio/diffmimo/uplink_transmitter.h>
 

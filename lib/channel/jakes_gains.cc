@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "channel/jakes_gains.h"
 
+#include "kernels/detection/tracking.h"
 #include "kernels/fading.h"
-#include "kernels/tracking.h"
 
 namespace gr::diffmimo
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/code.h"
 
-#include "code/uplink_code.h"
+#include "uplink/uplink_code.h"
 
 #include <boost/crc.hpp>
 

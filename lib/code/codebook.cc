@@ -4,9 +4,9 @@
 #include "code/basis.h"
 #include "code/distances.h"
 #include "code/harmonics.h"
-#include "code/uplink_code.h"
 #include "kernels/words.h"
 #include "text/saved_design.h"
+#include "uplink/uplink_code.h"
 
 #include <numeric>
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/bit_packing.h"
-#include "kernels/harmonics.h"
+#include "kernels/detection/harmonics.h"
 #include "kernels/word_table.h"
 
 #include <memory>

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/code.h"
-#include "kernels/harmonics.h"
+#include "kernels/detection/harmonics.h"
 
 namespace gr::diffmimo
 {

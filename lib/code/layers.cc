@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/layers.h"
 
-#include "code/factor_table.h"
+#include "code/families/factor_table.h"
 #include "kernels/planes.h"
 
 namespace gr::diffmimo

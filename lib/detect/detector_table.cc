@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The detectors by name, and which codes each can read.
-#include "code/uplink_code.h"
 #include "detect/word_detector.h"
+#include "uplink/uplink_code.h"
 
 namespace gr::diffmimo
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/codebook.h"
-#include "detect/frame_layout.h"
+#include "ofdm/frame_layout.h"
 #include "text/spec.h"
 
 #include <memory>

@@ -2,7 +2,7 @@
 #include "blocks/stage.h"
 #include "io/descriptor.h"
 #include "io/file_blocks.h"
-#include "packet/piece_ledger.h"
+#include "pieces/piece_ledger.h"
 
 #include <atomic>
 

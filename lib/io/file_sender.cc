@@ -2,8 +2,8 @@
 #include "blocks/stage.h"
 #include "io/descriptor.h"
 #include "io/file_blocks.h"
-#include "packet/file_piece.h"
 #include "packet/header.h"
+#include "pieces/file_piece.h"
 #include "text/spec.h"
 
 #include <atomic>

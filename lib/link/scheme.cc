@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "link/scheme.h"
 
-#include "detect/alpha_rule.h"
-#include "detect/lane_team.h"
-#include "link/uplink_round.h"
+#include "detect/search/lane_team.h"
+#include "detect/tracking/alpha_rule.h"
 #include "text/spec.h"
+#include "uplink/uplink_round.h"
 
 namespace gr::diffmimo
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/frame_layout.h"
 #include "ofdm/carrier_map.h"
+#include "ofdm/frame_layout.h"
 #include "packet/payload_codec.h"
 
 namespace gr::diffmimo

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/fft.h"
+#include "kernels/fft.h"
 #include "ofdm/burst_format.h"
 
 namespace gr::diffmimo

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "detect/fft.h"
+#include "kernels/fft.h"
 #include "ofdm/carrier_map.h"
 #include "ofdm/sample_history.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/fec.h"
+#include "fec/fec.h"
 
 #include <array>
 #include <optional>

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "fec/interleaver.h"
 #include "packet/header.h"
-#include "packet/interleaver.h"
 
 namespace gr::diffmimo
 {

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "sim/coherent_search.h"
 
-#include "kernels/tracking.h"
+#include "kernels/detection/tracking.h"
 
 namespace gr::diffmimo
 {

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "code/code.h"
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 #include "sim/coherent_search.h"
 #include "sim/plan.h"
 

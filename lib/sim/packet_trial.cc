@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One packet through the whole link, to a receiver that is told nothing.
 #include "channel/air_channel.h"
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 #include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"
 #include "sim/plan.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/layers.h"
-#include "link/uplink_round.h"
 #include "sim/plan.h"
+#include "uplink/uplink_round.h"
 
 namespace gr::diffmimo
 {

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One packet from each user through the whole uplink, to a base station that is told nothing.
 #include "channel/air_channel.h"
-#include "link/uplink_round.h"
 #include "ofdm/demodulator.h"
 #include "sim/plan.h"
+#include "uplink/uplink_round.h"
 
 namespace gr::diffmimo
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One round of random bits from all users on every carrier, with ideal timing.
-#include "detect/uplink_detector.h"
-#include "detect/uplink_encoder.h"
 #include "sim/slot_channel.h"
+#include "uplink/uplink_detector.h"
+#include "uplink/uplink_encoder.h"
 
 namespace gr::diffmimo
 {

@@ -2,7 +2,7 @@
 // For the commands info and design; the package does not export these.
 #include "fields.h"
 
-#include "link/design.h"
+#include "analysis/design.h"
 
 #include "text/saved_design.h"
 

@@ -3,8 +3,8 @@
 #include "bindings.h"
 
 #include "io/file_blocks.h"
-#include "packet/file_piece.h"
 #include "packet/header.h"
+#include "pieces/file_piece.h"
 
 namespace gr::diffmimo
 {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The searches of blind detection, against paper D eq. 18 and 19 taken literally.
-#include "code/blind_factors.h"
 #include "code/code.h"
-#include "detect/trace_search.h"
+#include "code/families/blind_factors.h"
+#include "detect/blind/trace_search.h"
 #include "on_every_target.h"
 
 namespace gr::diffmimo

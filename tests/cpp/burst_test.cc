@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The burst receiver on damaged input, without a scheduler, so that sanitizers see all of it.
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 #include "link/scheme.h"
 #include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // Words and bases against the matrices printed in the papers.
 #include "code/basis.h"
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 
 #include <gtest/gtest.h>
 

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The encoder and the paper detector against the papers' equations as they are printed: square
 // matrices, a frame that moves with every word, double precision.
-#include "detect/alpha_rule.h"
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
+#include "detect/tracking/alpha_rule.h"
 #include "link/scheme.h"
 #include "on_every_target.h"
 

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "fec/fec.h"
+#include "fec/interleaver.h"
 #include "on_every_target.h"
-#include "packet/fec.h"
-#include "packet/interleaver.h"
 
 #include <numeric>
 

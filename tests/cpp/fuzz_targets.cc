@@ -5,7 +5,7 @@
 #include "link/scheme.h"
 #include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"
-#include "packet/piece_ledger.h"
+#include "pieces/piece_ledger.h"
 #include "text/npy.h"
 #include "text/saved_design.h"
 

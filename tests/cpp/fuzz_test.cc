@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // A short, seeded run of every fuzz target, and the limits that no short input reaches.
 #include "fuzz_targets.h"
-#include "packet/piece_ledger.h"
+#include "pieces/piece_ledger.h"
 
 #include <gtest/gtest.h>
 

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The joint detector on a channel that the test can disturb carrier by carrier.
-#include "detect/word_encoder.h"
+#include "code/word_encoder.h"
 #include "link/scheme.h"
 #include "on_every_target.h"
 

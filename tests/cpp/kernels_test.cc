@@ -2,13 +2,13 @@
 // Each kernel that the detector's test does not reach, against its definition.
 #include "channel/fading.h"
 #include "channel/split_buffer.h"
-#include "detect/fft.h"
+#include "kernels/detection/soft_bits.h"
+#include "kernels/detection/taps.h"
+#include "kernels/detection/tracking.h"
 #include "kernels/fading.h"
+#include "kernels/fft.h"
 #include "kernels/samples.h"
 #include "kernels/scan.h"
-#include "kernels/soft_bits.h"
-#include "kernels/taps.h"
-#include "kernels/tracking.h"
 #include "on_every_target.h"
 
 #include <numeric>

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The searches that use a code's structure, against trying every word.
 #include "code/basis.h"
-#include "detect/rounding_search.h"
-#include "detect/word_search.h"
-#include "kernels/tracking.h"
+#include "detect/search/rounding_search.h"
+#include "detect/search/word_search.h"
+#include "kernels/detection/tracking.h"
 #include "on_every_target.h"
 
 namespace gr::diffmimo

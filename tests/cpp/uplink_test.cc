@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The uplink's encoder and detector, against paper E's example and its equations taken literally.
-#include "detect/uplink_detector.h"
-#include "detect/uplink_encoder.h"
 #include "on_every_target.h"
+#include "uplink/uplink_detector.h"
+#include "uplink/uplink_encoder.h"
 
 #include <Eigen/LU>
 

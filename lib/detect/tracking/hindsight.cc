@@ -1,0 +1,53 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "detect/tracking/hindsight.h"
+
+#include "kernels/detection/misfit.h"
+
+namespace gr::diffmimo
+{
+
+namespace
+{
+
+float mean_residual(const kernels::word_fit& fit)
+{
+    return kernels::capped_mean(fit.residual_energy.data(), fit.residual.lanes(), HUGE_VALF);
+}
+
+} // namespace
+
+hindsight::hindsight(channel_tracker& tracker, int lanes, int words)
+    : d_tracker(tracker),
+      d_words(words, {tracker.received(), tracker.decided(), tracker.estimate()}),
+      d_fit(lanes, tracker.received().rows(), tracker.received().columns())
+{
+}
+
+void hindsight::hold()
+{
+    word& held = d_words[d_held++];
+    held.received = d_tracker.received();
+    held.decided = d_tracker.decided();
+    held.estimate = d_tracker.estimate();
+    held.residual_energy = mean_residual(d_tracker.fit());
+}
+
+int hindsight::rewind()
+{
+    d_tracker.decider().restart();
+    decide_next();
+    return d_held;
+}
+
+void hindsight::decide_next()
+{
+    if (d_next == d_held)
+        return;
+    word& held = d_words[d_next++];
+    kernels::fit_word(d_tracker.estimate(), held.received, held.decided, d_fit);
+    const bool still = mean_residual(d_fit) < held.residual_energy;
+    d_tracker.decider().decide(still ? d_tracker.estimate() : held.estimate, held.received,
+                               held.decided);
+}
+
+} // namespace gr::diffmimo
