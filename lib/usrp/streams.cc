@@ -2,6 +2,8 @@
 #include "usrp/streams.h"
 
 #include <uhd/exception.hpp>
+#include <uhd/types/metadata.hpp>
+#include <uhd/version.hpp>
 
 #include <volk/volk.h>
 
@@ -30,6 +32,10 @@ public:
 
     size_t get_num_channels() const override { return d_channels; }
     size_t get_max_num_samps() const override { return air_channel::most_samples; }
+
+#if UHD_VERSION >= 4110000
+    uhd::device_addr_t get_stream_info(const size_t /*channel*/) const override { return {}; }
+#endif
 
 protected:
     std::shared_ptr<radio> d_radio;
@@ -63,6 +69,14 @@ public:
     {
         return d_radio->next_report(report, timeout);
     }
+
+#if UHD_VERSION >= 4080000
+    void post_output_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                            const size_t /*port*/) override
+    {
+        throw uhd::not_implemented_error("the virtual USRP has no RFNoC graph to take an action");
+    }
+#endif
 };
 
 class rx_stream : public stream<uhd::rx_streamer>
@@ -98,6 +112,14 @@ public:
         }
         return count;
     }
+
+#if UHD_VERSION >= 4080000
+    void post_input_action(const std::shared_ptr<uhd::rfnoc::action_info>& /*action*/,
+                           const size_t /*port*/) override
+    {
+        throw uhd::not_implemented_error("the virtual USRP has no RFNoC graph to take an action");
+    }
+#endif
 
 private:
     size_t copy_out(const planes& samples, const buffs_type& buffers, size_t first) const
