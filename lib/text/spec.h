@@ -5,6 +5,7 @@
 #include <sstream>
 #include <stdexcept>
 #include <string>
+#include <string_view>
 #include <vector>
 
 namespace gr::diffmimo
@@ -63,11 +64,12 @@ std::vector<std::string> names_of(const Table& table)
 }
 
 /// The row of `table` with this name in any letter case, or a refusal that lists the names.
+/// The texts are views because GCC takes a result to dangle if a temporary was passed by reference.
 template <class Table>
-const auto& find_named(const Table& table, const std::string& parameter, const std::string& name)
+const auto& find_named(const Table& table, std::string_view parameter, std::string_view name)
 {
     for (const auto& row : table) {
-        if (row.name == lower_case(trimmed(name)))
+        if (row.name == lower_case(trimmed(std::string(name))))
             return row;
     }
     refuse(parameter, " '", name, "' is unknown; choose from ", join(names_of(table), ", "));
