@@ -3,7 +3,7 @@
 
 Make one link_config, and hand it to a transmitter and a receiver.
 """
-from . import _grc  # noqa: F401
+from . import _loading, _grc  # noqa: F401  (_loading must be first)
 from ._native import (
     __version__,
     burst_timer,
