@@ -38,10 +38,7 @@ install(FILES ${PROJECT_SOURCE_DIR}/cmake/gnuradio-diffmimoConfig.cmake
         DESTINATION ${package_dir})
 install(DIRECTORY ${PROJECT_SOURCE_DIR}/include/gnuradio TYPE INCLUDE)
 
-if(ENABLE_UHD)
-    pkg_check_modules(uhd IMPORTED_TARGET uhd>=4.0)
-endif()
-if(ENABLE_UHD AND uhd_FOUND)
+if(NOT no_virtual_usrp)
     add_library(diffmimo-virtual-usrp MODULE)
     add_folders(diffmimo-virtual-usrp usrp)
     target_link_libraries(diffmimo-virtual-usrp PRIVATE diffmimo-core PkgConfig::uhd Volk::volk)
@@ -50,6 +47,4 @@ if(ENABLE_UHD AND uhd_FOUND)
     set_target_properties(diffmimo-virtual-usrp PROPERTIES
                           LIBRARY_OUTPUT_DIRECTORY ${PROJECT_BINARY_DIR}/uhd-modules)
     install(TARGETS diffmimo-virtual-usrp DESTINATION ${uhd_modules_dir})
-else()
-    message(STATUS "The software USRP is left out: it needs ENABLE_UHD and UHD's headers")
 endif()

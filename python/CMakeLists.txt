@@ -9,6 +9,14 @@ target_include_directories(_native PRIVATE ${PROJECT_SOURCE_DIR}/lib)
 target_compile_definitions(_native PRIVATE DIFFMIMO_VERSION="${PROJECT_VERSION}")
 target_compile_options(_native PRIVATE -O1)
 
+# Two modules share classes only if pybind11 gives them one ABI tag. conda-forge's GNU Radio changes
+# its tag by macros, and hands them to other modules through GrPybind.cmake. The functions of that
+# file suit only the layout of gr_modtool, so we take just the macros.
+file(STRINGS ${Gnuradio_DIR}/GrPybind.cmake lines REGEX "^[^#]*PYBIND11_[A-Z_]+=")
+string(REGEX MATCHALL "PYBIND11_[A-Z_]+=[^ );]*" abi_macros "${lines}")
+list(REMOVE_DUPLICATES abi_macros)
+target_compile_definitions(_native PRIVATE ${abi_macros})
+
 # The build tree holds an importable package, made of links to the sources.
 set(package ${CMAKE_CURRENT_BINARY_DIR}/gnuradio/diffmimo)
 set_target_properties(_native PROPERTIES LIBRARY_OUTPUT_DIRECTORY ${package})

@@ -11,6 +11,11 @@ add_executable(diffmimo-flowgraph-tests)
 add_folders(diffmimo-flowgraph-tests flowgraph)
 target_link_libraries(diffmimo-flowgraph-tests PRIVATE gnuradio-diffmimo GTest::gtest_main)
 
+include(GoogleTest)
+foreach(program diffmimo-tests diffmimo-flowgraph-tests)
+    gtest_discover_tests(${program} DISCOVERY_MODE PRE_TEST DISCOVERY_TIMEOUT 120)
+endforeach()
+
 # These two are built only on request, and the fuzzer only by Clang. clang-tidy always sees them.
 add_executable(diffmimo-fuzz EXCLUDE_FROM_ALL fuzz/main.cc cpp/fuzz_targets.cc)
 target_include_directories(diffmimo-fuzz PRIVATE cpp)

@@ -3,3 +3,4 @@ from pathlib import Path
 
 GRC_BLOCKS: Path
 UHD_MODULES: Path
+NO_VIRTUAL_USRP: str

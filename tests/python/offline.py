@@ -5,16 +5,22 @@ import json
 import os
 import shutil
 import subprocess
+import sys
 from pathlib import Path
 
 import pytest
+from gnuradio.diffmimo._paths import NO_VIRTUAL_USRP
 
 from harness import COMMAND, PATIENCE_S, ROOT
 
 BUILD = Path(COMMAND[1]).parent
+CONDA = os.environ.get("CONDA_PREFIX")
 ENVIRONMENT = {**os.environ, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
                "UHD_MODULE_PATH": str(BUILD / "uhd-modules"),
                "PYTHONPATH": os.pathsep.join(map(str, (BUILD / "python", Path(__file__).parent)))}
+# "ip link set lo up", for systems without that program: SIOCSIFFLAGS, with IFF_UP.
+LOOPBACK_UP = ("import fcntl, socket, struct; "
+               'fcntl.ioctl(socket.socket(), 0x8914, struct.pack("16sH22x", b"lo", 1))')
 
 
 @functools.cache
@@ -26,8 +32,10 @@ def offline(*words):
     """The command, with only a loopback interface."""
     if not can_isolate():
         pytest.skip("this system does not allow a network namespace (unshare -rn)")
-    script = 'PATH=$PATH:/usr/sbin:/sbin ip link set lo up && exec "$@"'
-    return ["unshare", "-rn", "sh", "-c", script, "sh", *map(str, words)]
+    if NO_VIRTUAL_USRP:
+        pytest.skip(f"the virtual USRP is not built: {NO_VIRTUAL_USRP}")
+    script = f'"$0" -ISc \'{LOOPBACK_UP}\' && exec "$@"'
+    return ["unshare", "-rn", "sh", "-c", script, sys.executable, *map(str, words)]
 
 
 def run(*words, status=0, isolate=True, **options):

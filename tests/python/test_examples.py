@@ -110,8 +110,10 @@ def test_a_datagram_goes_in_and_comes_out(kind, home):
 
 @pytest.mark.parametrize("name", ["live", "live_stages"])
 def test_the_live_link_runs_and_follows_its_controls(name, home):
-    done = run_here("xvfb-run", "-a", *PYTHON, HERE / "drive_gui.py", home / f"{name}_grc.py",
-                    env={**offline.ENVIRONMENT, "HOME": str(home), "QT_QPA_PLATFORM": "xcb"})
+    # conda-forge has no X server.
+    screen, platform = ([], "offscreen") if offline.CONDA else (["xvfb-run", "-a"], "xcb")
+    done = run_here(*screen, *PYTHON, HERE / "drive_gui.py", home / f"{name}_grc.py",
+                    env={**offline.ENVIRONMENT, "HOME": str(home), "QT_QPA_PLATFORM": platform})
     first, *changed = json.loads(done.stdout.splitlines()[-1])
     assert first["packets_ok"] >= 45 and first["mean_cfo_spacings"] == pytest.approx(1.7, abs=0.01)
     assert first["mean_snr_db"] == pytest.approx(22, abs=1.5) and first["mean_alpha"] > 0.5

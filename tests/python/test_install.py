@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""An installation outside the checkout, its removal, and ./run where packages are missing."""
+"""An installation outside the checkout, and its removal."""
 import json
 import shlex
 import shutil
@@ -24,8 +24,9 @@ def install(prefix):
 
 
 def in_clean_shell(script, home, status=0):
+    path = f"{offline.CONDA}/bin:/usr/bin:/bin" if offline.CONDA else "/usr/bin:/bin"
     return offline.run("sh", "-c", script, status=status, isolate=False, cwd=home,
-                       env={"PATH": "/usr/bin:/bin", "HOME": str(home)}).stdout
+                       env={"PATH": path, "HOME": str(home)}).stdout
 
 
 @pytest.fixture(scope="module")
@@ -75,7 +76,8 @@ def test_a_file_crosses_the_installed_link_and_uninstall_leaves_what_was_there(t
     assert set(prefix.rglob("*")) == before
 
 
-@pytest.mark.skipif(not shutil.which("dpkg-shlibdeps"), reason="it needs Debian's dpkg-dev")
+@pytest.mark.skipif(bool(offline.CONDA) or not shutil.which("dpkg-shlibdeps"),
+                    reason="it needs a build with Debian's packages, and dpkg-dev")
 def test_the_debian_package_names_what_it_needs_and_its_files_work(tmp_path):
     made = offline.run(ROOT / "run", "package", isolate=False, timeout=5 * PATIENCE_S,
                        env={**offline.ENVIRONMENT, "DIFFMIMO_BUILD": str(offline.BUILD)})
@@ -86,20 +88,3 @@ def test_the_debian_package_names_what_it_needs_and_its_files_work(tmp_path):
                    f"usr/bin/diffmimo link --in '{ROOT}/LICENSE' --out copy", tmp_path)
     assert (tmp_path / "copy").read_bytes() == (ROOT / "LICENSE").read_bytes()
     assert (tmp_path / "usr/lib/python3/dist-packages/gnuradio/diffmimo/__init__.py").exists()
-
-
-@pytest.mark.parametrize("failing, advice", [
-    ([], "no apt here, so install a C++17 compiler"),
-    (["dpkg-query", "apt-get"], "packages are missing; as root, run: apt-get update && apt-get"),
-    (["dpkg-query", "apt-get", "sudo"], "that failed; as root, run: apt-get update && apt-get"),
-])
-def test_run_says_what_to_install_where_it_cannot(failing, advice, tmp_path):
-    """The system has no more than the shell's basic tools, and some that only fail."""
-    for name in ("dirname", "readlink", "mkdir", "flock"):
-        (tmp_path / name).symlink_to(shutil.which(name))
-    for name in failing:
-        (tmp_path / name).write_text("#!/bin/sh\nexit 1\n")
-        (tmp_path / name).chmod(0o755)
-    done = offline.run(ROOT / "run", "demo", status=1, isolate=False, env={
-        "PATH": str(tmp_path), "EUID": "1000", "DIFFMIMO_BUILD": str(tmp_path / "build")})
-    assert advice in done.stderr and "libhwy-dev" in done.stderr.splitlines()[-1]

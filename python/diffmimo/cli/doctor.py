@@ -109,7 +109,7 @@ def check_uhd() -> Finding:
 def check_virtual_usrp() -> Finding:
     name = "virtual USRP"
     if not radio.VIRTUAL_MODULE.exists():
-        return Finding(name, "note", "not built", "install libuhd-dev and build again")
+        return Finding(name, "note", radio.WHY_NO_VIRTUAL)
     found, answer = probe(sys.executable, "from gnuradio import uhd; "
                           f"print({radio.VIRTUAL_MODULE.name!r} in open('/proc/self/maps').read())")
     if found and answer == "True":
@@ -121,8 +121,9 @@ def check_virtual_usrp() -> Finding:
 def check_extras() -> Finding:
     missing = [name for name in ("matplotlib", "tqdm") if not importlib.util.find_spec(name)]
     if missing:
+        prefix = "" if Path(sys.prefix, "conda-meta").is_dir() else "python3-"
         return Finding("extras", "note", f"no {' or '.join(missing)}, for plots and progress bars",
-                       "install " + " ".join(f"python3-{name}" for name in missing))
+                       "install " + " ".join(prefix + name for name in missing))
     return Finding("extras", "ok", "matplotlib, tqdm")
 
 

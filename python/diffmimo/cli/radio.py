@@ -7,11 +7,12 @@ import os
 import time
 from typing import Any, Iterator, Optional, Sequence
 
-from .._paths import UHD_MODULES
+from .._paths import NO_VIRTUAL_USRP, UHD_MODULES
 from .console import warn
 
 BURST_TAG = "burst_len"
 VIRTUAL_MODULE = UHD_MODULES / "libdiffmimo-virtual-usrp.so"
+WHY_NO_VIRTUAL = f"not built: {NO_VIRTUAL_USRP or f'there is no {VIRTUAL_MODULE}'}"
 LOCK_PATIENCE_S = 5
 FREQ_TOLERANCE_HZ = 100
 
@@ -26,7 +27,7 @@ def load_uhd(virtual: bool) -> Any:
         raise ValueError(f"--usrp needs GNU Radio's gr-uhd: {failure}") from None
     if virtual:
         if not VIRTUAL_MODULE.exists():
-            raise ValueError("the virtual USRP was not built; install libuhd-dev and build again")
+            raise ValueError(f"the virtual USRP is {WHY_NO_VIRTUAL}")
         ctypes.CDLL(str(VIRTUAL_MODULE))
     return uhd
 

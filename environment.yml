@@ -1,0 +1,39 @@
+# All that ./run needs, from conda-forge. It is the way for a Linux without apt, or without root:
+#
+#   conda env create -f environment.yml && conda activate diffmimo && ./run demo
+name: diffmimo
+channels:
+  - conda-forge
+  - nodefaults
+dependencies:
+  # To build
+  - cxx-compiler
+  - c-compiler
+  - cmake >=3.20
+  - ninja
+  - pkg-config
+  - gnuradio-core 3.10.*
+  - eigen
+  - fftw
+  - gmp
+  - libboost-devel
+  - libhwy
+  - pybind11
+  - pybind11-abi
+  - uhd
+  # To run
+  - gnuradio-grc
+  - gnuradio-qtgui
+  - gnuradio-uhd
+  - matplotlib-base
+  - numpy
+  - pyyaml
+  - tqdm
+  # To test and to benchmark
+  - benchmark
+  - distributed
+  - gtest
+  - jsonschema
+  - liquid-dsp
+  - pytest
+  - scipy
