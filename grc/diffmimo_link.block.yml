@@ -90,12 +90,23 @@ value: ${ diffmimo._grc.link(id, id in globals(), preset, tx_antennas=tx_antenna
 
 templates:
     imports: from gnuradio import diffmimo
+    # GRC takes each word here that is not in quotes for a variable that the link depends on, which
+    # would make `carriers = link.carriers` circular. So the names are quoted, and so is text such
+    # as stbc-sm:users=4, which GRC itself quotes only after it has sorted the variables.
     var_make: |-
-        self.${id} = ${id} = diffmimo.link_config(
-            ${preset}, tx_antennas=${tx_antennas}, rx_antennas=${rx_antennas},
-            slots=${slots}, frame_slots=${frame_slots}, code=${code} or None, basis=${basis},
-            alpha=${alpha}, detector=${detector} or None, fec='${fec}',
-            fft=${fft}, cp=${cp}, carriers=${carriers})
+        <%
+            def text(value):
+                try:
+                    compile(str(value).strip(), '', 'eval')
+                    return value
+                except SyntaxError:
+                    return repr(str(value))
+        %>self.${id} = ${id} = getattr(diffmimo, 'link_config')(${text(preset)}, **{
+            'tx_antennas': ${tx_antennas}, 'rx_antennas': ${rx_antennas},
+            'slots': ${slots}, 'frame_slots': ${frame_slots},
+            'code': ${text(code)} or None, 'basis': ${text(basis)}, 'alpha': ${text(alpha)},
+            'detector': ${text(detector)} or None, 'fec': '${fec}',
+            'fft': ${fft}, 'cp': ${cp}, 'carriers': ${carriers}})
 
 documentation: |-
     The settings of a link. Give this block's ID to every other Diff MIMO block; their ports follow

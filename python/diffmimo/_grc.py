@@ -13,7 +13,7 @@ _last_good: dict[str, link_config] = {}
 
 
 def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
-    """The link. If it cannot work and `strict` is false, just the sizes that ports depend on."""
+    """The link. If it cannot work and `strict` is false, a stand-in for ports and variables."""
     try:
         config = link_config(preset, **settings)
         # These refuse what only the simulator can run.
@@ -35,5 +35,6 @@ def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
         return given if type(given) is int and 1 <= given <= most else int(getattr(last, key))
 
     users = re.search(r"users\s*=\s*([1-9]\d?)\b", str(settings["code"]), re.IGNORECASE)
-    return SimpleNamespace(**{key: size(key) for key in ("tx_antennas", "rx_antennas", "carriers")},
+    sizes = {key: size(key) for key in ("tx_antennas", "rx_antennas", "carriers")}
+    return SimpleNamespace(**{**last.settings(), **sizes},
                            users=int(users[1]) if users else last.users)

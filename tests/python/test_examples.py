@@ -8,6 +8,7 @@ import sys
 from pathlib import Path
 
 import pytest
+import yaml
 from gnuradio import diffmimo
 
 import offline
@@ -122,6 +123,25 @@ def test_the_live_link_runs_and_follows_its_controls(name, home):
     for key, value, margin in (("snr_db", 5, 2), ("cfo_spacings", -3, 0.02), ("alpha", 0, 1e-4)):
         before, after = (stats[f"mean_{key}"] * count for stats, count in zip(changed, counts))
         assert (after - before) / (counts[1] - counts[0]) == pytest.approx(value, abs=margin)
+
+
+def test_variables_of_any_name_may_feed_a_link_or_follow_it(home):
+    graph = yaml.safe_load((EXAMPLES / "link.grc").read_text())
+    link = graph["blocks"][0]
+    link["parameters"].update(code="duc:L=16,u=1/3/5/7", detector="paper", basis="shape",
+                              frame_slots="2 * width")
+    settings = diffmimo.link_config().settings()
+    variables = {"width": "20", "shape": "'sparse'", **{name: f"link.{name}" for name in settings},
+                 **dict.fromkeys(("link_config", "preset", "L", "u", "duc"), "link.users")}
+    graph["blocks"] += [{**link, "name": name, "id": "variable", "parameters": {"value": value}}
+                        for name, value in variables.items()]
+    Path("named.grc").write_text(yaml.safe_dump(graph))
+    run_here("grcc", "-o", ".", "named.grc", env={**offline.ENVIRONMENT, "HOME": str(home)})
+    shown = run_here(*PYTHON, "-c", "import json, link_grc; graph = link_grc.link_grc(); print("
+                     f"json.dumps({{name: getattr(graph, name) for name in {[*settings]}}}))")
+    assert json.loads(shown.stdout) == diffmimo.link_config(
+        "4x4", rx_antennas=3, code="duc:L=16,u=1/3/5/7", detector="paper", basis="sparse",
+        frame_slots=40).settings()
 
 
 @pytest.fixture(scope="module")
