@@ -2,14 +2,18 @@
 """ber and plot: sweeps, files, resuming and clusters."""
 import contextlib
 import csv
+import functools
 import json
 import os
+import signal
 import subprocess
 import sys
+import time
 from xml.etree import ElementTree
 
 import pytest
 from gnuradio import diffmimo
+from gnuradio.diffmimo.lab import workers
 
 from harness import COMMAND, PATIENCE_S, command, command_json, wait_until
 
@@ -17,6 +21,7 @@ QUICK = ["ber", "--snr", "-2:10:6", "--min-errors", 500]
 # Long enough to be caught in the middle, on any machine.
 LONG = ["ber", "--preset", "4x4", "--detector", "paper", "--snr", "8/14", "--min-errors", 10**9,
         "--max-bits", "3e8"]
+WITHOUT_MODULE = "import sys; sys.modules['gnuradio.diffmimo'] = None"
 
 
 @pytest.fixture(scope="module")
@@ -154,28 +159,75 @@ def test_an_interrupted_run_saves_what_it_has(folder):
     assert not result["finished"] and result["points"][0]["bits"] > 0
 
 
-def test_a_cluster_that_loses_a_worker_gives_the_same_counts(folder, long_points):
+@pytest.fixture
+def cluster(folder):
+    """A client of a scheduler that cannot import this module, and what starts a worker."""
     distributed = pytest.importorskip("distributed")
     local = ["--host", "127.0.0.1", "--scheduler-file", "cluster.json", "--no-dashboard",
              "--dashboard-address", "127.0.0.1:0"]
     with contextlib.ExitStack() as stack:
-        def start(role, *options):
-            return stack.enter_context(running(
-                sys.executable, "-m", f"distributed.cli.dask_{role}", *local, *options,
-                stderr=subprocess.DEVNULL))
+        def start(role, *options, before="pass"):
+            program = f"{before}; from distributed.cli.dask_{role} import main; main()"
+            return stack.enter_context(running(sys.executable, "-c", program, *local, *options,
+                                               stderr=subprocess.DEVNULL))
 
-        start("scheduler", "--port", 0)
-        workers = [start("worker", "--nthreads", 1, "--no-nanny", "--local-directory", folder)
-                   for _ in range(2)]
-        client = stack.enter_context(
-            distributed.Client(scheduler_file="cluster.json", timeout=PATIENCE_S))
-        client.wait_for_workers(2, timeout=PATIENCE_S)
-        run = stack.enter_context(running(*COMMAND, *LONG, "--json", "--scheduler",
-                                          client.scheduler.address, stdout=subprocess.PIPE))
+        start("scheduler", "--port", 0, before=WITHOUT_MODULE)
+        yield (stack.enter_context(distributed.Client(scheduler_file="cluster.json",
+                                                      timeout=PATIENCE_S)),
+               functools.partial(start, "worker", "--nthreads", 1, "--no-nanny",
+                                 "--local-directory", folder))
+
+
+def test_a_cluster_that_loses_a_worker_gives_the_same_counts(cluster, long_points):
+    client, start_worker = cluster
+    first, _ = start_worker(), start_worker()
+    client.wait_for_workers(2, timeout=PATIENCE_S)
+    with running(*COMMAND, *LONG, "--json", "--scheduler", client.scheduler.address,
+                 stdout=subprocess.PIPE) as run:
         wait_until(lambda: all(client.processing().values()))
-        workers[0].kill()
+        first.kill()
         assert run.poll() is None
         assert json.loads(run.communicate(timeout=PATIENCE_S)[0])["points"] == long_points
+
+
+@pytest.mark.parametrize("role, message", [("worker", "has no workers"),
+                                           ("scheduler", "no longer answers|a worker failed")])
+@pytest.mark.filterwarnings("ignore:the cluster has no worker")
+def test_a_run_ends_when_the_last_worker_or_the_scheduler_dies(role, message, cluster, monkeypatch):
+    client, start_worker = cluster
+    pids = {"worker": start_worker().pid, "scheduler": client.run_on_scheduler(os.getpid)}
+    deadline = time.monotonic() + PATIENCE_S
+    client.wait_for_workers(1, timeout=PATIENCE_S)
+    monkeypatch.setattr(workers, "WORKER_SECONDS", 0.2, raising=False)
+    monkeypatch.setattr(workers, "CONNECT_SECONDS", 3)
+
+    def kill(*_):
+        os.kill(pids[role], signal.SIGKILL)
+        assert time.monotonic() < deadline
+
+    with pytest.raises(OSError, match=message):
+        diffmimo.simulate(diffmimo.link_config(), snr_db=99, max_bits=1e15, progress=kill,
+                          scheduler=client.scheduler.address)
+
+
+@pytest.mark.parametrize("before, message", [
+    ("from gnuradio import diffmimo; diffmimo.__version__ = '0.0.9'", "has diffmimo 0.0.9, and"),
+    (WITHOUT_MODULE, "cannot import gnuradio.diffmimo")], ids=["other version", "none"])
+def test_a_worker_without_our_version_is_named(before, message, cluster):
+    client, start_worker = cluster
+    start_worker(before=before)
+    client.wait_for_workers(1, timeout=PATIENCE_S)
+    done = command(*QUICK, "--scheduler", client.scheduler.address)
+    assert done.returncode == 1 and f"{[*client.nthreads()][0]} {message}" in done.stderr.decode()
+
+
+def test_every_worker_of_a_large_cluster_is_kept_busy():
+    distributed = pytest.importorskip("distributed")
+    with distributed.LocalCluster(n_workers=7, threads_per_worker=3, processes=False,
+                                  protocol="tcp", host="127.0.0.1",
+                                  dashboard_address="127.0.0.1:0") as cluster, \
+            contextlib.closing(workers.open_pool(None, cluster.scheduler_address)) as pool:
+        assert pool.capacity() == 2 * 7 * 3
 
 
 def test_a_thousand_antennas_fit_in_memory():

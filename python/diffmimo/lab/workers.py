@@ -2,13 +2,17 @@
 """Who does the work: threads of this process, or the workers of a Dask cluster."""
 import importlib
 import os
+import time
+import warnings
 from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from typing import Any, Callable, Optional, Protocol, Sequence
 
 from .. import _native
-from .point import Point, Sums, make_simulator, run_on_worker
+from .point import Point, Sums, make_simulator
 
 CONNECT_SECONDS = 10
+# For how long a cluster may have no worker: enough for one to be restarted.
+WORKER_SECONDS = 30
 MAX_WORKERS = 4096
 
 
@@ -49,6 +53,24 @@ class Threads(Pool):
         self._executor.shutdown(cancel_futures=True)
 
 
+def remote_task() -> Callable[[str, str, int, int], Sums]:
+    """A nested function travels as code, not by name. So the scheduler need not have this package,
+    and the check runs on a worker of any release, whenever it joins."""
+    def simulate(version: str, setup: str, first: int, count: int) -> Sums:
+        worker = importlib.import_module("distributed").get_worker().address
+        try:
+            found = importlib.import_module("gnuradio.diffmimo").__version__
+        except ImportError as failure:
+            raise ImportError(f"{worker} cannot import gnuradio.diffmimo: {failure}") from None
+        if found != version:
+            raise ImportError(f"{worker} has diffmimo {found}, and this is {version}; counts of "
+                              "different versions cannot be added")
+        point = importlib.import_module("gnuradio.diffmimo.lab.point")
+        return dict(point.run_on_worker(setup, first, count))
+
+    return simulate
+
+
 class Cluster(Pool):
     """Dask gives the tasks of a worker that dies to another."""
 
@@ -63,25 +85,37 @@ class Cluster(Pool):
         except OSError:
             raise OSError(f"no Dask scheduler answers at {address}") from None
         self._executor = self._client.get_executor(pure=False)
-        try:
-            self._client.wait_for_workers(1, timeout=3 * CONNECT_SECONDS)
-        except distributed.TimeoutError:
-            self.close()
-            raise OSError(f"the Dask scheduler at {address} has no workers") from None
+        self._address, self._task = address, remote_task()
+        self._empty_since: Optional[float] = None
+        self._running: list["Future[Sums]"] = []
 
     def capacity(self) -> int:
-        workers = self._client.scheduler_info().get("workers", {}).values()
-        return 2 * max(1, sum(int(worker["nthreads"]) for worker in workers))
+        try:
+            # In some releases scheduler_info() lists only five workers.
+            threads: int = sum(self._client.nthreads().values())
+        except Exception:  # Which one Dask raises depends on how far its client has closed.
+            raise OSError(f"the Dask scheduler at {self._address} no longer answers") from None
+        if threads:
+            self._empty_since = None
+        elif self._empty_since is None:
+            self._empty_since = time.monotonic()
+            warnings.warn(f"the cluster has no worker; waiting {WORKER_SECONDS} s for one")
+        elif time.monotonic() - self._empty_since > WORKER_SECONDS:
+            raise OSError(f"the Dask scheduler at {self._address} has no workers")
+        return 2 * max(1, threads)
 
     def submit(self, point: Point, first: int, count: int) -> "Future[Sums]":
-        task: "Future[Sums]" = self._executor.submit(run_on_worker, point.setup, first, count)
+        task: "Future[Sums]" = self._executor.submit(self._task, _native.__version__, point.setup,
+                                                     first, count)
+        self._running = [task, *(other for other in self._running if not other.done())]
         return task
 
     def release(self, point: Point) -> None:
         pass
 
     def close(self) -> None:
-        self._executor.shutdown(wait=False)
+        # Dask logs a traceback for a result that is on its way when the client closes.
+        wait(self._running, timeout=1)
         self._client.close()
 
 
