@@ -29,22 +29,27 @@ DIFFMIMO_API file_block::sptr make_file_sender(int file, std::optional<uint64_t>
                                                int piece_bytes, uint32_t transfer,
                                                const std::string& length_tag);
 
+/// Pairs of a sample's number and of how much comes before it, in order.
+using sample_breaks = std::vector<std::pair<uint64_t, uint64_t>>;
+
 /// A file of samples, with its channels interleaved sample by sample.
 struct recording_file {
     int file;
     std::string datatype; ///< one of SigMF's complex types
     int channels;
 
-    /// What to skip in reading: so many bytes before such a sample, as (sample, bytes), in order.
-    std::vector<std::pair<uint64_t, uint64_t>> headers;
+    sample_breaks headers; ///< bytes to skip in reading, before a sample of the file
+    sample_breaks holes;   ///< zeros to put before a sample of the file, for samples that it lacks
 };
 
 /// Of one sample of one channel. Refuses a type that recordings cannot have.
 DIFFMIMO_API size_t sample_bytes(const std::string& datatype);
 
 /// There is a port for each channel of each file in turn. Reading ends with the shortest file.
+/// `gaps` are the samples lost before a sample of the output. They are tagged as a USRP tags them.
 DIFFMIMO_API file_block::sptr make_recording_source(const std::vector<recording_file>& files,
-                                                    std::optional<uint64_t> most_samples);
+                                                    std::optional<uint64_t> most_samples,
+                                                    const sample_breaks& gaps);
 DIFFMIMO_API file_block::sptr make_recording_sink(const std::vector<recording_file>& files);
 
 struct rebuilt_file {

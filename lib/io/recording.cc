@@ -1,4 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "blocks/burst_tag.h"
+#include "blocks/radio_time.h"
 #include "blocks/stage.h"
 #include "io/descriptor.h"
 #include "io/file_blocks.h"
@@ -21,7 +23,8 @@ struct open_file {
     explicit open_file(const recording_file& layout)
         : file(layout.file), format(find_sample_format(layout.datatype)), channels(layout.channels),
           frame_bytes(channels * format.bytes),
-          headers(layout.headers.begin(), layout.headers.end())
+          headers(layout.headers.begin(), layout.headers.end()),
+          holes(layout.holes.begin(), layout.holes.end())
     {
         require_range("channels", layout.channels, 1, 1024);
     }
@@ -31,6 +34,10 @@ struct open_file {
     size_t channels;
     size_t frame_bytes;
     std::deque<std::pair<uint64_t, uint64_t>> headers;
+    std::deque<std::pair<uint64_t, uint64_t>> holes;
+    uint64_t position = 0; ///< frames read
+
+    bool in_hole() const { return !holes.empty() && holes.front().first == position; }
 };
 
 int channels_in(const std::vector<recording_file>& files)
@@ -71,11 +78,13 @@ protected:
 class recording_source : public recording_block
 {
 public:
-    recording_source(const std::vector<recording_file>& files, uint64_t most_samples)
+    recording_source(const std::vector<recording_file>& files, uint64_t most_samples,
+                     const sample_breaks& gaps)
         : gr::block("diffmimo_recording_source", ports<gr_complex>(0),
                     ports<gr_complex>(channels_in(files))),
-          recording_block(files), d_end(most_samples)
+          recording_block(files), d_end(most_samples), d_gaps(gaps.begin(), gaps.end())
     {
+        d_gaps.emplace_front(0, 0); // a gap is measured from the tag before it
         enlarge_output_buffers(*this);
     }
 
@@ -86,26 +95,60 @@ public:
         auto frames = size_t(std::min<uint64_t>(
             {uint64_t(noutput_items), uint64_t(d_most_frames), d_end - d_position}));
         for (open_file& each : d_files)
-            frames = skip_headers(each, frames);
+            frames = frames_to_next_break(each, frames);
         auto output = output_items.begin();
         for (open_file& each : d_files) {
+            if (each.in_hole()) {
+                for (size_t n = 0; n < each.channels; ++n)
+                    std::fill_n(static_cast<gr_complex*>(*output++), frames, gr_complex());
+                d_bytes += frames * each.frame_bytes;
+                continue;
+            }
             frames = read_frames(each, frames, &each == &d_files.front());
             for (size_t n = 0; n < each.channels; ++n)
                 each.format.decode(&d_buffer[n * each.format.bytes], each.frame_bytes, frames,
                                    static_cast<gr_complex*>(*output++));
         }
+        for (open_file& each : d_files) {
+            if (!each.in_hole())
+                each.position += frames;
+            else if ((each.holes.front().second -= frames) == 0)
+                each.holes.pop_front();
+        }
+        tag_gaps(frames);
         d_position += frames;
         return frames > 0 ? int(frames) : int(WORK_DONE);
     }
 
 private:
-    /// Returns how many of `frames` come before the next header.
-    size_t skip_headers(open_file& each, size_t frames)
+    void tag_gaps(size_t frames)
     {
+        // The receiver takes only counts of samples from these times, so any rate serves. A gap
+        // that outlasts every burst is shortened, which keeps the times in range.
+        constexpr double rate = 1e6;
+        constexpr uint64_t longest_gap = uint64_t{1} << 32;
+        for (; !d_gaps.empty() && d_gaps.front().first < d_position + frames; d_gaps.pop_front()) {
+            const auto [place, lost] = d_gaps.front();
+            d_lost += std::min(lost, longest_gap);
+            add_item_tag(0, place, keys().rx_time,
+                         time_tuple(static_cast<long double>(place + d_lost) / rate));
+            add_item_tag(0, place, keys().rx_rate, pmt::from_double(rate));
+        }
+    }
+
+    /// Skips any header here. Returns how many of `frames` come before the next header, or before
+    /// a hole begins or ends.
+    size_t frames_to_next_break(open_file& each, size_t frames)
+    {
+        if (!each.holes.empty()) {
+            const auto [place, zeros] = each.holes.front();
+            frames =
+                size_t(std::min<uint64_t>(frames, each.in_hole() ? zeros : place - each.position));
+        }
         for (; !each.headers.empty(); each.headers.pop_front()) {
             auto [place, left] = each.headers.front();
-            if (place > d_position)
-                return size_t(std::min<uint64_t>(frames, place - d_position));
+            if (place > each.position)
+                return size_t(std::min<uint64_t>(frames, place - each.position));
             for (size_t done = 1; left > 0 && done > 0; left -= done)
                 done = each.file.read(d_buffer.data(), std::min<uint64_t>(left, buffer_bytes));
         }
@@ -128,7 +171,9 @@ private:
     }
 
     uint64_t d_end;
+    std::deque<std::pair<uint64_t, uint64_t>> d_gaps;
     uint64_t d_position = 0;
+    uint64_t d_lost = 0;
 };
 
 class recording_sink : public recording_block
@@ -165,9 +210,11 @@ public:
 size_t sample_bytes(const std::string& datatype) { return find_sample_format(datatype).bytes; }
 
 file_block::sptr make_recording_source(const std::vector<recording_file>& files,
-                                       std::optional<uint64_t> most_samples)
+                                       std::optional<uint64_t> most_samples,
+                                       const sample_breaks& gaps)
 {
-    return gnuradio::make_block_sptr<recording_source>(files, most_samples.value_or(UINT64_MAX));
+    return gnuradio::make_block_sptr<recording_source>(files, most_samples.value_or(UINT64_MAX),
+                                                       gaps);
 }
 
 file_block::sptr make_recording_sink(const std::vector<recording_file>& files)

@@ -22,10 +22,11 @@ void bind_files(py::module_& module)
                "transfer"_a, "length_tag"_a);
 
     py::class_<recording_file>(module, "recording_file")
-        .def(py::init<int, std::string, int, decltype(recording_file::headers)>(), "file"_a,
-             "datatype"_a, "channels"_a, "headers"_a);
+        .def(py::init<int, std::string, int, sample_breaks, sample_breaks>(), "file"_a,
+             "datatype"_a, "channels"_a, "headers"_a, "holes"_a = sample_breaks());
     module.def("sample_bytes", sample_bytes, "datatype"_a);
-    module.def("recording_source", make_recording_source, "files"_a, "most_samples"_a);
+    module.def("recording_source", make_recording_source, "files"_a, "most_samples"_a,
+               "gaps"_a = sample_breaks());
     module.def("recording_sink", make_recording_sink, "files"_a);
 
     py::class_<rebuilt_file>(module, "rebuilt_file")

@@ -228,14 +228,19 @@ class file_receiver(file_block):
 class recording_file:
     def __init__(
         self, file: int, datatype: str, channels: int, headers: list[tuple[int, int]],
+        holes: list[tuple[int, int]] = ...,
     ) -> None: ...
+
+
+def recording_source(
+    files: list[recording_file], most_samples: Optional[int], gaps: list[tuple[int, int]] = ...,
+) -> file_block: ...
 
 
 def file_sender(
     file: int, file_bytes: Optional[int], piece_bytes: int, transfer: int, length_tag: str,
 ) -> file_block: ...
 def sample_bytes(datatype: str) -> int: ...
-def recording_source(files: list[recording_file], most_samples: Optional[int]) -> file_block: ...
 def recording_sink(files: list[recording_file]) -> file_block: ...
 
 

@@ -90,19 +90,20 @@ def test_damaged_sigmf_metadata_is_read_or_refused():
     burst = dict(fec="1/2", arrival_sample=0, payload_bytes=1, sequence=0, snr_db=9,
                  cfo_spacings=0, mean_alpha=0)
     good = sigmf.describe("cf32_le", 2, config, 1e6, [
-        {"core:sample_start": 2, "core:header_bytes": 4}], {
+        {"core:sample_start": 2, "core:header_bytes": 4},
+        {"core:sample_start": 3, "core:global_index": 9}], {
         "core:offset": 1, "core:trailing_bytes": 1, "core:dataset": "x.sigmf-data",
         "core:metadata_only": False, sigmf.TEST_KEY: {"packets": 3, "gains_db": [1, 2]}})
     good.document["annotations"].append({"core:sample_start": 5, "core:generator": "theirs"})
     Path("x.sigmf-data").write_bytes(bytes(100))
     args = main.make_parser().parse_args(["ota", "--in", "x.sigmf-meta"])
-    faults = [(place, value) for place, _ in enumerate(places_in(json.loads(good.encode())))
+    faults = [(place, value) for place, _ in enumerate(places_in(good.document))
               for value in ODD_VALUES]
     trials, taken = [[fault] for fault in faults], 0
     trials += [random.Random(seed).sample(faults, 2)
                for seed in range(int(os.environ.get("DIFFMIMO_FUZZ_TRIALS", 400)))]
     for trial in trials:
-        document = json.loads(good.encode())
+        document = json.loads(sigmf.encode(good.document))
         places = list(places_in(document))
         for place, value in trial:
             node, key = places[place]
@@ -113,8 +114,8 @@ def test_damaged_sigmf_metadata_is_read_or_refused():
             source = recordings.RecordingIn(args.source, argparse.Namespace(**vars(args)))
             ota.choose_plan(args, source.meta.ours(sigmf.TEST_KEY))
             source.meta.rate()
-            source.meta.annotate([burst], config)
-            assert b"packet 0" in source.meta.encode()
+            source.meta.annotate([burst], config, *[source.meta.timeline()] * 2)
+            assert b"packet 0" in sigmf.encode(source.meta.document)
             taken += len(trial) == 1
         except ValueError as refusal:
             assert str(refusal), document

@@ -1,7 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """SigMF and raw recordings, ours and other tools'."""
+import hashlib
 import json
 import os
+import re
 import tarfile
 from pathlib import Path
 
@@ -10,7 +12,7 @@ import numpy as np
 import pytest
 from gnuradio import diffmimo
 
-from harness import command, command_json, random_payloads, real_data
+from harness import ROOT, command, command_json, random_payloads, real_data
 from offline import on_radio
 
 DATA = random_payloads(1, 4000)[0]
@@ -41,6 +43,25 @@ def assert_rebuilds(*arguments):
     return result
 
 
+def write_collection(path, *names):
+    """With the specification's two forms of a stream in turn."""
+    streams = [[name, "0"] if index % 2 else {"name": name, "hash": "0"}
+               for index, name in enumerate(names)]
+    Path(path).write_text(json.dumps({"collection": {"core:streams": streams, "core:author": "é"}}))
+
+
+def write_antennas(air, *stems):
+    for antenna, stem in enumerate(stems):
+        Path(stem).parent.mkdir(parents=True, exist_ok=True)
+        air[:, antenna].tofile(f"{stem}.sigmf-data")
+        write_meta(stem, num_channels=None)
+
+
+def spans(stem):
+    return [(each["core:sample_start"], each["core:sample_count"])
+            for each in json.loads(Path(f"{stem}.sigmf-meta").read_text())["annotations"]]
+
+
 def test_our_recording_carries_its_scheme_and_options_override_it():
     command_json("tx", "--preset", "4x4", "-W", 40, "--fft", 128, "--fec", "3/4", "--in", "file",
                  "--out", "é x.sigmf-meta")
@@ -63,6 +84,15 @@ def test_our_recordings_validate_against_the_schema():
         document = json.loads(Path(f"{name}.sigmf-meta").read_text())
         assert document["annotations"]
         jsonschema.validate(document, schema)
+
+
+def test_the_extension_is_defined_where_the_specification_asks():
+    on_radio("ota", "", "--packets", 1, "--record", "air.sigmf-meta")
+    written = Path("air.sigmf-meta").read_text()
+    extension, = json.loads(written)["global"]["core:extensions"]
+    page = (ROOT / "docs" / f"{extension['name']}.sigmf-ext.md").read_text()
+    assert f"v{extension['version']}" in page.splitlines()[0]
+    assert {*re.findall(r'"(diffmimo:\w+)"', written)} == {*re.findall(r"`(diffmimo:\w+)`", page)}
 
 
 @pytest.mark.parametrize("suffix, dtype, scale", [("cf32", "<f4", 1), ("ci16", "<i2", 32768),
@@ -114,6 +144,90 @@ def test_an_archive_a_collection_and_a_recording_for_each_antenna_read(air):
             archive.add(name, f"x/{name}")
             archive.add("file", f"x/._{name}")
     assert assert_rebuilds("x.sigmf", "-N", 1)["samples"] == len(air)
+
+
+@pytest.mark.parametrize("stems, names", [
+    (("a", "b"), ("a", "b.sigmf-meta")), (("a/a", "b/b"), ("a", "b")),
+    (("one/a", "two/a"), ("one/a", "two/a")), (("deep/er/a", "b"), ("a", "/gone/b"))])
+def test_a_collection_finds_its_recordings_in_folders_and_in_an_archive(stems, names, air):
+    write_antennas(air, *(f"set/{stem}" for stem in stems))
+    write_collection("set/x.sigmf-collection", *names)
+    for archive_name, top in (("flat.sigmf", "."), ("nested.sigmf", "set")):
+        with tarfile.open(archive_name, "w") as archive:
+            archive.add("set", top)
+    for name in ("set/x.sigmf-collection", "flat.sigmf", "nested.sigmf"):
+        assert assert_rebuilds(name)["samples"] == len(air)
+
+
+@pytest.mark.parametrize("names, message", [
+    (["../x"], "outside its folder"), (["a"], "which could be"), (["c"], "cannot read 'c.sigmf"),
+    ([], "not a SigMF collection"), ([3], "not a SigMF collection")])
+def test_a_collection_that_names_no_one_recording_is_refused(names, message, air):
+    write_antennas(air, "one/a", "two/a")
+    write_collection("x.sigmf-collection", *names)
+    done = command("rx", "--in", "x.sigmf-collection", "--out", "copy")
+    assert done.returncode == 2 and message in done.stderr.decode()
+
+
+@pytest.mark.parametrize("source", [["x.sigmf-collection"], ["a/a.sigmf-meta", "b.sigmf-data"]])
+def test_annotating_renews_the_hashes_of_every_collection(source, air):
+    write_antennas(air, "a/a", "b")
+    write_collection("x.sigmf-collection", "a", "b")
+    write_collection("y.sigmf-collection", "b", "other")
+    Path("broken.sigmf-collection").write_text("{")
+    assert_rebuilds(*source, "--annotate")
+    a, b = (hashlib.sha512(Path(f"{stem}.sigmf-meta").read_bytes()).hexdigest()
+            for stem in ("a/a", "b"))
+    assert len(spans("a/a")) == 3
+    for name, streams in (("x", [{"name": "a", "hash": a}, ["b", b]]),
+                          ("y", [{"name": "b", "hash": b}, ["other", "0"]])):
+        assert json.loads(Path(f"{name}.sigmf-collection").read_text()) == {
+            "collection": {"core:streams": streams, "core:author": "é"}}
+
+
+@pytest.mark.parametrize("key", ["offset", "global_index"])
+@pytest.mark.parametrize("late", [0, 1])
+def test_antennas_that_start_at_different_samples_are_aligned(key, late, air):
+    quiet = np.concatenate([np.zeros((777, 2), np.complex64), air])
+    for antenna in range(2):
+        skipped = 777 * (antenna == late)
+        quiet[skipped:, antenna].tofile(f"{antenna}.sigmf-data")
+        write_meta(antenna, num_channels=1, **(
+            {"offset": 5000 + skipped} if key == "offset" else
+            {"captures": [{"core:sample_start": 0, "core:global_index": 5000 + skipped}]}))
+    assert assert_rebuilds("0.sigmf-meta", "1.sigmf-meta", "--annotate")["samples"] == len(quiet)
+    first = [5000 + 777 + 32] * 2 if key == "offset" else [777 + 32, 32]
+    assert [spans(antenna)[0][0] for antenna in (1 - late, late)] == first
+
+
+def test_antennas_whose_counters_are_unrelated_start_together(air):
+    write_antennas(air, "a", "b")
+    write_meta("b", num_channels=1, captures=[{"core:sample_start": 0, "core:global_index": 2**62}])
+    done = command("rx", "--in", "a.sigmf-meta", "b.sigmf-meta", "--out", "-")
+    assert done.stdout == DATA and b"no sample in common" in done.stderr
+
+
+@pytest.mark.parametrize("losses", [(20, 20), (20, 0), (7, 30)])
+def test_samples_that_global_index_shows_lost_do_not_shift_the_rest(losses, air):
+    """A few samples cost a fraction of a slot, which the FEC repairs if the timing holds."""
+    for antenna, lost in enumerate(losses):
+        np.delete(air[:, antenna], range(4000, 4000 + lost)).tofile(f"{antenna}.sigmf-data")
+        write_meta(antenna, num_channels=1, offset=100, captures=[
+            {"core:sample_start": 100 + place, "core:global_index": index} for place, index in (
+                (0, 9000), (4000, 13000 + lost), (6000, 0), (7000, 1000), (10**9, 2**62))])
+    assert_rebuilds("0.sigmf-meta", "1.sigmf-meta", "--annotate")
+    full = diffmimo.link_config().burst_samples(1516)
+    for antenna, lost in enumerate(losses):
+        assert spans(antenna)[:2] == [(132, full - lost), (196 + full - lost, full)]
+
+
+def test_a_replay_keeps_what_live_reception_kept():
+    live = on_radio("ota", "overflow_after=24000,overflow_samples=30", "--packets", 5,
+                    "--record", "air.sigmf-meta", status=None)
+    replayed = command_json("ota", "--in", "air.sigmf-meta", status=live["status"])
+    assert live["samples_lost"] == 30 and live["points"][0]["bit_errors"] > 0
+    for key in ("packets_ok", "frames_detected", "bit_errors"):
+        assert replayed["points"][0][key] == live["points"][0][key]
 
 
 def test_annotations_mark_each_burst_and_keep_those_of_others(air):

@@ -56,7 +56,7 @@ def table_cases() -> Iterator[tuple[str, int]]:
 
 
 def print_table(args: argparse.Namespace) -> None:
-    """As lib/code/families/factor_table.inc. Each search starts from the present row, so none gets worse."""
+    """As in factor_table.inc. Each search starts from the present row, so none gets worse."""
     for code, antennas in table_cases():
         for slots in (1, antennas):
             with contextlib.suppress(ValueError):

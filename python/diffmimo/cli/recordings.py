@@ -3,12 +3,14 @@
 import argparse
 import contextlib
 import os
-from typing import Any, Iterable, Mapping, Optional, Sequence
+from typing import Any, Callable, Iterable, Mapping, Optional, Sequence
 
 from .. import _native, link_config
 from . import options, sigmf
-from .console import counted
+from .console import counted, warn
+from .containers import Archive, Collection, Folder, collections_of, real_paths
 from .files import Input, Output
+from .timeline import ENDLESS, Timeline, merged
 
 FORMATS = {"cf32": "cf32_le", "ci16": "ci16_le", "ci8": "ci8", "cu8": "cu8"}
 OTHER_SUFFIXES = {"sc16": "ci16", "cs16": "ci16", "sc8": "ci8", "cs8": "ci8"}
@@ -17,6 +19,8 @@ NOT_RAW = {".gz": "unpack it", ".xz": "unpack it", ".zip": "unpack it",
            ".npy": "save the array with tofile()", ".npz": "save the array with tofile()",
            ".mat": "save raw samples", ".wav": "convert it to raw samples",
            **{suffix: f"name it {suffix}" for suffix in (sigmf.META, sigmf.DATA, sigmf.ARCHIVE)}}
+
+Bursts = Iterable[Mapping[str, Any]]
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:
@@ -54,21 +58,21 @@ def check_apart(outputs: Sequence[str], recorded: Optional[Sequence[str]]) -> No
 class StoredFile:
     """One file of samples to read, with its metadata if it has any."""
 
-    def __init__(self, path: str, chosen_format: Optional[str]) -> None:
+    def __init__(self, path: str, within: Folder, chosen_format: Optional[str]) -> None:
+        self._within = within
         self.meta: Optional[sigmf.Metadata] = None
         self.meta_path: Optional[str] = None
         self.statuses: list[os.stat_result] = []
         if (stem := sigmf.stem_of(path)) is None and os.path.exists(path + sigmf.META):
             stem = None if os.path.exists(path) else path
         if stem is not None:
-            self.meta_path = stem + sigmf.META
-            self.meta = sigmf.read(self._open(self.meta_path))
+            source = self._open(stem + sigmf.META)
+            self.meta_path = None if isinstance(within, Archive) else stem + sigmf.META
+            self.meta = sigmf.Metadata(source.name, sigmf.load(source))
             self.meta.datatype()
             path = self._data_path(self.meta, stem)
         self.data = self._open(path)
         self.size = self.data.size
-        if path.endswith(sigmf.ARCHIVE):
-            self.meta, self.size = sigmf.read_archive(self.data)
         if not self.meta and not chosen_format and suffix_of(path) in NOT_RAW:
             raise ValueError(f"{self.data.name} is neither SigMF nor raw samples by its name; "
                              f"{NOT_RAW[suffix_of(path)]}, or give --format if it is raw")
@@ -85,31 +89,40 @@ class StoredFile:
                              "--format")
 
     def _open(self, path: str) -> Input:
-        source = Input(path)
+        source = self._within.open(path)
         self.statuses.append(source.status)
         return source
 
-    @staticmethod
-    def _data_path(meta: sigmf.Metadata, stem: str) -> str:
+    def _data_path(self, meta: sigmf.Metadata, stem: str) -> str:
         dataset: Optional[str] = meta.field("core:dataset", str)
         if dataset and os.path.basename(dataset) != dataset:
             raise meta.refusal("core:dataset must name a file in the same folder")
         path = os.path.join(os.path.dirname(stem), dataset) if dataset else stem + sigmf.DATA
-        if meta.field("core:metadata_only", bool) and not (dataset and os.path.exists(path)):
+        if meta.field("core:metadata_only", bool) and not (dataset and self._within.has(path)):
             raise ValueError(f"{meta.name} is metadata only, with no samples")
         return path
+
+
+def find_files(path: str, statuses: list[os.stat_result]) -> list[tuple[str, Folder]]:
+    """Those that a name stands for, and what holds each."""
+    if path.endswith(sigmf.ARCHIVE):
+        archive = Archive(path)
+        return [(name, archive) for name in archive.recordings()]
+    if path.endswith(sigmf.COLLECTION):
+        collection = Collection(path, Folder())
+        statuses.append(collection.source.status)
+        return [(name, Folder()) for name in collection.recordings]
+    return [(path, Folder())]
 
 
 class RecordingIn:
     """A recording, and the link that is to receive it: its stored scheme under the options."""
 
     def __init__(self, paths: Sequence[str], args: argparse.Namespace) -> None:
-        self.statuses = []
-        if len(paths) == 1 and paths[0].endswith(sigmf.COLLECTION):
-            collection = Input(paths[0])
-            self.statuses.append(collection.status)
-            paths = sigmf.read_collection(collection, os.path.dirname(paths[0]))
-        self._files = [StoredFile(path, args.format) for path in paths]
+        self.statuses: list[os.stat_result] = []
+        self._collections = [path for path in paths if path.endswith(sigmf.COLLECTION)]
+        self._files = [StoredFile(name, within, args.format) for path in paths
+                       for name, within in find_files(path, self.statuses)]
         self.name = ", ".join(file.data.name for file in self._files)
         self.statuses += [status for file in self._files for status in file.statuses]
         self.meta = self._files[0].meta
@@ -124,14 +137,36 @@ class RecordingIn:
 
         sizes = [count * _native.sample_bytes(file.datatype)
                  for count, file in zip(channels, self._files)]
-        lengths = [file.size // size for file, size in zip(self._files, sizes)
-                   if file.size is not None]
+        lengths = [None if file.size is None else file.size // size
+                   for file, size in zip(self._files, sizes)]
+        self._timelines = self._align(lengths)
+        self._heard = merged(self._timelines)
+        holes = [timeline.holes(self._heard) for timeline in self._timelines]
+        zeros = [sum(count for _, count in each) for each in holes]
         self._frame_bytes = sum(sizes)
-        self._samples = min(lengths, default=None)
-        self.size = sum(file.size or 0 for file in self._files) or None
+        self._samples = min((length + added for length, added in zip(lengths, zeros)
+                             if length is not None), default=None)
+        self.size = sum((file.size or 0) + added * size
+                        for file, added, size in zip(self._files, zeros, sizes)) or None
+        if gaps := self._heard.gaps():
+            warn(f"the recording lacks {counted(sum(lost for _, lost in gaps), 'sample')}, in "
+                 f"{counted(len(gaps), 'gap')}")
         self.block = _native.recording_source(
-            [_native.recording_file(file.data.descriptor, file.datatype, count, file.headers)
-             for file, count in zip(self._files, channels)], self._samples)
+            [_native.recording_file(file.data.descriptor, file.datatype, count, file.headers, each)
+             for file, count, each in zip(self._files, channels, holes)], self._samples,
+            [(place, min(lost, ENDLESS)) for place, lost in gaps])
+
+    def _align(self, lengths: Sequence[Optional[int]]) -> list[Timeline]:
+        lines = [file.meta.timeline(length) if file.meta else Timeline([(0, 0)], length)
+                 for file, length in zip(self._files, lengths)]
+        if len({line.indices[0] for line in lines}) > 1 and (
+                max(line.indices[0] for line in lines)
+                >= min(line.index_of(line.length) for line in lines)):
+            warn(f"by core:offset and core:global_index, {self.name} have no sample in common; "
+                 "they are taken to start together")
+            for line in lines:
+                line.indices = [index - line.indices[0] for index in line.indices]
+        return lines
 
     def _choose_link(self, args: argparse.Namespace) -> link_config:
         stored = self.meta.ours(sigmf.SCHEME_KEY) if self.meta else None
@@ -151,14 +186,31 @@ class RecordingIn:
             spare = max(spare, self.size - samples * self._frame_bytes)
         return samples, spare
 
-    def open_annotations(self, stack: contextlib.ExitStack) -> list[tuple[sigmf.Metadata, Output]]:
-        found = []
-        for file in self._files:
+    def annotator(self, stack: contextlib.ExitStack) -> Callable[[Bursts], None]:
+        """Opens all that annotating changes: the metadata, and the collections that hash it."""
+        metas = {}
+        for file, timeline in zip(self._files, self._timelines):
             if file.meta is None or file.meta_path is None:
-                raise ValueError(f"--annotate needs a {sigmf.META} file, and {file.data.name} "
-                                 "has none")
-            found.append((file.meta, stack.enter_context(Output(file.meta_path))))
-        return found
+                raise ValueError(f"--annotate needs a {sigmf.META} file, outside any archive, and "
+                                 f"{file.data.name} has none")
+            metas[file.meta_path] = file.meta, timeline
+        collections = collections_of(list(metas), self._collections)
+        outputs = [stack.enter_context(Output(path))
+                   for path in (*metas, *(collection.path for collection in collections))]
+
+        def annotate(bursts: Bursts) -> None:
+            for meta, timeline in metas.values():
+                meta.annotate(bursts, self.config, self._heard, timeline)
+            texts = [sigmf.encode(meta.document) for meta, _ in metas.values()]
+            contents = dict(zip(real_paths(metas), texts))
+            texts += [collection.rehashed(contents) for collection in collections]
+            # All are written before any is replaced, so that a full disk leaves no hash stale.
+            for output, text in zip(outputs, texts):
+                output.write(text)
+            for output in outputs:
+                output.keep()
+
+        return annotate
 
 
 def config_from(args: argparse.Namespace, stored: Optional[sigmf.Document] = None) -> link_config:
@@ -201,12 +253,13 @@ class RecordingOut:
         return self.block.bytes_done // (self._channels * sum(sizes))
 
     def keep(self, config: link_config, rate: float, captures: list[sigmf.Document],
-             extra: Mapping[str, Any], bursts: Iterable[Mapping[str, Any]] = ()) -> None:
+             extra: Mapping[str, Any], bursts: Bursts = ()) -> None:
         for datatype, data, meta in self._files:
             if meta:
                 described = sigmf.describe(datatype, self._channels, config, rate, captures, extra)
-                described.annotate(bursts, config)
-                meta.write(described.encode())
+                timeline = described.timeline()
+                described.annotate(bursts, config, timeline, timeline)
+                meta.write(sigmf.encode(described.document))
             data.keep()
             if meta:
                 meta.keep()

@@ -2,12 +2,12 @@
 """SigMF metadata: reading anyone's, and writing ours."""
 import json
 import os
-import tarfile
 from dataclasses import dataclass
 from typing import Any, Iterable, Mapping, Optional
 
 from .. import __version__, link_config
 from .files import Input
+from .timeline import Timeline
 
 META, DATA, ARCHIVE, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf-collection"
 MAX_META_BYTES = 256 << 20
@@ -88,6 +88,17 @@ class Metadata:
                       for capture in self.document["captures"]
                       if (size := self.count("core:header_bytes", within=capture)))
 
+    def timeline(self, length: Optional[int] = None) -> Timeline:
+        """A capture without core:global_index goes on from the one before."""
+        first = self.count("core:offset")
+        marks = {0: first}
+        for start, index in sorted((self.count("core:sample_start", within=capture),
+                                    self.count("core:global_index", within=capture))
+                                   for capture in self.document["captures"]
+                                   if capture.get("core:global_index") is not None):
+            marks[max(0, start - first)] = index + max(0, first - start)
+        return Timeline(marks.items(), length)
+
     def ours(self, key: str) -> Optional[Document]:
         """A value of our extension."""
         for extension in self._extensions():
@@ -98,17 +109,26 @@ class Metadata:
         value: Optional[Document] = self.field(key, dict)
         return value
 
-    def annotate(self, bursts: Iterable[Mapping[str, Any]], config: link_config) -> None:
-        """Replaces our own annotations by one for each burst, and keeps all others."""
+    def annotate(self, bursts: Iterable[Mapping[str, Any]], config: link_config,
+                 heard: Timeline, stored: Timeline) -> None:
+        """Replaces our own annotations by one for each burst, and keeps all others.
+
+        `heard` is the timeline of the receiver's input, and `stored` that of this recording.
+        """
         entries = [entry for entry in self.document["annotations"]
                    if entry.get("core:generator") != GENERATOR]
         links = {config.fec: config}
         for burst in bursts:
             if burst["fec"] not in links:
                 links[burst["fec"]] = link_config(**{**config.settings(), "fec": burst["fec"]})
+            index = heard.index_of(burst["arrival_sample"])
+            start, end = map(stored.place_of, (
+                index, index + links[burst["fec"]].burst_samples(burst["payload_bytes"])))
+            if start == end:
+                continue
             entries.append({
-                "core:sample_start": self.count("core:offset") + max(0, burst["arrival_sample"]),
-                "core:sample_count": links[burst["fec"]].burst_samples(burst["payload_bytes"]),
+                "core:sample_start": self.count("core:offset") + start,
+                "core:sample_count": end - start,
                 "core:label": f"packet {burst['sequence']}",
                 "core:generator": GENERATOR,
                 **{f"diffmimo:{key}": burst[key] for key in (
@@ -121,12 +141,13 @@ class Metadata:
         elif not any(e.get("name") == EXTENSION["name"] for e in self._extensions()):
             self.document["global"]["core:extensions"] = [*(extensions or ()), EXTENSION]
 
-    def encode(self) -> bytes:
-        return json.dumps(self.document, indent=2).encode() + b"\n"
+
+def encode(document: Document) -> bytes:
+    return json.dumps(document, indent=2).encode() + b"\n"
 
 
-def load(source: Input, size: Optional[int]) -> Any:
-    """The JSON in the next `size` bytes, or else in all that is left."""
+def load(source: Input) -> Any:
+    size = source.size
     with open(source.descriptor, "rb", closefd=False) as file:
         text = b"" if (size or 0) > MAX_META_BYTES else file.read(
             MAX_META_BYTES + 1 if size is None else size)
@@ -136,47 +157,6 @@ def load(source: Input, size: Optional[int]) -> Any:
         return json.loads(text)
     except (ValueError, RecursionError) as failure:
         raise ValueError(f"{source.name} is not valid JSON: {failure}") from None
-
-
-def read(source: Input) -> Metadata:
-    return Metadata(source.name, load(source, source.size))
-
-
-def read_collection(source: Input, folder: str) -> list[str]:
-    """The metadata files of a collection's streams, in order."""
-    document = load(source, source.size)
-    try:
-        names = [stream["name"] if isinstance(stream, dict) else stream[:2][0]
-                 for stream in document["collection"]["core:streams"]]
-        if names and all(os.path.basename(name) == name for name in names):
-            return [os.path.join(folder, name + META) for name in names]
-    except (LookupError, TypeError):
-        pass
-    raise ValueError(f"{source.name} is not a SigMF collection whose core:streams name recordings "
-                     "in the same folder")
-
-
-def read_archive(source: Input) -> tuple[Metadata, int]:
-    """The metadata of an archive's one recording, and the size of its data, which is read next."""
-    try:
-        with open(source.descriptor, "rb", closefd=False) as file, \
-                tarfile.open(fileobj=file, mode="r:") as archive:
-            # macOS adds a ._NAME beside each file that it packs.
-            members = {m.name: m for m in archive if m.isfile() and not m.issparse()
-                       and not os.path.basename(m.name).startswith("._")}
-            stems = [name[:-len(META)] for name in members
-                     if name.endswith(META) and name[:-len(META)] + DATA in members]
-            if len(stems) != 1:
-                raise ValueError(f"{source.name} holds {len(stems)} recordings; unpack it with tar "
-                                 "and name the one to read")
-            meta, data = members[stems[0] + META], members[stems[0] + DATA]
-    except (tarfile.TarError, MemoryError, OverflowError) as failure:
-        raise ValueError(f"{source.name} is not a SigMF archive: "
-                         f"{str(failure) or 'a header is damaged'}") from None
-    os.lseek(source.descriptor, meta.offset_data, os.SEEK_SET)
-    document = load(source, max(0, meta.size))
-    os.lseek(source.descriptor, data.offset_data, os.SEEK_SET)
-    return Metadata(source.name, document), data.size
 
 
 def describe(datatype: str, channels: int, config: link_config, rate: float,

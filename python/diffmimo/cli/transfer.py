@@ -191,16 +191,13 @@ def rx_from_recording(args: argparse.Namespace,
     report = Report(config, from_recording=True)
     sink = stack.enter_context(Output(args.sink, *source.statuses))
     check_output(args, sink.is_standard_output)
-    annotated = source.open_annotations(stack) if args.annotate else []
+    annotate = source.annotator(stack) if args.annotate else None
     rebuilder = Rebuilder(config, sink, source.block)
-    if annotated:
+    if annotate:
         rebuilder.log_bursts()
     run = rebuilder.run(report, {f"read {source.name}": source.block}, source.size)
-    bursts = rebuilder.bursts()
-    for metadata, output in annotated if not run.interrupted else ():
-        metadata.annotate(bursts, config)
-        output.write(metadata.encode())
-        output.keep()
+    if annotate and not run.interrupted:
+        annotate(rebuilder.bursts())
     samples, spare_bytes = source.extent()
     report.add_recording(samples, config.rx_antennas, spare_bytes)
     return report, sink
