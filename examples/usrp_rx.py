@@ -10,10 +10,10 @@ device, freq, gain = sys.argv[1], float(sys.argv[2]), float(sys.argv[3])
 
 usrp = uhd.usrp_source(device, uhd.stream_args(cpu_format="fc32", channels=[0, 1]))
 usrp.set_samp_rate(1e6)
-usrp.set_recv_timeout(1.0, True)
 for channel in range(2):
     usrp.set_center_freq(freq, channel)
     usrp.set_gain(gain, channel)
+diffmimo.prepare_usrp(usrp, freq)
 
 rx, printer = diffmimo.receiver(diffmimo.link_config("2x2")), blocks.message_debug()
 graph = gr.top_block()

@@ -14,11 +14,11 @@ usrp.set_samp_rate(1e6)
 for channel in range(2):
     usrp.set_center_freq(freq, channel)
     usrp.set_gain(gain, channel)
+rate = diffmimo.prepare_usrp(usrp, freq)
 
 link = diffmimo.link_config("2x2")
 tx = diffmimo.transmitter(link)
-timer = diffmimo.burst_timer(link, usrp.get_samp_rate(),
-                             lambda: usrp.get_time_now().get_real_secs())
+timer = diffmimo.burst_timer(link, rate, lambda: usrp.get_time_now().get_real_secs(), lead_in=4e-4)
 graph = gr.top_block()
 for channel in range(2):
     graph.connect((tx, channel), (timer, channel), (usrp, channel))

@@ -27,6 +27,11 @@ parameters:
     dtype: real
     default: 1e-4
     hide: part
+-   id: lead_in
+    label: Lead-In (s)
+    dtype: real
+    default: 4e-4
+    hide: part
 -   id: burst_tag
     label: Burst Tag
     dtype: string
@@ -49,13 +54,16 @@ asserts:
 - ${ hasattr(config, 'carriers') }
 - ${ samp_rate >= 1 }
 - ${ lead >= 0 and gap >= 0 }
+- ${ 0 <= lead_in <= 1 }
 
 templates:
     imports: from gnuradio import diffmimo
     make: |-
         diffmimo.burst_timer(
             ${config}, ${samp_rate}, lambda: self.${usrp}.get_time_now().get_real_secs(),
-            ${lead}, ${gap}, ${burst_tag})
+            ${lead}, ${gap}, ${burst_tag}, ${lead_in})
+    callbacks:
+    - set_samp_rate(${samp_rate})
 
 documentation: |-
     Goes between the transmitter and a USRP Sink, and gives each burst a time to go on the air. A
@@ -63,7 +71,8 @@ documentation: |-
 
     USRP Sink is the ID of the sink whose clock is read. Set its TSB tag name to the Burst Tag.
     Sample Rate must be the rate that the radio really has. A burst is timed Lead seconds ahead,
-    and at least Gap after the one before. Raise Lead if the sink reports time errors.
+    and at least Gap after the one before. Raise Lead if the sink reports time errors. Lead-In
+    seconds of zeros go before each burst, in which the radio's amplifier comes on.
 
     Link Config is the ID of a Link Config block.
 

@@ -72,6 +72,7 @@ private:
 device_options::device_options(const uhd::device_addr_t& arguments)
 {
     argument_reader read(arguments);
+    product = personality::named(read.text("product", product.name));
     channel.model = read.model();
     channel.snr_db = read.number("snr", 20, -100, 200);
     channel.sfo_ppm = read.number("sfo_ppm", 0, -1000, 1000);
@@ -82,7 +83,8 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     front_end.adc_bits = 16;
     ppm = read.number("ppm", ppm, -1000, 1000);
     doppler_hz = read.number("doppler_hz", 0, 0, 1e6);
-    master_clock_rate = read.number("master_clock_rate", master_clock_rate, 1e6, 1e9);
+    if (const double clock = read.number("master_clock_rate", 0, 1e6, 1e9); clock > 0)
+        master_clock_rate = clock;
     patience = read.number("patience", patience, 0, 3600);
     overflow_after = read.count("overflow_after");
     overflow_samples = read.count("overflow_samples").value_or(overflow_samples);
@@ -96,6 +98,8 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     boards = int(wanted);
     if (boards != wanted || max_channels % boards != 0)
         refuse("boards must be 1, 2 or 4, not ", wanted);
+    if (boards > 1 && product.has_b210_clock)
+        refuse("B210s do not combine into one device, so boards must be 1");
     read.refuse_others();
 }
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "usrp/personality.h"
+
 #include <gnuradio/diffmimo/channel_settings.h>
 
 #include <uhd/types/device_addr.hpp>
@@ -18,11 +20,12 @@ struct device_options {
     /// Refuses unknown keys, and values that cannot work.
     explicit device_options(const uhd::device_addr_t& arguments);
 
-    channel_settings channel;   ///< with the SNR at a transmit gain of 0 dB
+    personality product;
+    channel_settings channel;   ///< with the SNR at the sender's reference gain
     channel_settings front_end; ///< the receiver's faults, which follow its gain
     double ppm = 1;             ///< by how much the transmitter's carrier is high
     double doppler_hz = 0;
-    double master_clock_rate = 200e6;
+    std::optional<double> master_clock_rate;
     int boards = 1;
 
     /// For how many seconds the sample clock waits for a host that has fallen behind.
@@ -33,7 +36,7 @@ struct device_options {
     std::optional<int64_t> stall_after;
     int64_t overflow_samples = 1000;
 
-    /// Seconds taken off the time of every timed burst, as if the host were so much slower.
+    /// Seconds by which the transmitter's time is ahead, as if the host were so much slower.
     double late_by = 0;
 
     std::string send_to;

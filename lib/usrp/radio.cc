@@ -9,8 +9,8 @@ namespace gr::diffmimo::usrp
 using seconds = std::chrono::duration<double>;
 
 radio::radio(const device_options& options)
-    : d_options(options), d_path(options), d_sending(d_clock, options.patience),
-      d_receiving(d_clock, options.patience)
+    : d_options(options), d_path(options), d_sending(d_clock, options),
+      d_receiving(d_clock, options)
 {
     if (!options.send_to.empty() && !options.listen_to.empty())
         refuse("a virtual USRP takes send_to or listen_to, not both");
@@ -56,17 +56,24 @@ stream_tuning radio::tuning_of(direction way) const
     return chosen;
 }
 
+/// With patience, the timeout passes on the sample clock, which a busy host slows.
 bool radio::send(planes samples, const uhd::tx_metadata_t& metadata, double timeout)
 {
     guard lock(d_mutex);
     const auto has_room = [&] { return !d_sending.full() || length_of(samples) == 0; };
-    if (!d_room.wait_for(lock, seconds(timeout), has_room))
-        return false;
+    const auto asked = wall_clock::now();
+    const int64_t deadline = d_clock.sample() + std::llround(timeout * d_clock.rate());
+    for (double wait = timeout; !d_room.wait_for(lock, seconds(wait), has_room);) {
+        wait = std::min(double(deadline - d_clock.sample()) / d_clock.rate(),
+                        timeout + d_options.patience - seconds_since(asked));
+        if (wait <= 0)
+            return false;
+    }
     emission content;
     content.samples = std::move(samples);
     content.ends_burst = metadata.end_of_burst;
-    const uhd::time_spec_t time = metadata.time_spec - uhd::time_spec_t(d_options.late_by);
-    d_sending.push(std::move(content), metadata.has_time_spec ? std::optional(time) : std::nullopt);
+    d_sending.push(std::move(content),
+                   metadata.has_time_spec ? std::optional(metadata.time_spec) : std::nullopt);
     return true;
 }
 
@@ -161,7 +168,7 @@ bool radio::tick(guard& lock)
     if (sent && !d_reader) {
         sent->freq = tx[0].freq;
         sent->rate = rate;
-        d_path.radiate(sent->samples, tx);
+        d_path.radiate(*sent, tx);
         if (d_writer)
             d_writer->write(*sent);
     }

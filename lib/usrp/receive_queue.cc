@@ -10,6 +10,8 @@ using uhd::stream_cmd_t;
 void receive_queue::command(const stream_cmd_t& order)
 {
     if (order.stream_mode == stream_cmd_t::STREAM_MODE_STOP_CONTINUOUS) {
+        if (d_queues_commands && d_start && *d_start > d_clock.now())
+            d_stopped_start = d_start;
         d_streaming = false;
         d_start.reset();
         return;
@@ -22,6 +24,15 @@ void receive_queue::command(const stream_cmd_t& order)
 
 void receive_queue::start_if_due(int& count)
 {
+    if (d_stopped_start) {
+        const int64_t stale = d_clock.sample_at(*d_stopped_start);
+        if (stale > d_clock.sample())
+            return;
+        d_packets.push_back(
+            {rx_metadata_t::ERROR_CODE_NONE, planes(max_channels, std::vector<cfloat>(1)), stale});
+        ++d_queued;
+        d_stopped_start.reset();
+    }
     if (!d_start)
         return;
     const int64_t wait = d_clock.sample_at(*d_start) - d_clock.sample();

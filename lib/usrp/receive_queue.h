@@ -17,7 +17,9 @@ class receive_queue
 {
 public:
     /// `clock` must outlive the queue.
-    receive_queue(const sample_clock& clock, double patience) : d_clock(clock), d_patience(patience)
+    receive_queue(const sample_clock& clock, const device_options& options)
+        : d_clock(clock), d_patience(options.patience),
+          d_queues_commands(options.product.queues_commands)
     {
     }
 
@@ -46,8 +48,10 @@ private:
 
     const sample_clock& d_clock;
     double d_patience;
+    bool d_queues_commands;
     std::deque<packet> d_packets;
     std::optional<uhd::time_spec_t> d_start;
+    std::optional<uhd::time_spec_t> d_stopped_start; ///< one that has a stop waiting behind it
     bool d_streaming = false;
     bool d_losing = false;
     int64_t d_wanted = 0;

@@ -12,10 +12,6 @@ namespace gr::diffmimo::usrp
 namespace
 {
 
-/// With both gains at 0 dB. At 30 dB of receive gain the modem's bursts are then 31 dB under full
-/// scale, and 20 dB of transmit gain more makes them clip.
-constexpr double path_loss_db = 50;
-
 /// The channel model counts in the carrier spacings and slots of some link; this is its numerology.
 const link_settings yardstick;
 
@@ -92,17 +88,25 @@ void signal_path::set_offsets(double offset_hz, double rate)
     d_channel->change(settings);
 }
 
-void signal_path::radiate(planes& samples, const stream_tuning& tuning) const
+void signal_path::radiate(emission& sent, const stream_tuning& tuning)
 {
+    planes& samples = sent.samples;
+    if (sent.begins_burst)
+        d_warm_up_left = std::llround(d_options.product.warm_up_s * sent.rate);
+    const int64_t muted = std::min<int64_t>(d_warm_up_left, length_of(samples));
+    d_warm_up_left -= muted;
+
     channel_settings converter;
     converter.adc_bits = d_options.front_end.adc_bits;
     for (size_t m = 0; m < samples.size(); ++m) {
+        std::fill_n(samples[m].begin(), muted, cfloat());
         for (cfloat& sample : samples[m])
             sample = std::isnan(sample.real() + sample.imag()) ? cfloat() : sample;
         apply_front_end(converter, samples[m].data(), length_of(samples));
         // Samples may outlast their stream, and the next may have fewer channels.
         const channel_tuning& channel = tuning[m % tuning.size()];
-        amplify(samples[m], channel.gain_db, d_tx_phases[channel.front_end]);
+        amplify(samples[m], channel.gain_db - d_options.product.reference_gain_db,
+                d_tx_phases[channel.front_end]);
     }
 }
 
@@ -133,7 +137,8 @@ planes signal_path::hear(const emission& sent, int count, const stream_tuning& t
         out[n] = heard[n].data();
     d_channel->read(out.data());
     for (int n = 0; n < d_rx; ++n) {
-        amplify(heard[n], tuning[n].gain_db - path_loss_db, d_rx_phases[tuning[n].front_end]);
+        amplify(heard[n], tuning[n].gain_db - d_options.product.path_loss_db,
+                d_rx_phases[tuning[n].front_end]);
         apply_front_end(d_options.front_end, out[n], made);
     }
     return heard;

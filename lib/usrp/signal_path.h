@@ -37,8 +37,8 @@ public:
     /// Refuses a channel that works for no number of antennas.
     explicit signal_path(device_options options);
 
-    /// The transmitter's converter, gain and phase.
-    void radiate(planes& samples, const stream_tuning& tuning) const;
+    /// The transmitter's converter, amplifier and phase.
+    void radiate(emission& sent, const stream_tuning& tuning);
 
     /// What a receiver makes of `count` samples' time, in which `sent` is on the air unless it is
     /// empty. A clock offset can make the result a little longer or shorter.
@@ -53,6 +53,7 @@ private:
     std::array<cfloat, max_channels> d_tx_phases;
     std::array<cfloat, max_channels> d_rx_phases;
     std::unique_ptr<air_channel> d_channel;
+    int64_t d_warm_up_left = 0;
     int d_tx = 1;
     int d_rx = 0;
     bool d_usable = false; ///< whether the channel model fits these numbers of antennas

@@ -9,20 +9,35 @@ using uhd::async_metadata_t;
 void transmit_queue::push(emission content, const std::optional<uhd::time_spec_t>& time)
 {
     const bool begins = !std::exchange(d_host_in_burst, !content.ends_burst);
-    d_queued += length_of(content.samples);
-    d_chunks.push_back({std::move(content), begins ? time : std::nullopt});
+    const int length = length_of(content.samples);
+    d_queued += length;
+    if (d_packet_samples == 0 || !time || length == 0) {
+        d_chunks.push_back({std::move(content), begins ? time : std::nullopt});
+        return;
+    }
+    d_reporting_channels = content.samples.size();
+    for (int first = 0; first < length; first += d_packet_samples) {
+        const int end = std::min(length, first + d_packet_samples);
+        chunk& packet = d_chunks.emplace_back();
+        for (const auto& plane : content.samples)
+            packet.content.samples.emplace_back(plane.begin() + first, plane.begin() + end);
+        packet.content.ends_burst = content.ends_burst && end == length;
+        packet.time = *time + uhd::time_spec_t::from_ticks(first, d_clock.rate());
+    }
 }
 
-void transmit_queue::report(async_metadata_t::event_code_t event)
+void transmit_queue::report(async_metadata_t::event_code_t event, int samples_ahead)
 {
     constexpr size_t most_unread = 1000;
-    if (d_reports.size() == most_unread)
-        d_reports.pop_front();
-    async_metadata_t& message = d_reports.emplace_back();
-    message.channel = 0;
-    message.has_time_spec = true;
-    message.time_spec = d_clock.now();
-    message.event_code = event;
+    for (size_t channel = 0; channel < d_reporting_channels; ++channel) {
+        if (d_reports.size() == most_unread)
+            d_reports.pop_front();
+        async_metadata_t& message = d_reports.emplace_back();
+        message.channel = channel;
+        message.has_time_spec = true;
+        message.time_spec = now() + uhd::time_spec_t::from_ticks(samples_ahead, d_clock.rate());
+        message.event_code = event;
+    }
 }
 
 /// A late burst is always reported, but dropped only if it is later than the device's patience.
@@ -30,7 +45,15 @@ int64_t transmit_queue::samples_until(chunk& next)
 {
     if (!next.time)
         return next.used > 0 ? 0 : d_last_end + next.content.silence - d_clock.sample();
-    const int64_t wait = d_clock.sample_at(*next.time) - d_clock.sample();
+    if (d_on_air) {
+        // Hardware would have dropped the packets that were due before a late burst began.
+        if ((d_began - *next.time).to_ticks(d_clock.rate()) > 0)
+            report(async_metadata_t::EVENT_CODE_TIME_ERROR);
+        next.time.reset();
+        return 0;
+    }
+    d_began = now();
+    const int64_t wait = d_clock.sample_at(*next.time - d_late_by) - d_clock.sample();
     if (wait < 0) {
         report(async_metadata_t::EVENT_CODE_TIME_ERROR);
         d_dropping = double(-wait) > d_patience * d_clock.rate();
@@ -71,12 +94,12 @@ std::optional<emission> transmit_queue::pop(int& count)
 
     const bool aired = d_on_air || count > 0;
     d_on_air = aired && !sent.ends_burst;
-    d_dropping = d_dropping && !sent.ends_burst;
+    d_dropping = d_dropping && !sent.ends_burst && d_packet_samples == 0;
     if (!aired)
         return std::nullopt;
     d_last_end = d_clock.sample() + count;
     if (sent.ends_burst)
-        report(async_metadata_t::EVENT_CODE_BURST_ACK);
+        report(async_metadata_t::EVENT_CODE_BURST_ACK, count);
     return sent;
 }
 

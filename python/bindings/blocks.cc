@@ -117,7 +117,8 @@ void bind_sending(py::module_& module)
     block_class<burst_timer>(module, "burst_timer",
                              "Gives each burst a tx_time. clock() is the radio's time in seconds.")
         .def(py::init(&burst_timer::make), "config"_a, "samp_rate"_a, "clock"_a, "lead"_a = 0.1,
-             "gap"_a = 1e-4, "burst_tag"_a = "burst_len")
+             "gap"_a = 1e-4, "burst_tag"_a = "burst_len", "lead_in"_a = 0.0)
+        .def("set_samp_rate", &burst_timer::set_samp_rate, "samp_rate"_a)
         .def("bursts", &burst_timer::bursts, "The bursts that have been given a time.")
         .def("end_time", &burst_timer::end_time, "When the last of them ends.");
 }

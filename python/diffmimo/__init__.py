@@ -26,6 +26,7 @@ from ._native import (
 )
 from .lab.experiment import simulate
 from .lab.plotting import plot
+from .radios.streams import prepare_usrp
 
 __all__ = [
     "__version__",
@@ -40,6 +41,7 @@ __all__ = [
     "packet_decoder",
     "packet_encoder",
     "plot",
+    "prepare_usrp",
     "preset_names",
     "receiver",
     "reference_inserter",

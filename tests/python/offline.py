@@ -62,3 +62,9 @@ def on_radio(name, device, *options, status=0):
     """The command's JSON, with its exit status and standard error added."""
     done = run(*radio_command(name, device, *options), status=status)
     return {**json.loads(done.stdout), "status": done.returncode, "stderr": done.stderr}
+
+
+def scene(name):
+    """What a scene of usrp_scenes.py saw."""
+    done = run(sys.executable, Path(__file__).with_name("usrp_scenes.py"), name)
+    return json.loads(done.stdout.splitlines()[-1])

@@ -50,6 +50,7 @@ def test_every_flowgraph_compiles_to_a_name_that_no_script_has(home):
     (["many_antennas.py"], "100 of 100 packets"),
     (["live.py"], r"(?s)25 dB, Doppler 0, alpha adaptive: 50 of 50.*Doppler 0.003, alpha adaptive"),
     (["usrp_loopback.py", "type=virtual", "2.45e9"], "20 of 20 packets"),
+    (["usrp_loopback.py", "type=virtual,product=b210", "2.45e9", "50"], "20 of 20 packets"),
 ])
 def test_a_python_example_gets_its_packets(script, pattern):
     done = offline.run(*PYTHON, EXAMPLES / script[0], *script[1:], isolate="usrp" in script[0])
@@ -74,17 +75,28 @@ def test_a_flowgraph_carries_pdus(name, home):
 
 
 @pytest.mark.parametrize("kind", ["grc", "python"])
-def test_the_usrp_transmitter_reaches_the_receiver(kind, home, tmp_path):
+@pytest.mark.parametrize("product, tx_gain", [("generic", 0), ("b210", 50)])
+def test_the_usrp_transmitter_reaches_the_receiver(kind, product, tx_gain, home, tmp_path):
     def words(end, device, gain):
-        device = f"type=virtual,{device}={tmp_path / 'air'}"
+        device = f"type=virtual,product={product},{device}={tmp_path / 'air'}"
         if kind == "grc":
-            return home / f"usrp_{end}_grc.py", "--address", device
+            return home / f"usrp_{end}_grc.py", "--address", device, f"--{end}-gain", gain
         return EXAMPLES / f"usrp_{end}.py", device, "2.45e9", gain
 
-    with offline.start(*PYTHON, *words("tx", "send_to", 0)) as sender:
+    with offline.start(*PYTHON, *words("tx", "send_to", tx_gain)) as sender:
         heard = prints(HELLO, *words("rx", "listen_to", 30))
         sender.send_signal(signal.SIGTERM)
     assert heard
+
+
+def test_a_usrp_flowgraph_tells_what_a_b210_cannot_do(home):
+    words = (home / "usrp_loopback_grc.py", "--address", "type=virtual,product=b210")
+    assert prints(HELLO, *words, "--tx-gain", 50)
+    for options, message in (((), "too low to be heard"), (("--samp-rate", "40M"), "30.72 MHz")):
+        with offline.start(*PYTHON, *words, *options) as process:
+            found = any(message in line for line in process.stderr)
+            process.terminate()
+        assert found, message
 
 
 UDP_PEER = """

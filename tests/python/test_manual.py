@@ -1,7 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the commands and snippets of the README and the manual, a page at a time and in its order.
 
-Long runs are cut short by an option added at the end, and real radios become the virtual one.
+Long runs are cut short by an option added at the end. Commands for B210s run as they are written,
+with a virtual B210 for each device.
 """
 import json
 import re
@@ -13,7 +14,7 @@ import numpy as np
 import pytest
 from gnuradio import diffmimo
 
-from harness import COMMAND, ROOT, random_payloads, transmit
+from harness import COMMAND, PATIENCE_S, ROOT, random_payloads, transmit
 from offline import BUILD, ENVIRONMENT, run
 from test_tree import PAGES
 
@@ -56,29 +57,56 @@ def is_hardware(words):
     return "--usrp" in words and "virtual" not in words[words.index("--usrp") + 1]
 
 
+def with_virtual_b210s(words):
+    """A radio that only sends reaches one that only listens through a file."""
+    air = f"{'ota' if words[0] == 'ota' else 'file'}{'.cable' * ('--rx-usrp' in words)}.air"
+    sender, listener = (f"type=virtual,product=b210,{way}={air}"
+                        for way in ("send_to", "listen_to"))
+    if "--rx-usrp" in words:
+        devices = {"--usrp": sender, "--rx-usrp": listener}
+    elif "tx" in words or "rx" in words:
+        devices = {"--usrp": sender if "tx" in words else listener}
+    else:
+        devices = {"--usrp": "type=virtual,product=b210"}
+    return [devices.get(flag, word) for flag, word in zip(["", *words], words)]
+
+
 def as_run(words):
     words = [re.sub(r"^/tmp/", "", word) for word in words[1:]]
     if words[0] == "python":
         return [sys.executable, *words[1:]]
     if is_hardware(words):
-        link = f"send_to={words[0]}.air" if "tx" in words else f"listen_to={words[0]}.air"
-        alone = "tx" in words or "rx" in words
-        words += [
-            "--usrp", "type=virtual," + link.replace("rx.", "tx.") if alone else "type=virtual"
-        ]
-        words += ["--rx-usrp", "type=virtual"] * ("--rx-usrp" in words)
-        words += ["--gain-sweep", "0/3"] if words[0] == "ota" else ["--gain", "10"]
+        return [*COMMAND, *with_virtual_b210s(words)]
     return [*COMMAND, *words, *SHORTER.get(words[0], [])]
 
 
-def run_command(words, folder):
+def check_b210_run(words, done, folder):
+    """Only a sender's late bursts are excused: a busy host has them, and they are still sent."""
+    complaints = [line for line in done.stderr.splitlines()
+                  if line.startswith("diffmimo:") and "raise --lead" not in line]
+    assert not complaints and (done.returncode == 0 or "tx" in words), f"{words}: {done.stderr}"
+    if words[1] == "rx":
+        assert (folder / "copy.jpg").read_bytes() == (folder / "photo.jpg").read_bytes()
+    if words[1] == "ota" and "tx" not in words:
+        rows = [line.split() for line in done.stdout.partition("gain dB")[2].splitlines()[1:]]
+        clear = [row for row in rows if float(row[0]) >= 40]
+        assert len(rows) == 5 and len(clear) >= 3, done.stdout
+        for gain, sent, good, _, _, *snrs, _, _ in clear:
+            assert sent == good == "50", done.stdout
+            if float(gain) <= 60:
+                assert list(map(float, snrs)) == pytest.approx([float(gain) - 20] * 2, abs=1)
+
+
+def run_command(written, folder):
     """With a radio the status may be 1: a sweep loses packets, and a busy host sends late."""
-    radio, words = "--usrp" in words, as_run(words)
-    done = run(*words, isolate=radio, status=None, cwd=folder,
+    radio, words = "--usrp" in written, as_run(written)
+    done = run(*words, isolate=radio, status=None, cwd=folder, timeout=5 * PATIENCE_S,
                env={**ENVIRONMENT, "XDG_CACHE_HOME": str(folder)})
     assert done.returncode in (0, int(radio)), f"{words}: {done.stderr}"
     for flag, name in zip(words, words[1:]):
         assert flag != "--out" or (folder / name).exists(), f"{words}: {done.stderr}"
+    if is_hardware(written):
+        check_b210_run(written, done, folder)
 
 
 @pytest.mark.parametrize("page", [page for page in PAGES if any(snippets(page))],

@@ -14,7 +14,7 @@ import offline
 from harness import COMMAND, command_json, random_payloads, wait_until
 from offline import on_radio, radio_command
 
-BURST = diffmimo.link_config().burst_samples(1500) + 64
+BURST = diffmimo.link_config().burst_samples(1500) + 64 + 400
 
 
 @pytest.mark.parametrize("preset", ["2x2", "4x4"])
@@ -109,6 +109,14 @@ def test_a_stalled_source_is_reported():
 def test_late_bursts_are_counted():
     result = on_radio("ota", "late_by=1", "--only", "tx", "--packets", 3, status=1)
     assert result["late_bursts"] == 3 and "raise --lead" in result["stderr"]
+
+
+def test_a_long_lead_does_not_time_the_sink_out():
+    """More bursts than the radio can hold, each short enough to be sent in one call."""
+    result = on_radio("ota", "", "--only", "tx", "--lead", 3, "--packets", 150,
+                      "--packet-bytes", 20, status=None)
+    assert_sent(result)
+    assert result["packets_sent"] == 150 and "tP" not in result["stderr"]
 
 
 def test_ctrl_c_saves_the_results_and_the_recording(folder):

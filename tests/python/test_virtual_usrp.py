@@ -1,22 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The software USRP under gr-uhd's blocks, and our blocks' part of UHD's contract."""
-import json
-import sys
-from pathlib import Path
+import time
 
 import numpy as np
 import pmt
 import pytest
 from gnuradio import diffmimo
 
-import offline
 from harness import (Sink, byte_source, finish, noise, pdu, random_payloads, receive, transmit,
                      wait_until, wire)
-
-
-def scene(name):
-    done = offline.run(sys.executable, Path(__file__).with_name("usrp_scenes.py"), name)
-    return json.loads(done.stdout.splitlines()[-1])
+from offline import scene
 
 
 def test_a_timed_burst_arrives_when_it_was_sent_with_the_crystal_s_offset():
@@ -67,6 +60,47 @@ def test_each_burst_is_timed_on_its_first_sample_and_is_as_long_as_its_tag():
     assert list(places) == firsts[:3] and all(type(time) is tuple for time in times)
     assert [whole - 1.7e9 + part for whole, part in times] == pytest.approx(
         [0.25 + first / 1e3 + 0.5 * index for index, first in enumerate(firsts[:3])], abs=1e-5)
+
+
+@pytest.mark.parametrize("rate, zeros", [(1e6, 400), (500e6, 200_000)])
+def test_a_lead_in_is_zeros_within_the_burst_s_length(rate, zeros):
+    link, sink = diffmimo.link_config(), Sink(np.complex64, 2)
+    timer = diffmimo.burst_timer(link, 5, lambda: 0, lead=0, gap=0.25, lead_in=4e-4)
+    timer.set_samp_rate(rate)
+    finish(wire(byte_source([b"a", b"b"]), diffmimo.transmitter(link, "len"), timer, sink))
+    bursts = np.split(transmit(link, [b"a", b"b"], pad=32), 2, axis=1)
+    assert np.array_equal(sink.array, np.hstack([np.pad(b, ((0, 0), (zeros, 0))) for b in bursts]))
+    length = zeros + bursts[0].shape[1]
+    tags = [(at, value) for at, key, value in sink.tags[1] if key == "burst_len"]
+    assert tags == [(0, length), (length, length)]
+    first, second = (sum(value) for _, key, value in sink.tags[0] if key == "tx_time")
+    assert second - first == pytest.approx(0.25 + length / rate, abs=1e-9)
+
+
+def test_a_burst_waits_in_the_timer_until_the_sink_can_take_it_within_a_second():
+    """The radio's clock creeps, and moves further only when the test says."""
+    link, sink, skipped, asked = diffmimo.link_config(), Sink(np.complex64, 2), [100], []
+
+    def clock():
+        asked.append(None)
+        return skipped[0] + time.process_time() * 1e-3
+
+    modem = diffmimo.transmitter(link)
+    timer = diffmimo.burst_timer(link, 1e6, clock, lead=3, gap=2)
+    graph = wire(modem, timer, sink)
+    graph.start()
+    for _ in range(2):
+        modem.send(b"x")
+    handed_over = []
+    for bursts in range(3):
+        wait_until(lambda: sink.array.shape[1] >= bursts * (link.burst_samples(1) + 64))
+        asked.clear()
+        wait_until(lambda: bursts == 2 or len(asked) > 3)
+        handed_over.append(sink.array.shape[1] / (link.burst_samples(1) + 64))
+        skipped[0] += 2.4 if bursts == 0 else 2
+    graph.stop()
+    graph.wait()
+    assert handed_over == [0, 1, 2]
 
 
 def test_a_lone_burst_reaches_the_radio_whole_without_a_second_packet():

@@ -134,8 +134,15 @@ def underflow_report():
     args = main.make_parser().parse_args(["ota", "--usrp", "type=virtual,patience=0", "--freq=1G"])
     link = diffmimo.link_config()
     end = radio_ends.SendingEnd(radio.Radio("tx", args.usrp, 2, args), link, args)
+
+    def attach(graph):
+        """The half burst goes past the timer, so that it cannot also be late."""
+        for port in range(2):
+            graph.connect(blocks.vector_source_c([]), (end.timer, port), blocks.null_sink(8))
+        return end.attach(graph)
+
     sending = Sending(end.radio.block, np.ones((2, 100), np.complex64), [(0, radio.BURST_TAG, 200)],
-                      end.attach)
+                      attach)
     result = report.Report(link)
     wait_until(lambda: end.add_to(result, faults_are_losses=True) or result.values["underflows"])
     sending.stop()
@@ -147,6 +154,70 @@ def underflow_report():
     end._log = types.SimpleNamespace(take=lambda: [message])
     end.add_to(result, faults_are_losses=True)
     return result.values
+
+
+def b210_clocks():
+    """The master clock, rate and frequency, before the stream opens and after."""
+    def state():
+        return [sink.get_clock_rate(), sink.get_samp_rate(), sink.get_center_freq(0)]
+
+    seen = {}
+    for rate, channels in ((1e6, 2), (7.68e6, 2), (10e6, 1), (10e6, 2)):
+        name = f"{rate:g} {channels}"
+        sink, _ = open_pair(f"product=b210,name={name}", channels)
+        sink.set_samp_rate(rate)
+        sink.set_center_freq(uhd.tune_request(2.45e9, 6e6), 0)
+        before = state()
+        sink.start()
+        seen[name] = [before, state()]
+    return seen
+
+
+def b210_amplifier():
+    sink, source = open_pair("product=b210,snr=200", 1)
+    sink.set_gain(60, 0)
+    heard = Sink(np.complex64, 1)
+    running = exchange(sink, source, np.full((1, 1000), 0.5, np.complex64), 1000.5, heard)
+    wait_until(lambda: heard.array.shape[1] > 103_000)
+    close(*running)
+    return {"sounding": np.flatnonzero(heard.array[0])[[0, -1]].tolist()}
+
+
+def b210_late_packets():
+    """A burst of two packets that is 50 s late, then one that is in time."""
+    sink, _ = open_pair("product=b210", 2)
+    sink.set_time_now(uhd.time_spec(100.0))
+    tags = [(0, "len", 3000), (0, "tx_time", at(50)),
+            (3000, "len", 100), (3000, "tx_time", at(1000))]
+    sending = Sending(sink, np.ones((2, 3100), np.complex64), tags)
+    wait_until(lambda: sink.nitems_read(0) == 3100)
+    sink.set_time_now(uhd.time_spec(999.99))
+    events = sending.until("burst_ack").stop()
+    return events[:events.index("burst_ack") + 1]
+
+
+def b210_stale_sample():
+    """The first rx_time, less the time at which the stream was to start."""
+    seen = {}
+    for name in ("start and stop", "made ready"):
+        args = main.make_parser().parse_args(["ota", "--usrp", "", "--freq=1G"])
+        usrp = radio.Radio("rx", f"type=virtual,product=b210,name={name}", 2, args)
+        if name == "made ready":
+            radio.make_ready([usrp], args.rate)
+        else:
+            usrp.block.set_start_time(uhd.time_spec(1000.0))
+            usrp.block.start()
+            usrp.block.stop()
+            usrp.block.set_time_now(uhd.time_spec(1000.0))
+        start, heard = usrp.now() + 0.25, Sink(np.complex64, 2)
+        usrp.block.set_start_time(uhd.time_spec(start))
+        graph = wire(usrp.block, heard)
+        graph.start()
+        wait_until(lambda: heard.array.shape[1] > 1)
+        graph.stop()
+        graph.wait()
+        seen[name] = next(sum(time) for _, key, time in heard.tags[0] if key == "rx_time") - start
+    return seen
 
 
 def pace():

@@ -51,14 +51,14 @@ class Sender:
         self._plan, self._bytes, self._timeout = plan, args.packet_bytes, args.timeout
         self._depth = min(4096, QUEUED_BYTES // self._bytes)
         self._modem = transmitter(config, "", self._depth)
-        self.end = SendingEnd(usrp, config, args)
+        for gain in plan.gains_db or ():
+            usrp.check_gain(gain)
+        self.end = SendingEnd(usrp, config, args, max(plan.gains_db or (), default=None))
         self.graph = self.end.attach(flow.chain(self._modem, *self.end.blocks))
         self._queued = self._step_end = 0
         self._progress = (0, 0.0)
         self._progress_at = time.monotonic()
         self.finished = self.stalled = False
-        for gain in plan.gains_db or ():
-            usrp.check_gain(gain)
 
     def advance(self) -> None:
         timed = self.end.timer.bursts()
@@ -215,6 +215,9 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
     if sender:
         sender.add_to(report, faults_are_losses=False)
     end.add_to(report)
-    meter.tally.add_to(report, meter.demodulator.stats(), config, end.radio.rate, whole)
+    stats = meter.demodulator.stats()
+    meter.tally.add_to(report, stats, config, end.radio.rate, whole)
+    if sender and whole and not stats["frames_detected"] + stats["foreign_frames"]:
+        sender.end.explain_silence(report)
     test = {"packets": plan.packets, "gains_db": plan.gains_db, "finished": whole}
     end.keep_recording(report, {sigmf.TEST_KEY: test}, meter.good_bursts or ())

@@ -1,20 +1,19 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Opens and sets up USRPs, and reads back what they really do."""
 import argparse
-import contextlib
 import ctypes
 import os
 import time
-from typing import Any, Iterator, Optional, Sequence
+from typing import Any, Optional, Sequence
 
 from .._paths import NO_VIRTUAL_USRP, UHD_MODULES
+from ..radios import streams
 from .console import warn
 
 BURST_TAG = "burst_len"
 VIRTUAL_MODULE = UHD_MODULES / "libdiffmimo-virtual-usrp.so"
 WHY_NO_VIRTUAL = f"not built: {NO_VIRTUAL_USRP or f'there is no {VIRTUAL_MODULE}'}"
 LOCK_PATIENCE_S = 5
-FREQ_TOLERANCE_HZ = 100
 
 
 def load_uhd(virtual: bool) -> Any:
@@ -46,12 +45,13 @@ class Radio:
         if args.freq is None:
             raise ValueError("--usrp needs --freq, a frequency that you may use; none is assumed")
         self.side, self.address, self._channels = side, address, range(channels)
+        self._freq, self._lo_offset = args.freq, args.lo_offset
         self._uhd = load_uhd("type=virtual" in address.replace(" ", "").split(","))
-        with self._attempt(f"open the USRP '{address}'"):
+        with streams.attempt(f"open the USRP '{address}'"):
             stream = self._uhd.stream_args(cpu_format="fc32", channels=list(self._channels))
             self.block = (self._uhd.usrp_sink(address, stream, BURST_TAG) if side == "tx" else
                           self._uhd.usrp_source(address, stream))
-        with self._attempt(f"set up {channels} {side} channels of the USRP"):
+        with streams.attempt(f"set up {channels} {side} channels of the USRP"):
             self._set_references(args)
             if subdev := getattr(args, f"{side}_subdev"):
                 self.block.set_subdev_spec(subdev, self._uhd.ALL_MBOARDS)
@@ -61,17 +61,9 @@ class Radio:
                         for_each_channel(f"--{side}-port", ports.split(","), channels)):
                     known = {name.lower(): name for name in self.block.get_antennas(channel)}
                     self.block.set_antenna(known.get(port.strip().lower(), port.strip()), channel)
-            self._tune(args.freq, args.lo_offset)
+            self._tune()
             # The range of gains can depend on the frequency.
             self.set_gain(getattr(args, f"{side}_gain"))
-
-    @staticmethod
-    @contextlib.contextmanager
-    def _attempt(action: str) -> Iterator[None]:
-        try:
-            yield
-        except (RuntimeError, LookupError) as failure:
-            raise ValueError(f"cannot {action}: {' '.join(str(failure).split())}") from None
 
     def _set_references(self, args: argparse.Namespace) -> None:
         boards = self.block.get_num_mboards()
@@ -98,14 +90,9 @@ class Radio:
                 raise OSError(complaint)
             time.sleep(0.01)
 
-    def _tune(self, freq: float, lo_offset: float) -> None:
-        """UHD takes the nearest frequency that it can, and nobody asked to transmit there."""
+    def _tune(self) -> None:
         for channel in self._channels:
-            self.block.set_center_freq(self._uhd.tune_request(freq, lo_offset), channel)
-            actual = self.block.get_center_freq(channel)
-            if abs(actual - freq) > FREQ_TOLERANCE_HZ:
-                raise ValueError(f"the USRP cannot tune to {freq / 1e6:g} MHz with an LO offset of "
-                                 f"{lo_offset / 1e6:g} MHz; the nearest is {actual / 1e6:g} MHz")
+            self.block.set_center_freq(self._uhd.tune_request(self._freq, self._lo_offset), channel)
             if "lo_locked" in self.block.get_sensor_names(channel):
                 self._await_lock(self.block.get_sensor, "lo_locked", channel,
                                  f"the oscillator of {self.side} channel {channel} did not lock")
@@ -127,15 +114,13 @@ class Radio:
 
     def align_time(self) -> None:
         """Resets the clock, so it must come before anything is timed."""
-        with self._attempt("find the PPS; check --time-source"):
+        with streams.attempt("find the PPS; check --time-source"):
             if self.block.get_num_mboards() > 1:
                 self.block.set_time_unknown_pps(self._uhd.time_spec(0.0))
 
-    def try_stream(self) -> None:
-        """A flowgraph opens streams in threads of its own, and hangs if the radio refuses one."""
-        with self._attempt(f"stream {len(self._channels)} {self.side} channels"):
-            self.block.start()
-            self.block.stop()
+    def check_tuning(self) -> None:
+        streams.check_lo_offset(self.block, self._lo_offset)
+        streams.check_frequency(self.block, self._freq, self._lo_offset)
 
     def now(self) -> float:
         return float(self.block.get_time_now().get_real_secs())
@@ -151,7 +136,16 @@ class Radio:
 
 
 def make_ready(radios: Sequence[Radio], wanted_rate: float) -> None:
-    """Call once all are open, since setting one direction can change the other's rate."""
+    """Call once all are open, since setting one direction can change the other's rate.
+
+    A B210 changes its master clock when a stream opens, so nothing is read back before that.
+    """
+    for radio in {radio.address: radio for radio in radios}.values():
+        radio.align_time()
+    for radio in radios:
+        streams.open_stream(radio.block)
+    for radio in radios:
+        radio.check_tuning()
     rates = [radio.rate for radio in radios]
     if max(rates) > min(rates) * (1 + 1e-7):
         raise ValueError(f"the transmitter runs at {rates[0]:.9g} samples a second and the "
@@ -159,7 +153,3 @@ def make_ready(radios: Sequence[Radio], wanted_rate: float) -> None:
     if abs(rates[0] / wanted_rate - 1) > 1e-7:
         warn(f"the USRP runs at {rates[0]:.9g} samples a second, not {wanted_rate:.9g}; the other "
              "end must use the same")
-    for radio in {radio.address: radio for radio in radios}.values():
-        radio.align_time()
-    for radio in radios:
-        radio.try_stream()

@@ -12,6 +12,8 @@ from typing import Any, Iterable, Mapping, Optional
 import pmt
 
 from .. import _native, burst_timer, link_config
+from ..radios import streams
+from ..radios.late_bursts import LateBursts
 from .console import counted, warn
 from .radio import BURST_TAG, Radio
 from .recordings import RecordingOut
@@ -19,8 +21,7 @@ from .report import Report
 
 # For how long a radio may say nothing, before it is taken not to acknowledge bursts.
 ACK_PATIENCE_S = 2
-EVENTS = ("burst_ack", "underflow", "underflow_in_packet", "time_error", "seq_error",
-          "seq_error_in_burst")
+EVENTS = ("burst_ack", "underflow", "underflow_in_packet", "seq_error", "seq_error_in_burst")
 
 
 def describe_radio(settings: Mapping[str, Any]) -> str:
@@ -29,32 +30,55 @@ def describe_radio(settings: Mapping[str, Any]) -> str:
 
 
 class SendingEnd:
-    """`blocks` follow a transmitter."""
+    """`blocks` follow a transmitter. `top_gain` is the highest of a sweep."""
 
-    def __init__(self, radio: Radio, config: link_config, args: argparse.Namespace) -> None:
+    def __init__(self, radio: Radio, config: link_config, args: argparse.Namespace,
+                 top_gain: Optional[float] = None) -> None:
         self.radio = radio
-        self.timer = burst_timer(config, radio.rate, radio.now, args.lead, args.gap, BURST_TAG)
+        self._gain = min(radio.settings()["gains_db"]) if top_gain is None else top_gain
+        streams.warn_of_low_gain(radio.block, self._gain)
+        self.timer = burst_timer(config, radio.rate, radio.now, args.lead, args.gap, BURST_TAG,
+                                 args.lead_in)
         self.blocks = (self.timer, radio.block)
-        self._log = _native.message_log()
+        self._log, self._times = _native.message_log(), _native.message_log()
+        self._late = LateBursts()
         self._channel_events: defaultdict[int, Counter[str]] = defaultdict(Counter)
         self._events: Counter[str] = Counter()
         self._last_event = 0.0
 
     def attach(self, graph: Any) -> Any:
         graph.msg_connect(self.radio.block, "async_msgs", self._log, "pdus")
+        graph.msg_connect(self.timer, "times", self._times, "pdus")
         return graph
 
     def count_events(self) -> None:
         """Each channel reports for itself, so the one with the most of an event gives its count."""
         messages = self._log.take()
+        # Taken second, these include every burst that the messages can be about.
+        for times in self._times.take():
+            self._late.expect(*pmt.to_python(times))
         for message in messages:
-            events = pmt.dict_ref(pmt.cdr(message), pmt.intern("event_code"), pmt.PMT_NIL)
-            channel = pmt.dict_ref(pmt.cdr(message), pmt.intern("channel"), pmt.from_uint64(0))
-            counts = self._channel_events[pmt.to_uint64(channel)]
-            counts.update(name for name in EVENTS if pmt.list_has(events, pmt.intern(name)))
-            self._events |= counts
+            self._count(pmt.cdr(message))
         if messages:
             self._last_event = self.radio.now()
+
+    def _count(self, report: Any) -> None:
+        def field(name: str, default: Any = pmt.PMT_NIL) -> Any:
+            return pmt.dict_ref(report, pmt.intern(name), default)
+
+        def tells_of(event: str) -> bool:
+            return bool(pmt.list_has(events, pmt.intern(event)))
+
+        events, stamp = field("event_code"), field("time_spec")
+        channel = pmt.to_uint64(field("channel", pmt.from_uint64(0)))
+        seconds = (pmt.to_long(pmt.car(stamp)) + pmt.to_double(pmt.cdr(stamp))
+                   if pmt.is_pair(stamp) else None)
+        if tells_of("time_error"):
+            self._late.add_error(channel, seconds)
+        if tells_of("burst_ack"):
+            self._late.add_ack(channel, seconds)
+        self._channel_events[channel].update(filter(tells_of, EVENTS))
+        self._events |= self._channel_events[channel]
 
     def has_aired(self) -> bool:
         """Whether every burst that has been timed is over."""
@@ -67,7 +91,7 @@ class SendingEnd:
         self.count_events()
         events, settings = self._events, self.radio.settings()
         underflows = events["underflow"] + events["underflow_in_packet"]
-        late, dropped = events["time_error"], events["seq_error"] + events["seq_error_in_burst"]
+        late, dropped = self._late.count, events["seq_error"] + events["seq_error_in_burst"]
         report.add({"tx_radio": settings, "underflows": underflows, "late_bursts": late,
                     "sequence_errors": dropped},
                    {"tx radio": f"{describe_radio(settings)}; {counted(underflows, 'underflow')}, "
@@ -77,6 +101,13 @@ class SendingEnd:
             complain("the host did not feed the transmitter in time; lower --rate or raise --lead")
         if dropped:
             complain("samples were lost on the way to the transmitter; check its cable")
+
+    def explain_silence(self, report: Report) -> None:
+        """For when a receiver found no burst."""
+        highest = self.radio.block.get_gain_range(0).stop()
+        if self._gain < highest and self.timer.bursts() > self._late.count:
+            report.add_loss(f"nothing was heard at a transmit gain of {self._gain:g} dB, which may "
+                            f"be too low; this USRP's goes up to {highest:g} dB")
 
 
 class ListeningEnd:
@@ -97,8 +128,6 @@ class ListeningEnd:
 
     def use(self, radio: Radio) -> None:
         self.radio, self._rate = radio, radio.rate
-        # With the default, the scheduler sleeps through the start of a timed stream.
-        radio.block.set_recv_timeout(1.0, True)
         seconds = self._args.seconds
         self.watch = _native.stream_watch(
             self._config.rx_antennas, None if seconds is None else round(seconds * self._rate))

@@ -31,6 +31,8 @@ def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
             help="how far ahead bursts are timed (default: 0.1)")
         add("--gap", type=bounded(0, 60), default=1e-4, metavar="S",
             help="between bursts (default: 0.0001)")
+        add("--lead-in", type=bounded(0, 1), default=4e-4, metavar="S",
+            help="of zeros before each burst, in which the amplifier comes on (default: 0.0004)")
     if "rx" in sides:
         add("--seconds", type=bounded(0, 1e8), metavar="S", help="listen for no longer than this")
         add("--idle", type=bounded(0, 1e8), default=5.0, metavar="S",
