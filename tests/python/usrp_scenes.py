@@ -9,7 +9,8 @@ import numpy as np
 import pmt
 from gnuradio import blocks, diffmimo, uhd
 from gnuradio.diffmimo import _native
-from gnuradio.diffmimo.cli import main, radio, radio_ends, report
+from gnuradio.diffmimo.cli import main, report
+from gnuradio.diffmimo.radios import ends, radio
 
 from harness import PacketSink, Sink, Source, finish, transmit, wait_until, wire
 
@@ -133,7 +134,7 @@ def underflow_report():
     """The commands' sending end, given only half of a burst."""
     args = main.make_parser().parse_args(["ota", "--usrp", "type=virtual,patience=0", "--freq=1G"])
     link = diffmimo.link_config()
-    end = radio_ends.SendingEnd(radio.Radio("tx", args.usrp, 2, args), link, args)
+    end = ends.SendingEnd(radio.Radio("tx", args.usrp, 2, args), link, args)
 
     def attach(graph):
         """The half burst goes past the timer, so that it cannot also be late."""

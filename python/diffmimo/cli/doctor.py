@@ -15,7 +15,8 @@ from gnuradio import gr
 
 from .. import __version__, simd_target
 from .._paths import GRC_BLOCKS, UHD_MODULES
-from . import console, options, radio
+from ..radios import radio
+from . import console, options
 
 PACKAGE = Path(__file__).parents[1]
 PROBE_PATIENCE_S = 60

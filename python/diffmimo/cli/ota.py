@@ -9,10 +9,11 @@ import pmt
 
 from .. import _native, link_config, ofdm_demodulator, transmitter
 from ..lab.plotting import PLOT_FORMATS
-from . import console, documents, flow, numbers, options, ota_results, radio, recordings, sigmf
-from .ota_results import SEQUENCE_NUMBERS, Plan, Tally
-from .radio_ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
-from .radio_options import add_radio
+from ..radios import ota_results, radio
+from ..radios.ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
+from ..radios.options import add_radio
+from ..radios.ota_results import SEQUENCE_NUMBERS, Plan, Tally
+from . import console, documents, flow, numbers, options, recordings, sigmf
 from .recordings import RecordingIn
 from .report import Report
 

@@ -8,10 +8,11 @@ from typing import Any, Mapping, Optional
 import pmt
 
 from .. import _native, channel_model, link_config, receiver, transmitter
-from . import flow, numbers, options, radio, recordings
+from ..radios import radio
+from ..radios.ends import ListeningEnd, SendingEnd
+from ..radios.options import add_radio
+from . import flow, numbers, options, recordings
 from .files import Input, Output
-from .radio_ends import ListeningEnd, SendingEnd
-from .radio_options import add_radio
 from .recordings import RecordingIn, RecordingOut
 from .report import Report
 

@@ -8,10 +8,10 @@ from typing import Any, Callable, Mapping, Optional
 import numpy as np
 
 from .. import link_config
+from ..cli import console
+from ..cli.console import counted
+from ..cli.report import Report
 from ..lab.plotting import COLOURS, MARKERS, literal
-from . import console
-from .console import counted
-from .report import Report
 
 SEQUENCE_NUMBERS = 1 << 16
 LOWEST_SNR_DB = -20

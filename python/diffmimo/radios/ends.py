@@ -12,12 +12,12 @@ from typing import Any, Iterable, Mapping, Optional
 import pmt
 
 from .. import _native, burst_timer, link_config
-from ..radios import streams
-from ..radios.late_bursts import LateBursts
-from .console import counted, warn
+from ..cli.console import counted, warn
+from ..cli.recordings import RecordingOut
+from ..cli.report import Report
+from . import streams
+from .late_bursts import LateBursts
 from .radio import BURST_TAG, Radio
-from .recordings import RecordingOut
-from .report import Report
 
 # For how long a radio may say nothing, before it is taken not to acknowledge bursts.
 ACK_PATIENCE_S = 2

@@ -2,7 +2,7 @@
 """The options of the commands that use a USRP."""
 import argparse
 
-from .numbers import bounded, listed
+from ..cli.numbers import bounded, listed
 
 
 def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:

@@ -7,8 +7,8 @@ import time
 from typing import Any, Optional, Sequence
 
 from .._paths import NO_VIRTUAL_USRP, UHD_MODULES
-from ..radios import streams
-from .console import warn
+from ..cli.console import warn
+from . import streams
 
 BURST_TAG = "burst_len"
 VIRTUAL_MODULE = UHD_MODULES / "libdiffmimo-virtual-usrp.so"
