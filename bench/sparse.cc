@@ -20,7 +20,7 @@ void run_modulator(benchmark::State& state, void (modulator::*write)(const cfloa
     link_settings settings = preset("64x4");
     settings.tx_antennas = int(state.range(0));
     settings.carriers = int(state.range(1));
-    const scheme link(settings);
+    const modem_config link(settings);
     word_encoder encoder(link.book, settings.carriers);
     modulator ofdm(link.format);
 

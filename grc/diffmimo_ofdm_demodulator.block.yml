@@ -9,6 +9,11 @@ parameters:
     label: Link Config
     dtype: raw
     default: diffmimo_link_0
+-   id: samp_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if samp_rate else 'part' }
 
 inputs:
 -   label: rx
@@ -28,11 +33,14 @@ asserts:
 
 templates:
     imports: from gnuradio import diffmimo
-    make: diffmimo.ofdm_demodulator(${config})
+    make: diffmimo.ofdm_demodulator(${config}, ${samp_rate})
 
 documentation: |-
     Finds bursts, synchronises and decodes the header. An output item is the carriers of one
     slot, scaled to unit mean power.
+
+    Sample Rate is that of the input, by which rx_time is counted. Leave it 0 to take it from a
+    USRP Source's tags, but state it after a resampler.
 
     Link Config is the ID of a Link Config block.
 

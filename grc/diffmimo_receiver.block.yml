@@ -20,6 +20,11 @@ parameters:
     options: [None, "'adaptive'", "'quasi-static'", "'static'"]
     option_labels: [As in the link, adaptive, quasi-static, static]
     hide: ${ 'part' if alpha is None else 'none' }
+-   id: samp_rate
+    label: Sample Rate
+    dtype: real
+    default: '0'
+    hide: ${ 'none' if samp_rate else 'part' }
 
 inputs:
 -   label: rx
@@ -43,7 +48,7 @@ asserts:
 templates:
     imports: from gnuradio import diffmimo
     make: |-
-        diffmimo.receiver(${config}, ${length_tag})
+        diffmimo.receiver(${config}, ${length_tag}, ${samp_rate})
         % if alpha != 'None':
         self.${id}.set_alpha(${alpha})
         % endif
@@ -60,6 +65,9 @@ documentation: |-
 
     Alpha overrides the link's, with a rule's name in quotes or a number from 0 to 1. It can change
     while the flowgraph runs.
+
+    Sample Rate is that of the input, by which rx_time is counted. Leave it 0 to take it from a
+    USRP Source's tags, but state it after a resampler.
 
     Link Config is the ID of a Link Config block.
 

@@ -39,7 +39,7 @@ outputs:
     multiplicity: ${ getattr(config, 'tx_antennas', 1) }
 
 asserts:
-- ${ "users=" in getattr(config, 'code', '') }
+- ${ getattr(config, 'is_uplink', False) }
 - ${ 0 <= user < getattr(config, 'users', 1) }
 - ${ 1 <= queue_depth <= 2**20 }
 

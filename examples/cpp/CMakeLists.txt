@@ -8,3 +8,6 @@ find_package(gnuradio-diffmimo 0.1 REQUIRED)
 
 add_executable(loopback loopback.cc)
 target_link_libraries(loopback PRIVATE gnuradio::gnuradio-diffmimo gnuradio::gnuradio-blocks)
+
+add_executable(plain plain.cc)
+target_link_libraries(plain PRIVATE gnuradio::gnuradio-diffmimo)

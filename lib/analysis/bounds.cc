@@ -2,7 +2,7 @@
 #include "analysis/design.h"
 #include "code/families/blind_factors.h"
 #include "link/scheme.h"
-#include "uplink/uplink_code.h"
+#include "uplink/uplink_config.h"
 
 #include <boost/math/quadrature/gauss.hpp>
 
@@ -16,7 +16,7 @@ namespace
 
 /// Paper D eq. 26 and 30, for the nearest word and summed over all. Eq. 26 shares a gain of 1 among
 /// the receive antennas, so its SNR is N times ours.
-figures blind_bounds(const scheme& link, double snr)
+figures blind_bounds(const modem_config& link, double snr)
 {
     const std::vector<int> factors = link.book.family->diagonal_factors();
     const double antennas = link.book.tx_antennas();
@@ -39,11 +39,11 @@ figures blind_bounds(const scheme& link, double snr)
 /// For each pair of eigenvalues of D^H D, its weight in paper E eq. 51.
 std::map<std::pair<double, double>, double> distance_spectrum(const uplink_code& code)
 {
-    const int count = 1 << code.bits();
+    const int count = 1 << code.word_bits();
     std::vector<matrix> words;
     std::map<std::pair<double, double>, double> spectrum;
     for (int label = 0; label < count; ++label) {
-        words.push_back(code.apply(label, {}));
+        words.push_back(code.word(label));
         for (int other = 0; other < label; ++other) {
             const auto difference = words[label] - words[other];
             const double half = difference.squaredNorm() / 2;
@@ -54,7 +54,7 @@ std::map<std::pair<double, double>, double> distance_spectrum(const uplink_code&
                                  std::abs(difference.col(0).dot(difference.col(1))));
             const auto rounded = [](double value) { return std::round(value * 1e5) / 1e5; };
             spectrum[{rounded(half + spread), rounded(half - spread)}] +=
-                2 * double(std::bitset<32>(label ^ other).count()) / (code.bits() * count);
+                2 * double(std::bitset<32>(label ^ other).count()) / (code.word_bits() * count);
         }
     }
     return spectrum;
@@ -62,13 +62,13 @@ std::map<std::pair<double, double>, double> distance_spectrum(const uplink_code&
 
 /// Paper E eq. 51 and 67, with unit noise. Eq. 67 drops a 2 that eq. 66 has, and both leave out the
 /// other users, whom we add to the noise of the second sub-block.
-figures uplink_bounds(const scheme& link, double snr)
+figures uplink_bounds(const uplink_config& link, double snr)
 {
     constexpr int most_bits = 10;
-    const uplink_code& code = link.uplink();
-    if (code.bits() > most_bits)
+    const uplink_code& code = link.code;
+    if (code.word_bits() > most_bits)
         refuse("the measure bound is limited to words of ", most_bits, " bits, and code ",
-               code.name(), " has ", code.bits());
+               code.name(), " has ", code.word_bits());
     const auto spectrum = distance_spectrum(code);
     const auto union_bound = [&](double gain) {
         double sum = 0;
@@ -95,13 +95,12 @@ figures uplink_bounds(const scheme& link, double snr)
 
 figures error_bounds(const link_config& config, double snr_db)
 {
-    const scheme& link = scheme::of(config);
     const double snr = std::pow(10, snr_db / 10);
-    if (link.is_uplink())
-        return uplink_bounds(link, snr);
-    if (kind_of_detector(link.settings.detector) != detector_kind::blind)
+    if (config.is_uplink())
+        return uplink_bounds(uplink_of(config), snr);
+    if (plan_of(config).detection.kind != detector_kind::blind)
         refuse("the measure bound needs an uplink, or one of the detectors blind, msd1 and msd2");
-    return blind_bounds(link, snr);
+    return blind_bounds(modem_of(config), snr);
 }
 
 } // namespace gr::diffmimo

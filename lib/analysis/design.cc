@@ -171,9 +171,9 @@ std::string search_basis(const codebook& book, uint64_t seed, const search_monit
 
 link_settings design(const link_config& start, uint64_t seed, const search_monitor& go_on)
 {
-    const codebook& book = scheme::of(start).book;
+    const codebook& book = modem_of(start).book;
     link_settings settings = start.settings();
-    if (kind_of_detector(settings.detector) == detector_kind::blind)
+    if (plan_of(start).detection.kind == detector_kind::blind)
         settings.code = name_with(
             book, search_blind_factors(book.size(), book.family->diagonal_factors(), seed, go_on));
     else if (spec("basis", book.basis_name).name() == "gsp" && book.slots() < book.tx_antennas())

@@ -6,7 +6,8 @@
 #include "code/portable_random.h"
 #include "code/word_encoder.h"
 #include "detect/tracking/alpha_rule.h"
-#include "uplink/uplink_round.h"
+#include "link/scheme.h"
+#include "uplink/uplink_config.h"
 
 #include <boost/math/tools/minima.hpp>
 
@@ -22,20 +23,21 @@ namespace
 template <class Use>
 void send_uplink_words(const uplink_code& code, Use use)
 {
-    for (int label = 0; label < 1 << code.bits(); label += 1 << code.second.symbol_bits) {
+    for (int label = 0; label < 1 << code.word_bits(); label += 1 << code.second.symbol_bits) {
         for (const cfloat state : code.first.points) {
             use(Eigen::VectorXcf::Unit(code.antennas, 0) * state);
-            use(Eigen::VectorXcf(code.apply(label, {}).col(0).cast<cfloat>() * state));
+            use(Eigen::VectorXcf(code.word(label).col(0).cast<cfloat>() * state));
         }
     }
 }
 
 /// Calls use(values) with the M values of each slot of a run of random words.
 template <class Use>
-void send_random_words(const codebook& book, Use use)
+void send_random_words(const link_config& config, Use use)
 {
-    if (const uplink_code* uplink = uplink_of(book))
-        return send_uplink_words(*uplink, use);
+    if (config.is_uplink())
+        return send_uplink_words(uplink_of(config).code, use);
+    const codebook& book = modem_of(config).book;
     constexpr int lanes = tile_lanes;
     const int slots = book.slots();
     word_encoder encoder(book, lanes);
@@ -79,9 +81,9 @@ std::optional<double> multiplications_c(const link_settings& settings, const lay
 }
 
 /// Paper E eq. 30, 47 and 48.
-figures uplink_figures(const scheme& link)
+figures uplink_figures(const uplink_config& link)
 {
-    const uplink_code& code = link.uplink();
+    const uplink_code& code = link.code;
     const double n = link.settings.rx_antennas;
     const double shared = code.users * code.second_slots;
     const auto order = double(code.second.points.size());
@@ -125,7 +127,7 @@ std::vector<cfloat> sent_values(const link_config& config, size_t most)
 {
     std::set<std::pair<long, long>> seen;
     std::vector<cfloat> values;
-    send_random_words(scheme::of(config).book, [&](const auto& slot) {
+    send_random_words(config, [&](const auto& slot) {
         for (Eigen::Index m = 0; m < slot.size() && values.size() < most; ++m) {
             // The odd offset keeps usual values off the edges between cells.
             const auto cell = [](float part) {
@@ -144,11 +146,8 @@ std::vector<cfloat> sent_values(const link_config& config, size_t most)
 
 figures code_figures(const link_config& config, int payload_bytes)
 {
-    const codebook& book = scheme::of(config).book;
-    const int antennas = book.tx_antennas();
-    const layers* shape = book.family->structure();
     double active = 0;
-    send_random_words(book, [&](const auto& slot) {
+    send_random_words(config, [&](const auto& slot) {
         active = std::max(active, double((slot.array().abs2() > 1e-10F).count()));
     });
     figures found{{"active_antennas", active},
@@ -156,18 +155,21 @@ figures code_figures(const link_config& config, int payload_bytes)
                   {"average_product", {}},
                   {"multiplications_b", {}},
                   {"multiplications_c", {}}};
-    if (scheme::of(config).is_uplink()) {
-        found.merge(uplink_figures(scheme::of(config)));
+    if (config.is_uplink()) {
+        found.merge(uplink_figures(uplink_of(config)));
         return found;
     }
-    const burst_format& format = scheme::of(config).format;
+    const codebook& book = modem_of(config).book;
+    const int antennas = book.tx_antennas();
+    const layers* shape = book.family->structure();
+    const burst_format& format = plan_of(config).format;
     found["bits_per_carrier"] = double(format.width()) / (format.map().carriers() * book.slots());
     found["reference_slots"] = book.reference_slots();
     found["modified_diversity_product"] = std::nullopt;
     if (const auto factors = book.family->diagonal_factors(); !factors.empty())
         found["modified_diversity_product"] =
             modified_diversity_product(int(book.packing.order), factors);
-    const packet_info packet{payload_bytes, scheme::of(config).fec, 0};
+    const packet_info packet{payload_bytes, plan_of(config).fec, 0};
     found["reference_overhead"] =
         1 - double(format.words(packet) * book.slots()) / double(format.body_slots(packet));
     if (!book.differential)
@@ -195,15 +197,17 @@ figures code_figures(const link_config& config, int payload_bytes)
 
 figures static_alphas(const link_config& config)
 {
-    const codebook& book = scheme::of(config).book;
-    const int antennas = book.tx_antennas();
+    const int antennas = config.settings().tx_antennas;
     const int frame =
         config.settings().frame_slots > 0 ? config.settings().frame_slots : 20 * antennas;
-    const int words = (frame - antennas) / book.slots();
+    const int words = (frame - antennas) / config.settings().slots;
     figures found{{"frame_slots", frame},
                   {"alpha_b17", static_alpha(double(frame) / antennas)},
                   {"alpha_a34", {}},
                   {"alpha_a35", {}}};
+    if (config.is_uplink())
+        return found;
+    const codebook& book = modem_of(config).book;
     if (!book.differential || !book.packing.whole() || book.twice ||
         double(words) * antennas * antennas * book.slots() > 1 << 23)
         return found;

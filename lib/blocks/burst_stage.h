@@ -14,7 +14,7 @@ class burst_stage : public stage
 protected:
     explicit burst_stage(link_config config) : stage(keys().burst), d_config(std::move(config))
     {
-        link().require_air_format();
+        plan_of(d_config).require_air_format();
     }
 
     /// Returns the input items that the burst has.
@@ -28,13 +28,11 @@ protected:
 
     void on_end() final;
 
-    const scheme& link() const { return scheme::of(d_config); }
-
 private:
     bool step() final;
     void on_tag(const pmt::pmt_t& value) final;
 
-    link_config d_config;
+    link_config d_config; ///< keeps the tables alive
     int64_t d_left = 0;
 };
 

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_tag.h"
 
+#include "text/spec.h"
+
 namespace gr::diffmimo
 {
 
@@ -8,6 +10,13 @@ const tag_keys& keys()
 {
     static const tag_keys interned;
     return interned;
+}
+
+pmt::pmt_t burst_length_key(const std::string& burst_tag)
+{
+    if (burst_tag.empty() || pmt::intern(burst_tag) == keys().burst)
+        refuse("burst_tag must be a name of its own, such as burst_len");
+    return pmt::intern(burst_tag);
 }
 
 pmt::pmt_t describe_packet(const packet_info& packet)
@@ -28,6 +37,20 @@ double as_number(const pmt::pmt_t& value, double fallback)
 double read_number(const pmt::pmt_t& dictionary, const pmt::pmt_t& key, double fallback)
 {
     return as_number(pmt::dict_ref(dictionary, key, pmt::PMT_NIL), fallback);
+}
+
+received_burst read_burst(const packet_info& packet, const pmt::pmt_t& tag)
+{
+    // For slots that come without a noise estimate, straight from a reference_inserter say.
+    constexpr double assumed_noise_variance = 0.01;
+    return {packet, 0, read_number(tag, keys().cfo_spacings, 0), read_number(tag, keys().snr_db, 0),
+            float(read_number(tag, keys().noise_variance, assumed_noise_variance))};
+}
+
+pmt::pmt_t make_pdu(const pmt::pmt_t& tag, const packet_report& packet)
+{
+    return pmt::cons(pmt::dict_add(tag, keys().mean_alpha, pmt::from_double(packet.mean_alpha)),
+                     pmt::init_u8vector(packet.burst.packet.payload_bytes, packet.payload));
 }
 
 std::optional<packet_info> read_packet(const pmt::pmt_t& value)

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "packet/header.h"
+#include "modem/packet_reader.h"
 
 #include <pmt/pmt.h>
 
@@ -26,6 +26,7 @@ struct tag_keys {
     const pmt::pmt_t snr_db = pmt::intern("snr_db");
     const pmt::pmt_t cfo_spacings = pmt::intern("cfo_spacings");
     const pmt::pmt_t noise_variance = pmt::intern("noise_variance");
+    const pmt::pmt_t user = pmt::intern("user");
     const pmt::pmt_t mean_alpha = pmt::intern("mean_alpha");
 };
 
@@ -37,6 +38,9 @@ inline pmt::pmt_t with(const pmt::pmt_t& dictionary, const pmt::pmt_t& key, cons
     return pmt::acons(key, value, dictionary);
 }
 
+/// The key of the tag that gives a burst's length. Refuses a name that cannot be one.
+pmt::pmt_t burst_length_key(const std::string& burst_tag);
+
 pmt::pmt_t describe_packet(const packet_info& packet);
 
 /// Nothing unless `value` is a dictionary with a valid payload_bytes, fec and sequence.
@@ -46,5 +50,11 @@ std::optional<packet_info> read_packet(const pmt::pmt_t& value);
 double as_number(const pmt::pmt_t& value, double fallback);
 
 double read_number(const pmt::pmt_t& dictionary, const pmt::pmt_t& key, double fallback);
+
+/// What the tag of a burst with this packet says of how it was heard.
+received_burst read_burst(const packet_info& packet, const pmt::pmt_t& tag);
+
+/// A good packet's PDU, whose metadata is its burst's tag and what decoding has shown.
+pmt::pmt_t make_pdu(const pmt::pmt_t& tag, const packet_report& packet);
 
 } // namespace gr::diffmimo

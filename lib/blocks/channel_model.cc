@@ -20,7 +20,7 @@ public:
                     ports<cfloat>(config.users() * config.settings().tx_antennas),
                     ports<cfloat>(config.settings().rx_antennas)),
           stage(keys().burst),
-          d_channel(scheme::of(config).channel(channel), scheme::of(config).format),
+          d_channel(channel_for(plan_of(config), channel), plan_of(config).format),
           d_inputs(input_signature()->max_streams())
     {
         if (config.users() > 1)

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_stage.h"
+#include "modem/burst_detector.h"
 
 #include <gnuradio/diffmimo/detector.h>
 
@@ -16,47 +17,45 @@ public:
         : gr::block("diffmimo_detector",
                     ports<cfloat>(config.settings().rx_antennas, config.settings().carriers),
                     ports<float>(1)),
-          burst_stage(config), d_detector(link().detector(link().settings.alpha, true))
+          burst_stage(config), d_link(modem_of(config)), d_detector(d_link, true)
     {
-        set_relative_rate(link().width(), link().book.slots());
+        set_relative_rate(d_link.width(), d_link.book.slots());
     }
 
-    void set_alpha(const std::string& alpha) override
-    {
-        auto replacement = link().detector(alpha, true);
-        const gr::thread::scoped_lock lock(d_setlock);
-        d_replacement = std::move(replacement);
-    }
+    void set_alpha(const std::string& alpha) override { d_detector.set_alpha(alpha); }
 
 private:
     int64_t begin_burst(const packet_info& packet, const pmt::pmt_t& tag) override
     {
-        // For slots that come without a noise estimate, straight from a reference_inserter say.
-        constexpr double assumed_noise_variance = 0.01;
-        if (const gr::thread::scoped_lock lock(d_setlock); d_replacement)
-            d_detector = std::move(d_replacement);
         d_tag = tag;
-        d_words_left = link().format.words(packet);
-        d_detector->start_burst(
-            d_words_left, float(read_number(tag, keys().noise_variance, assumed_noise_variance)));
-        return link().format.body_slots(packet);
+        d_words_left = d_link.format.words(packet);
+        d_detector.start(read_burst(packet, tag));
+        return d_link.format.body_slots(packet);
     }
 
     int continue_burst(int /*items*/) override
     {
-        for (int words = d_detector->add_slot(input<cfloat>()); words > 0; --words) {
+        d_detector.add_slot(input<cfloat>(), [&] {
             if (d_tag)
                 tag_next(keys().burst, std::exchange(d_tag, nullptr));
             if (--d_words_left == 0)
-                tag_next(keys().alpha, pmt::from_double(d_detector->mean_alpha()));
-            d_detector->read_soft_bits(emit<float>(link().width())[0]);
-            d_detector->next_word();
-        }
+                tag_next(keys().alpha, pmt::from_double(d_detector.mean_alpha()));
+            return emit<float>(d_link.width())[0];
+        });
         return 1;
     }
 
-    std::unique_ptr<word_detector> d_detector;
-    std::unique_ptr<word_detector> d_replacement;
+    /// A burst that is cut before its first word still has to reach the decoder, to be counted.
+    void end_burst(bool /*whole*/) override
+    {
+        if (d_tag) {
+            tag_next(keys().burst, std::exchange(d_tag, nullptr));
+            *emit<float>(1)[0] = 0;
+        }
+    }
+
+    const modem_config& d_link;
+    burst_detector d_detector;
     pmt::pmt_t d_tag;
     int64_t d_words_left = 0;
 };

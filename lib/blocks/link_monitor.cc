@@ -6,6 +6,7 @@
 #include <gnuradio/diffmimo/link_monitor.h>
 
 #include <deque>
+#include <set>
 
 namespace gr::diffmimo
 {
@@ -28,6 +29,15 @@ public:
         message_port_register_in(sent);
         set_msg_handler(keys().pdus, [this](const pmt::pmt_t& pdu) { on_received(pdu); });
         set_msg_handler(sent, [this](const pmt::pmt_t& /*pdu*/) { on_sent(); });
+        d_asked_for.clear();
+    }
+
+    /// GNU Radio asks this of a port as it connects it, which is all that a block learns of its
+    /// publishers.
+    bool has_msg_port(pmt::pmt_t port) override
+    {
+        d_asked_for.insert(port);
+        return gr::block::has_msg_port(port);
     }
 
 private:
@@ -37,8 +47,18 @@ private:
     /// Readings that may wait for a slow display.
     static constexpr size_t most_waiting = 1 << 16;
 
+    /// The source of the sent PDUs ends long before the receiver has had them all.
+    int publishers() const override
+    {
+        return d_heard_sent && d_asked_for.count(pmt::intern("sent")) != 0 &&
+                       d_asked_for.count(keys().pdus) != 0
+                   ? 2
+                   : 1;
+    }
+
     void on_sent()
     {
+        d_heard_sent = true;
         if (d_in_flight < most_in_flight) {
             ++d_in_flight;
         } else {
@@ -95,6 +115,8 @@ private:
     }
 
     int d_window;
+    std::set<pmt::pmt_t> d_asked_for;
+    bool d_heard_sent = false;
     std::optional<int> d_expected;
     int64_t d_in_flight = 0;
     int64_t d_presumed_lost = 0;

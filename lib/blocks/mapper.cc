@@ -16,11 +16,10 @@ public:
     explicit mapper_impl(const link_config& config)
         : gr::block("diffmimo_mapper", ports<uint8_t>(1),
                     ports<cfloat>(config.settings().tx_antennas, config.settings().carriers)),
-          burst_stage(config), d_encoder(link().book, link().carriers()), d_bits(link().width()),
-          d_labels(link().carriers())
+          burst_stage(config), d_link(modem_of(config)), d_encoder(d_link.book, d_link.carriers()),
+          d_bits(d_link.width()), d_labels(d_link.carriers())
     {
-        link().require_one_user();
-        set_relative_rate(link().book.slots(), link().width());
+        set_relative_rate(d_link.book.slots(), d_link.width());
     }
 
 private:
@@ -29,12 +28,12 @@ private:
         d_tag = tag;
         d_word = 0;
         d_gathered = 0;
-        return link().format.words(packet) * link().width();
+        return d_link.format.words(packet) * d_link.width();
     }
 
     int continue_burst(int items) override
     {
-        const int width = link().width();
+        const int width = d_link.width();
         const int taken = std::min(items, width - d_gathered);
         const uint8_t* bits = input<uint8_t>()[0];
         if (taken < width) {
@@ -49,15 +48,16 @@ private:
 
     void send_word(const uint8_t* bits)
     {
-        link().book.packing.pack(bits, d_labels);
+        d_link.book.packing.pack(bits, d_labels);
         if (d_word == 0)
             tag_next(keys().burst, d_tag);
-        if (link().format.frame().starts_frame(d_word++))
+        if (d_link.format.frame().starts_frame(d_word++))
             d_encoder.restart();
-        d_encoder.encode(d_labels.data(), emit<cfloat>(link().book.slots()));
+        d_encoder.encode(d_labels.data(), emit<cfloat>(d_link.book.slots()));
         d_gathered = 0;
     }
 
+    const modem_config& d_link;
     word_encoder d_encoder;
     std::vector<uint8_t> d_bits;
     std::vector<int32_t> d_labels;

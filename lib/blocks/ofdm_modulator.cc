@@ -18,20 +18,18 @@ public:
         : gr::block("diffmimo_ofdm_modulator",
                     ports<cfloat>(config.settings().tx_antennas, config.settings().carriers),
                     ports<cfloat>(config.settings().tx_antennas)),
-          burst_stage(config), d_modulator(link().format), d_length_key(pmt::intern(burst_tag)),
-          d_pad(pad), d_slot_samples(link().format.map().slot_samples())
+          burst_stage(config), d_link(modem_of(config)), d_modulator(d_link.format),
+          d_length_key(burst_length_key(burst_tag)), d_pad(pad),
+          d_slot_samples(d_link.format.map().slot_samples())
     {
-        link().require_one_user();
-        require_range("pad", pad, 0, 1 << 20);
-        if (burst_tag.empty() || d_length_key == keys().burst)
-            refuse("burst_tag must be a name of its own, such as burst_len");
+        require_range("pad", pad, 0, max_pad);
         set_relative_rate(d_slot_samples, 1);
     }
 
 private:
     int64_t begin_burst(const packet_info& packet, const pmt::pmt_t& tag) override
     {
-        const burst_format& format = link().format;
+        const burst_format& format = d_link.format;
         tag_next(keys().burst, tag);
         tag_next(d_length_key, pmt::from_long(format.samples(packet) + 2L * d_pad));
         send_zeros(d_pad);
@@ -47,7 +45,7 @@ private:
     {
         const cfloat* const* in = input<cfloat>();
         cfloat* const* out = emit<cfloat>(d_slot_samples);
-        for (int m = 0; m < link().book.tx_antennas(); ++m)
+        for (int m = 0; m < d_link.book.tx_antennas(); ++m)
             d_modulator.write_slot(in[m], out[m]);
         --d_slots_left;
         return 1;
@@ -64,10 +62,11 @@ private:
     void send_zeros(int count)
     {
         cfloat* const* out = emit<cfloat>(count);
-        for (int m = 0; m < link().book.tx_antennas(); ++m)
+        for (int m = 0; m < d_link.book.tx_antennas(); ++m)
             std::fill_n(out[m], count, cfloat());
     }
 
+    const modem_config& d_link;
     modulator d_modulator;
     pmt::pmt_t d_length_key;
     int d_pad;

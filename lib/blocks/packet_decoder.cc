@@ -1,6 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_stage.h"
-#include "blocks/shared_stats.h"
 
 #include <gnuradio/diffmimo/packet_decoder.h>
 
@@ -16,7 +15,7 @@ public:
     packet_decoder_impl(const link_config& config, const std::string& length_tag)
         : gr::block("diffmimo_packet_decoder", ports<float>(1),
                     ports<uint8_t>(length_tag.empty() ? 0 : 1)),
-          burst_stage(config), d_codec(link().codec()),
+          burst_stage(config), d_codec(plan_of(config).codec()), d_width(plan_of(config).width()),
           d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag))
     {
         message_port_register_out(keys().pdus);
@@ -24,20 +23,12 @@ public:
 
     decoder_stats stats() const override { return d_stats.get(); }
 
-    /// The scheduler ends a block without outputs as soon as its input is used up.
-    bool stop() override
-    {
-        if (input_ends_after(0))
-            on_end();
-        return stage::stop();
-    }
-
 private:
     int64_t begin_burst(const packet_info& packet, const pmt::pmt_t& tag) override
     {
-        d_packet = packet;
+        d_packet = {read_burst(packet, tag)};
         d_tag = tag;
-        d_alpha = 0;
+        d_soft.clear();
         return d_codec.air_bits(packet);
     }
 
@@ -45,62 +36,36 @@ private:
     {
         const float* soft = input<float>()[0];
         d_soft.insert(d_soft.end(), soft, soft + items);
-        if (int64_t(d_soft.size()) + link().width() > d_codec.air_bits(d_packet)) {
+        if (int64_t(d_soft.size()) + d_width > d_codec.air_bits(d_packet.burst.packet)) {
             const uint64_t first = position();
             get_tags_in_range(d_alpha_tags, 0, first, first + items, keys().alpha);
             for (const tag_t& tag : d_alpha_tags)
-                d_alpha = as_number(tag.value, 0);
+                d_packet.mean_alpha = as_number(tag.value, 0);
         }
         return items;
     }
 
     void end_burst(bool whole) override
     {
-        if (whole) {
-            const uint8_t* payload = d_codec.decode(d_packet, d_soft.data());
-            count(payload != nullptr);
-            if (payload != nullptr)
-                deliver(payload);
-        } else {
-            d_stats.update([](decoder_stats& stats) { ++stats.packets_cut; });
-        }
-        d_soft.clear();
-    }
-
-    void count(bool good)
-    {
-        d_stats.update([&](decoder_stats& stats) {
-            ++(good ? stats.packets_ok : stats.packets_failed);
-            stats.payload_bytes += good ? d_packet.payload_bytes : 0;
-            const auto bursts = double(stats.packets_ok + stats.packets_failed);
-            const auto average = [&](double& mean, double value) {
-                mean += (value - mean) / bursts;
-            };
-            average(stats.mean_snr_db, read_number(d_tag, keys().snr_db, 0));
-            average(stats.mean_cfo_spacings, read_number(d_tag, keys().cfo_spacings, 0));
-            average(stats.mean_alpha, d_alpha);
-        });
-    }
-
-    void deliver(const uint8_t* payload)
-    {
-        const int bytes = d_packet.payload_bytes;
-        const pmt::pmt_t metadata =
-            pmt::dict_add(d_tag, keys().mean_alpha, pmt::from_double(d_alpha));
-        message_port_pub(keys().pdus, pmt::cons(metadata, pmt::init_u8vector(bytes, payload)));
-        if (d_length_key) {
+        if (whole)
+            d_packet.decode(d_codec, d_soft);
+        d_stats.update([&](decoder_stats& stats) { d_packet.count_in(stats); });
+        if (d_packet.payload == nullptr)
+            return;
+        message_port_pub(keys().pdus, make_pdu(d_tag, d_packet));
+        if (const int bytes = d_packet.burst.packet.payload_bytes; d_length_key) {
             tag_next(d_length_key, pmt::from_long(bytes));
-            std::copy_n(payload, bytes, emit<uint8_t>(bytes)[0]);
+            std::copy_n(d_packet.payload, bytes, emit<uint8_t>(bytes)[0]);
         }
     }
 
     payload_codec d_codec;
+    int d_width;
     pmt::pmt_t d_length_key;
-    packet_info d_packet;
+    packet_report d_packet;
     pmt::pmt_t d_tag;
     std::vector<float> d_soft;
     std::vector<tag_t> d_alpha_tags;
-    double d_alpha = 0;
     shared_stats<decoder_stats> d_stats;
 };
 

@@ -15,15 +15,16 @@ pmt::pmt_t time_tuple(long double seconds)
                            pmt::from_double(double(seconds - whole)));
 }
 
-std::optional<time_mark> time_mark::read(gr::block& block, uint64_t item, const pmt::pmt_t& time)
+std::optional<time_mark> time_mark::read(gr::block& block, uint64_t item, const pmt::pmt_t& time,
+                                         double stated_rate)
 {
     std::vector<tag_t> rates;
     block.detail()->get_tags_in_range(rates, 0, item, item + 1, keys().rx_rate, block.unique_id());
-    if (rates.empty() || !pmt::is_tuple(time) || pmt::length(time) != 2)
+    if ((rates.empty() && stated_rate == 0) || !pmt::is_tuple(time) || pmt::length(time) != 2)
         return std::nullopt;
     const long double whole = as_number(pmt::tuple_ref(time, 0), NAN);
     const time_mark mark{item, whole + as_number(pmt::tuple_ref(time, 1), NAN),
-                         as_number(rates.back().value, 0)};
+                         stated_rate != 0 ? stated_rate : as_number(rates.back().value, 0)};
     const bool sane = mark.rate >= 1 && mark.rate <= 1e12 && std::abs(mark.seconds) < 1e12;
     return sane ? std::optional(mark) : std::nullopt;
 }

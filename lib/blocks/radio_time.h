@@ -17,9 +17,10 @@ struct time_mark {
     long double seconds = 0;
     double rate = 0;
 
-    /// Nothing unless `time` is a time, and the item also bears the rate on the block's first
-    /// input.
-    static std::optional<time_mark> read(gr::block& block, uint64_t item, const pmt::pmt_t& time);
+    /// Nothing unless `time` is a time, and the rate is known: from `stated_rate`, or if that
+    /// is 0 from a tag on the same item of the block's first input.
+    static std::optional<time_mark> read(gr::block& block, uint64_t item, const pmt::pmt_t& time,
+                                         double stated_rate = 0);
 
     long double time_of(int64_t other_item) const
     {

@@ -20,9 +20,8 @@ class reference_inserter_impl : public reference_inserter, public burst_stage
 public:
     explicit reference_inserter_impl(const link_config& config)
         : gr::block("diffmimo_reference_inserter", slot_ports(config), slot_ports(config)),
-          burst_stage(config), d_encoder(link().book, link().carriers())
+          burst_stage(config), d_link(modem_of(config)), d_encoder(d_link.book, d_link.carriers())
     {
-        link().require_one_user();
     }
 
 private:
@@ -30,12 +29,12 @@ private:
     {
         tag_next(keys().burst, tag);
         d_slot = 0;
-        return link().format.words(packet) * link().book.slots();
+        return d_link.format.words(packet) * d_link.book.slots();
     }
 
     int continue_burst(int /*items*/) override
     {
-        const frame_layout& frame = link().format.frame();
+        const frame_layout& frame = d_link.format.frame();
         const int64_t position = frame.slot_in_frame(d_slot++);
         cfloat* const* out = emit<cfloat>(1);
         if (position < frame.reference_slots) {
@@ -43,11 +42,12 @@ private:
             return 0;
         }
         const cfloat* const* in = input<cfloat>();
-        for (int m = 0; m < link().book.tx_antennas(); ++m)
-            std::copy_n(in[m], link().carriers(), out[m]);
+        for (int m = 0; m < d_link.book.tx_antennas(); ++m)
+            std::copy_n(in[m], d_link.carriers(), out[m]);
         return 1;
     }
 
+    const modem_config& d_link;
     word_encoder d_encoder;
     int64_t d_slot = 0;
 };

@@ -7,9 +7,9 @@
 #include <unistd.h>
 
 #include <algorithm>
-#include <cstring>
 #include <numeric>
 #include <optional>
+#include <utility>
 
 namespace gr::diffmimo
 {
@@ -52,11 +52,26 @@ stage::stage(pmt::pmt_t key)
     : d_key(std::move(key)), d_input_pointers(input_signature()->max_streams()),
       d_input_size(item_size(*input_signature())), d_gone(d_input_pointers.size()),
       d_output_pointers(output_signature()->max_streams()),
-      d_output_size(item_size(*output_signature())), d_backlog(d_output_pointers.size())
+      d_output_size(item_size(*output_signature())), d_outlets(d_output_pointers.size())
 {
     set_tag_propagation_policy(TPP_DONT);
-    if (!d_backlog.empty())
+    set_msg_handler(pmt::intern("system"),
+                    [this](const pmt::pmt_t& message) { on_publisher_done(message); });
+    if (!d_outlets.empty())
         enlarge_output_buffers(*this);
+}
+
+/// The scheduler empties the ports in turn, so a publisher's last message may still wait.
+void stage::on_publisher_done(const pmt::pmt_t& message)
+{
+    for (const auto& [port, queue] : msg_queue) {
+        if (port == pmt::intern("system") || !has_msg_handler(port))
+            continue;
+        while (const pmt::pmt_t waiting = delete_head_nowait(port))
+            dispatch_msg(port, waiting);
+    }
+    if (++d_publishers_done >= publishers())
+        system_handler(message);
 }
 
 /// A restart, and some calls of unlock(), replace the buffers. What was in them is then gone.
@@ -64,10 +79,14 @@ bool stage::start()
 {
     if (!d_input_pointers.empty() && nitems_read(0) == 0) {
         d_next_tag = 0;
+        d_held = 0;
         d_ended = false;
     }
-    if (!d_backlog.empty() && nitems_written(0) == 0)
-        d_backlog_first = d_backlog_end = 0;
+    for (unsigned port = 0; port < d_outlets.size(); ++port) {
+        if (nitems_written(port) == 0)
+            d_outlets[port].first = d_outlets[port].end = 0;
+    }
+    d_publishers_done = 0;
     return true;
 }
 
@@ -75,7 +94,7 @@ bool stage::start()
 /// minimum. A smaller maximum is the user's own.
 bool stage::stop()
 {
-    for (int port = 0; port < int(d_backlog.size()); ++port) {
+    for (int port = 0; port < int(d_outlets.size()); ++port) {
         if (max_output_buffer(port) >= min_output_buffer(port))
             set_max_output_buffer(port, -1);
     }
@@ -101,8 +120,9 @@ bool stage::input_ends_after(int items) const
 void stage::forecast(int /*noutput_items*/, gr_vector_int& ninput_items_required)
 {
     const bool has_work =
-        d_backlog_end > 0 || !d_starved || (!d_ended && (runs_idle() || input_ends_after(0)));
-    std::fill(ninput_items_required.begin(), ninput_items_required.end(), has_work ? 0 : 1);
+        d_backlogged || !d_starved || (!d_ended && (runs_idle() || input_ends_after(d_held)));
+    std::fill(ninput_items_required.begin(), ninput_items_required.end(),
+              has_work ? 0 : d_held + 1);
     // The scheduler ends a block that asks for more of an input that has ended.
     for (size_t port = 0; port < d_gone.size() && d_outlasts && !d_ended; ++port) {
         if (port_ends_after(port, 0))
@@ -119,52 +139,56 @@ const void* const* stage::input_pointers()
     return d_input_pointers.data();
 }
 
+void* stage::output_pointer(unsigned port, int items)
+{
+    outlet& out = d_outlets[port];
+    if (out.end > 0 || items > d_room - out.produced) {
+        d_backlogged = true;
+        out.backlog.resize(std::max(out.backlog.size(), (out.end + items) * d_output_size));
+        return out.backlog.data() + std::exchange(out.end, out.end + items) * d_output_size;
+    }
+    void* first = static_cast<char*>((*d_outputs)[port]) + out.produced * d_output_size;
+    // The lines of many more ports would not stay in the first cache.
+    if (d_outlets.size() <= 8)
+        claim_ahead(first, items * d_output_size, (d_room - out.produced) * d_output_size);
+    d_most_produced = std::max(d_most_produced, out.produced += items);
+    return first;
+}
+
 void* const* stage::output_pointers(int items)
 {
-    const bool fits = d_backlog_end == 0 && items <= d_room - d_produced;
-    for (size_t port = 0; port < d_backlog.size(); ++port) {
-        if (fits) {
-            d_output_pointers[port] =
-                static_cast<char*>((*d_outputs)[port]) + d_produced * d_output_size;
-            // The lines of many more ports would not stay in the first cache.
-            if (d_backlog.size() <= 8)
-                claim_ahead(d_output_pointers[port], items * d_output_size, room() * d_output_size);
-        } else {
-            std::vector<char>& backlog = d_backlog[port];
-            backlog.resize(std::max(backlog.size(), (d_backlog_end + items) * d_output_size));
-            d_output_pointers[port] = backlog.data() + d_backlog_end * d_output_size;
-        }
-    }
-    if (fits)
-        d_produced += items;
-    else
-        d_backlog_end += items;
+    for (unsigned port = 0; port < d_outlets.size(); ++port)
+        d_output_pointers[port] = output_pointer(port, items);
     return d_output_pointers.data();
 }
 
 void stage::tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
-    for (unsigned port = 0; port < d_backlog.size(); ++port)
+    for (unsigned port = 0; port < d_outlets.size(); ++port)
         tag_next(port, key, value);
 }
 
 void stage::tag_next(unsigned port, const pmt::pmt_t& key, const pmt::pmt_t& value)
 {
-    add_item_tag(port, nitems_written(port) + d_produced + d_backlog_end - d_backlog_first, key,
-                 value);
+    const outlet& out = d_outlets[port];
+    add_item_tag(port, nitems_written(port) + out.produced + out.end - out.first, key, value);
 }
 
 void stage::send_backlog()
 {
-    const size_t items = std::min(d_backlog_end - d_backlog_first, size_t(d_room - d_produced));
-    for (size_t port = 0; port < d_backlog.size() && items > 0; ++port) {
-        std::memcpy(static_cast<char*>((*d_outputs)[port]) + d_produced * d_output_size,
-                    &d_backlog[port][d_backlog_first * d_output_size], items * d_output_size);
+    if (!std::exchange(d_backlogged, false))
+        return;
+    for (size_t port = 0; port < d_outlets.size(); ++port) {
+        outlet& out = d_outlets[port];
+        const size_t items = std::min(out.end - out.first, size_t(d_room - out.produced));
+        std::copy_n(out.backlog.data() + out.first * d_output_size, items * d_output_size,
+                    static_cast<char*>((*d_outputs)[port]) + out.produced * d_output_size);
+        d_most_produced = std::max(d_most_produced, out.produced += int(items));
+        out.first += items;
+        if (out.first == out.end)
+            out.first = out.end = 0;
+        d_backlogged = d_backlogged || out.end > 0;
     }
-    d_produced += int(items);
-    d_backlog_first += items;
-    if (d_backlog_first == d_backlog_end)
-        d_backlog_first = d_backlog_end = 0;
 }
 
 /// A step, or else the tag or the end that holds steps up.
@@ -181,7 +205,7 @@ bool stage::advance()
     if (d_ended)
         return false;
     if (!input_ends_after(d_taken)) {
-        const bool idles = d_offered == 0 && d_produced == 0 && runs_idle();
+        const bool idles = d_offered == 0 && d_most_produced == 0 && runs_idle();
         if (idles)
             on_idle();
         return idles;
@@ -205,10 +229,22 @@ void stage::survey_inputs(const gr_vector_int& items)
     d_tags.clear();
     if (d_offered == 0 || !first)
         return;
-    d_ended = false;
+    d_ended = d_ended && d_offered == d_held;
     d_first_item = nitems_read(*first);
     if (!pmt::is_null(d_key))
         get_tags_in_window(d_tags, *first, 0, d_offered, d_key);
+}
+
+/// The scheduler ends a block without outputs as soon as its input is used up, with no further
+/// call. So such a block holds its last item until on_end() has run.
+void stage::release_inputs()
+{
+    d_held = d_outlets.empty() && !d_ended && d_taken > 0 ? 1 : 0;
+    const int used = d_taken - d_held;
+    const auto passed = [&](const tag_t& tag) { return tag.offset < d_first_item + used; };
+    d_next_tag -= std::count_if(d_tags.begin(), d_tags.end(), passed);
+    for (size_t port = 0; port < d_gone.size(); ++port)
+        consume(int(port), d_gone[port] ? 0 : used);
 }
 
 int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
@@ -217,21 +253,25 @@ int stage::general_work(int noutput_items, gr_vector_int& ninput_items,
     d_inputs = &input_items;
     d_outputs = &output_items;
     d_room = noutput_items;
-    d_taken = d_produced = 0;
+    d_taken = d_held;
+    d_most_produced = 0;
     survey_inputs(ninput_items);
 
     // Tags on the first item that an earlier call has handled are still counted in d_next_tag.
     d_starved = false;
     send_backlog();
-    while (!d_starved && d_backlog_end == 0 && (d_produced < d_room || d_backlog.empty())) {
+    while (!d_starved && !d_backlogged && (room() > 0 || d_outlets.empty())) {
         d_starved = !advance();
         send_backlog();
     }
-    const auto passed = [&](const tag_t& tag) { return tag.offset < d_first_item + d_taken; };
-    d_next_tag -= std::count_if(d_tags.begin(), d_tags.end(), passed);
-    for (size_t port = 0; port < d_gone.size(); ++port)
-        consume(int(port), d_gone[port] ? 0 : d_taken);
-    return d_produced;
+    release_inputs();
+    const auto in_step = [&](const outlet& out) { return out.produced == d_most_produced; };
+    const bool together = std::all_of(d_outlets.begin(), d_outlets.end(), in_step);
+    for (size_t port = 0; port < d_outlets.size(); ++port) {
+        if (const int produced = std::exchange(d_outlets[port].produced, 0); !together)
+            produce(int(port), produced);
+    }
+    return together ? d_most_produced : int(WORK_CALLED_PRODUCE);
 }
 
 } // namespace gr::diffmimo

@@ -10,7 +10,7 @@ namespace gr::diffmimo
 ///
 /// What a step emits goes straight to the output buffers while it fits, and waits in a backlog
 /// when it does not. So no step needs buffers of any particular size, and nothing is left behind
-/// when the input ends. All inputs move together, and so do all outputs.
+/// when the input ends. All inputs move together.
 class stage : virtual public gr::block
 {
 public:
@@ -35,8 +35,11 @@ protected:
     virtual void on_end() {}
 
     /// Whether on_idle() has something to send when no input waits.
-    virtual bool runs_idle() const { return false; }
+    virtual bool runs_idle() { return false; }
     virtual void on_idle() {}
+
+    /// How many blocks post to this one. GNU Radio would end it with the first of them.
+    virtual int publishers() const { return 1; }
 
     /// Goes on until all inputs have ended. One that has is null in input(), and tags are read from
     /// the first that has not.
@@ -66,22 +69,40 @@ protected:
         return reinterpret_cast<T* const*>(output_pointers(items));
     }
 
+    /// The same on one output alone.
+    template <class T>
+    T* emit_on(unsigned port, int items)
+    {
+        return static_cast<T*>(output_pointer(port, items));
+    }
+
     /// Items that can be emitted without a copy through the backlog; at least 1 in a step.
-    int room() const { return d_room - d_produced; }
+    int room() const { return d_room - d_most_produced; }
 
     /// Tags the next item to be emitted, on every output or on one.
     void tag_next(const pmt::pmt_t& key, const pmt::pmt_t& value);
     void tag_next(unsigned port, const pmt::pmt_t& key, const pmt::pmt_t& value);
 
 private:
+    struct outlet {
+        int produced = 0;
+        std::vector<char> backlog;
+        size_t first = 0; ///< the backlog's items that wait are [first, end)
+        size_t end = 0;
+    };
+
+    void on_publisher_done(const pmt::pmt_t& message);
     const void* const* input_pointers();
+    void* output_pointer(unsigned port, int items);
     void* const* output_pointers(int items);
     bool port_ends_after(size_t port, int items) const;
     void survey_inputs(const gr_vector_int& items);
     void send_backlog();
+    void release_inputs();
     bool advance();
 
     pmt::pmt_t d_key;
+    int d_publishers_done = 0;
 
     std::vector<tag_t> d_tags;
     size_t d_next_tag = 0;
@@ -92,6 +113,7 @@ private:
     int d_offered = 0;
     int d_run_end = 0;
     int d_taken = 0;
+    int d_held = 0; ///< input items that have been taken, but not consumed
     std::vector<bool> d_gone;
     bool d_outlasts = false;
     bool d_ended = false;
@@ -101,18 +123,13 @@ private:
     gr_vector_void_star d_output_pointers;
     size_t d_output_size = 0;
     int d_room = 0;
-    int d_produced = 0;
-    std::vector<std::vector<char>> d_backlog;
-    size_t d_backlog_first = 0;
-    size_t d_backlog_end = 0;
+    int d_most_produced = 0;
+    std::vector<outlet> d_outlets;
+    bool d_backlogged = false;
 };
 
 /// With the default buffers, the scheduler would cost more than the signal processing.
 void enlarge_output_buffers(gr::block& block);
-
-/// A hierarchical block keeps both ends of its message connections alive. If one were self(), it
-/// would never be freed, and a script that builds many flowgraphs would run out of buffers.
-inline basic_block_sptr unowned(basic_block* block) { return {basic_block_sptr(), block}; }
 
 /// `count` ports of `values` values of type T each.
 template <class T>

@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/code.h"
 
-#include "uplink/uplink_code.h"
-
 #include <boost/crc.hpp>
 
 #include <array>
@@ -18,7 +16,7 @@ struct code_family {
     code_maker* make;
 };
 
-constexpr std::array<code_family, 21> families{{
+constexpr std::array<code_family, 18> families{{
     {"dpsk", make_dpsk},
     {"star-qam", make_dpsk},
     {"duc", make_duc},
@@ -33,9 +31,6 @@ constexpr std::array<code_family, 21> families{{
     {"dstbc-isk", make_isk},
     {"dast", make_dast},
     {"tast", make_tast},
-    {"stbc-sm", make_uplink_code},
-    {"mu-dsm", make_uplink_code},
-    {"mu-alamouti", make_uplink_code},
     {"file", make_user_code},
     {"sm", make_sm},
     {"gsm", make_gsm},
@@ -49,6 +44,8 @@ std::unique_ptr<code> make_code(const std::string& text, int tx_antennas, int sl
     const spec options("code", text);
     return find_named(families, "code", options.name()).make(options, tx_antennas, slots);
 }
+
+std::vector<std::string> code_family_names() { return names_of(families); }
 
 std::string digest(const std::vector<std::complex<float>>& values)
 {

@@ -91,6 +91,8 @@ public:
 /// Builds the code that `text` describes, for words of `slots` slots.
 std::unique_ptr<code> make_code(const std::string& text, int tx_antennas, int slots);
 
+std::vector<std::string> code_family_names();
+
 /// Reads option `key`, a power of two.
 int power_of_two_option(const spec& options, const std::string& key, int fallback, int low);
 

@@ -6,7 +6,6 @@
 #include "code/harmonics.h"
 #include "kernels/words.h"
 #include "text/saved_design.h"
-#include "uplink/uplink_code.h"
 
 #include <numeric>
 
@@ -121,20 +120,6 @@ std::optional<basis> working_basis(const basis_use& use)
     return std::nullopt;
 }
 
-/// An uplink's encoder and detector read the code itself.
-codebook with_uplink_tables(codebook book, const std::string& basis)
-{
-    const uplink_code& uplink = *uplink_of(book);
-    book.basis_name = book.basis_identity = "sparse";
-    if (const std::string name = lower_case(trimmed(basis)); name != "auto" && name != "sparse")
-        refuse("basis must be auto or sparse with code ", book.code_name);
-    book.bits = uplink.block_bits();
-    book.min_distance_squared = *uplink.min_distance_squared(1);
-    book.projection =
-        tabulate(1, 1, [&](int /*word*/) { return matrix::Identity(uplink.antennas, 1); });
-    return book;
-}
-
 } // namespace
 
 codebook make_codebook(const std::string& code, const std::string& basis, int tx_antennas,
@@ -148,8 +133,6 @@ codebook make_codebook(const std::string& code, const std::string& basis, int tx
     book.bits = book.family->bits();
     book.packing = book.family->packing();
     book.twice = book.family->encodes_twice();
-    if (uplink_of(book) != nullptr)
-        return with_uplink_tables(std::move(book), basis);
 
     const basis_use use{*book.family, tx_antennas, slots};
     const auto unitary =

@@ -94,28 +94,6 @@ private:
     double d_alpha_sum = 0;
 };
 
-std::unique_ptr<word_detector> make_detector(const std::string& name, const detector_setup& setup);
-
-/// The baseline that is told the channel, which only the simulator can do.
-struct coherent_options {
-    double error = 0;          ///< variance of the error in what it is told, over that of the noise
-    bool differential = false; ///< whether words are still differentially encoded
-};
-
-/// Nothing if `name` is another detector.
-std::optional<coherent_options> coherent_options_of(const std::string& name);
-
-/// `name` in its usual spelling, or a refusal.
-std::string canonical_detector(const std::string& name);
-
-enum class detector_kind { automatic, tracking, coherent, blind, twice, uplink };
-
-detector_kind kind_of_detector(const std::string& name);
-
-/// `name`, or what "auto" stands for with this code. Refuses a detector that cannot read the code.
-std::string detector_for_code(const std::string& name, const codebook& book,
-                              const std::string& given_code);
-
 // The detectors, one file each.
 std::unique_ptr<word_detector> make_paper_detector(const detector_setup& setup);
 std::unique_ptr<word_detector> make_locked_detector(const detector_setup& setup);

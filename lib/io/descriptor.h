@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "blocks/shared_stats.h"
+#include "packet/shared_stats.h"
 
 #include <string>
 

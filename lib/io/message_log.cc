@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_tag.h"
-#include "blocks/shared_stats.h"
 #include "blocks/stage.h"
 #include "io/radio_blocks.h"
+#include "packet/shared_stats.h"
 
 namespace gr::diffmimo
 {

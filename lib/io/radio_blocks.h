@@ -3,6 +3,7 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/diffmimo/link_config.h>
+#include <gnuradio/diffmimo/stats.h>
 
 #include <optional>
 
@@ -50,13 +51,21 @@ public:
 };
 
 /// The known packet that has this sequence number.
-DIFFMIMO_API std::vector<uint8_t> test_payload(int sequence, int bytes);
+DIFFMIMO_API std::vector<uint8_t> test_payload(int sequence, int bytes, int user = 0);
 
-/// Takes the place of the detector and the decoder, and compares each burst with its known packet.
+/// A receiver that compares each burst with its known packet.
 ///
 /// For each it posts the burst's tag to "pdus", with mean_alpha, antenna_snr (not in dB), bits and
 /// bit_errors (before FEC) and outcome: "ok", "failed", "cut", or "other" for a good packet that is
 /// not a test.
-DIFFMIMO_API gr::block_sptr make_test_meter(const link_config& config);
+class DIFFMIMO_API test_meter : virtual public gr::block
+{
+public:
+    using sptr = std::shared_ptr<test_meter>;
+
+    static sptr make(const link_config& config);
+
+    virtual receiver_stats stats(int user) const = 0;
+};
 
 } // namespace gr::diffmimo

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "blocks/burst_tag.h"
 #include "blocks/radio_time.h"
-#include "blocks/shared_stats.h"
 #include "blocks/stage.h"
 #include "io/radio_blocks.h"
+#include "packet/shared_stats.h"
 
 #include <atomic>
 #include <cstring>

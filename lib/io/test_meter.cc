@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "blocks/burst_stage.h"
+#include "blocks/receiving_stage.h"
 #include "io/radio_blocks.h"
-
-#include <volk/volk.h>
 
 #include <random>
 
@@ -15,84 +13,51 @@ namespace
 /// Is part of every known packet's seed. Another version's packets count as "other".
 constexpr uint32_t test_version = 1;
 
-class test_meter : public burst_stage
+class test_meter_impl : public test_meter, public receiving_stage
 {
 public:
-    explicit test_meter(const link_config& config)
-        : gr::block("diffmimo_test_meter",
-                    ports<cfloat>(config.settings().rx_antennas, config.settings().carriers),
+    explicit test_meter_impl(const link_config& link)
+        : gr::block("diffmimo_test_meter", ports<cfloat>(link.settings().rx_antennas),
                     ports<char>(0)),
-          burst_stage(config), d_detector(link().detector(link().settings.alpha)),
-          d_codec(link().codec()), d_energy(link().settings.rx_antennas)
+          receiving_stage(link, 0, {{}, false, true}), d_codec(plan_of(link).codec())
     {
-        message_port_register_out(keys().pdus);
     }
+
+    receiver_stats stats(int user) const override { return modem().stats(user); }
 
 private:
-    int64_t begin_burst(const packet_info& packet, const pmt::pmt_t& tag) override
+    void on_packet(const packet_report& packet, const pmt::pmt_t& tag) override
     {
-        d_packet = packet;
         d_tag = tag;
-        d_soft.clear();
-        d_slots = 0;
-        std::fill(d_energy.begin(), d_energy.end(), 0);
-        d_detector->start_burst(link().format.words(packet),
-                                float(read_number(tag, keys().noise_variance, 1)));
-        return link().format.body_slots(packet);
-    }
-
-    int continue_burst(int /*items*/) override
-    {
-        const cfloat* const* antennas = input<cfloat>();
-        for (size_t n = 0; n < d_energy.size(); ++n) {
-            cfloat energy;
-            volk_32fc_x2_conjugate_dot_prod_32fc(&energy, antennas[n], antennas[n],
-                                                 link().carriers());
-            d_energy[n] += energy.real();
-        }
-        ++d_slots;
-        for (int words = d_detector->add_slot(antennas); words > 0; --words) {
-            d_soft.resize(d_soft.size() + link().width());
-            d_detector->read_soft_bits(&d_soft[d_soft.size() - link().width()]);
-            d_detector->next_word();
-        }
-        return 1;
-    }
-
-    void end_burst(bool whole) override
-    {
-        const char* outcome = whole ? compare() : "cut";
+        const char* outcome = packet.soft != nullptr ? compare(packet) : "cut";
         add("outcome", pmt::intern(outcome));
         message_port_pub(keys().pdus, d_tag);
     }
 
-    const char* compare()
+    const char* compare(const packet_report& heard)
     {
-        const auto known = test_payload(d_packet.sequence, d_packet.payload_bytes);
-        d_bits.resize(d_soft.size());
-        d_codec.encode(d_packet, known.data(), d_bits.data());
+        const packet_info& packet = heard.burst.packet;
+        const auto known = test_payload(packet.sequence, packet.payload_bytes, heard.user);
+        d_bits.resize(heard.soft->size());
+        d_codec.encode(packet, known.data(), d_bits.data());
         long errors = 0;
         for (size_t bit = 0; bit < d_bits.size(); ++bit)
-            errors += long((d_soft[bit] > 0) != (d_bits[bit] != 0));
+            errors += long(((*heard.soft)[bit] > 0) != (d_bits[bit] != 0));
         add("bits", pmt::from_long(long(d_bits.size())));
         add("bit_errors", pmt::from_long(errors));
-        add("mean_alpha", pmt::from_double(d_detector->mean_alpha()));
-        add("antenna_snr", antenna_snr());
-
-        const uint8_t* payload = d_codec.decode(d_packet, d_soft.data());
-        if (payload == nullptr)
+        add("mean_alpha", pmt::from_double(heard.mean_alpha));
+        add("antenna_snr", antenna_snr(heard));
+        if (heard.payload == nullptr)
             return "failed";
-        return std::equal(known.begin(), known.end(), payload) ? "ok" : "other";
+        return std::equal(known.begin(), known.end(), heard.payload) ? "ok" : "other";
     }
 
     /// The demodulator scales every live antenna to the same noise, which is 1 over its mean SNR.
-    pmt::pmt_t antenna_snr() const
+    static pmt::pmt_t antenna_snr(const packet_report& heard)
     {
-        const double noise = std::pow(10, -read_number(d_tag, keys().snr_db, 0) / 10);
-        std::vector<double> ratios;
-        ratios.reserve(d_energy.size());
-        for (const double energy : d_energy)
-            ratios.push_back(energy / double(d_slots * link().carriers()) / noise - 1);
+        std::vector<double> ratios = heard.antenna_power;
+        for (double& ratio : ratios)
+            ratio = ratio * std::pow(10, heard.burst.snr_db / 10) - 1;
         return pmt::init_f64vector(ratios.size(), ratios);
     }
 
@@ -101,31 +66,27 @@ private:
         d_tag = with(d_tag, pmt::intern(key), value);
     }
 
-    std::unique_ptr<word_detector> d_detector;
     payload_codec d_codec;
-    packet_info d_packet;
     pmt::pmt_t d_tag;
-    std::vector<double> d_energy;
-    std::vector<float> d_soft;
     std::vector<uint8_t> d_bits;
-    int64_t d_slots = 0;
 };
 
 } // namespace
 
 /// The standard fixes this generator's output, so any two hosts agree on it.
-std::vector<uint8_t> test_payload(int sequence, int bytes)
+std::vector<uint8_t> test_payload(int sequence, int bytes, int user)
 {
-    std::mt19937 random(test_version * sequence_numbers + uint32_t(sequence) % sequence_numbers);
+    std::mt19937 random((test_version + 64 * uint32_t(user)) * sequence_numbers +
+                        uint32_t(sequence) % sequence_numbers);
     std::vector<uint8_t> payload(bytes);
     for (uint8_t& byte : payload)
         byte = uint8_t(random());
     return payload;
 }
 
-gr::block_sptr make_test_meter(const link_config& config)
+test_meter::sptr test_meter::make(const link_config& config)
 {
-    return gnuradio::make_block_sptr<test_meter>(config);
+    return gnuradio::make_block_sptr<test_meter_impl>(config);
 }
 
 } // namespace gr::diffmimo

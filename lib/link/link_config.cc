@@ -1,5 +1,4 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "code/distances.h"
 #include "kernels/targets.h"
 #include "link/scheme.h"
 #include "text/spec.h"
@@ -51,19 +50,17 @@ link_config::link_config(const link_settings& settings)
     kernels::apply_target_from_environment();
 }
 
-const link_settings& link_config::settings() const { return d_scheme->settings; }
-int link_config::bits_per_word() const { return d_scheme->book.bits; }
-int link_config::users() const { return d_scheme->users(); }
-double link_config::med() const { return d_scheme->book.min_distance_squared; }
-double link_config::diversity_product() const
-{
-    return diffmimo::diversity_product(*d_scheme->book.family, d_scheme->settings.tx_antennas);
-}
+const link_settings& link_config::settings() const { return plan_of(*this).settings; }
+int link_config::bits_per_word() const { return plan_of(*this).bits_per_word(); }
+bool link_config::is_uplink() const { return d_scheme->uplink != nullptr; }
+int link_config::users() const { return plan_of(*this).users(); }
+double link_config::med() const { return plan_of(*this).med(); }
+double link_config::diversity_product() const { return plan_of(*this).diversity_product(); }
 
 int64_t link_config::burst_samples(int payload_bytes) const
 {
     require_range("payload_bytes", payload_bytes, 1, max_payload_bytes);
-    return d_scheme->samples({payload_bytes, d_scheme->fec, 0});
+    return plan_of(*this).samples({payload_bytes, plan_of(*this).fec, 0});
 }
 
 std::string simd_target()

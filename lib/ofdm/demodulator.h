@@ -4,6 +4,11 @@
 #include "ofdm/lead_reader.h"
 #include "ofdm/preamble_scanner.h"
 #include "ofdm/synchroniser.h"
+#include "packet/shared_stats.h"
+
+#include <gnuradio/diffmimo/stats.h>
+
+#include <limits>
 
 namespace gr::diffmimo
 {
@@ -16,6 +21,27 @@ struct received_burst {
     float noise_variance = 0;
 };
 
+/// What a demodulator hands its bursts to.
+class burst_sink
+{
+public:
+    virtual ~burst_sink() = default;
+
+    virtual void begin_burst(const received_burst& burst) = 0;
+
+    /// Where the next slot's carriers go, for each antenna. They are scaled to unit mean power and
+    /// equal noise, and take_slot() follows.
+    virtual cfloat* const* slot_room() = 0;
+    virtual void take_slot() {}
+
+    /// `whole` is false if the next burst or the end of the stream came early.
+    virtual void end_burst(bool whole) = 0;
+
+    /// The stream has ended within a burst's header.
+    virtual void cut_header() {}
+    virtual void end_stream() {}
+};
+
 /// The burst receiver: samples in, and the carriers of each burst's references and data out.
 ///
 /// The search goes on during a burst, so a header's length is never trusted: a new burst ends the
@@ -24,30 +50,24 @@ struct received_burst {
 class demodulator
 {
 public:
-    enum class event {
-        starved,       ///< more samples are needed
-        burst,         ///< a burst begins; see burst()
-        slot,          ///< call read_slot()
-        header_error,  ///< a preamble whose header failed its CRC
-        foreign_burst, ///< a good header of another scheme; see mismatch()
-    };
+    /// `format` and `sink` must outlive the demodulator.
+    demodulator(const burst_format& format, int rx_antennas, burst_sink& sink);
 
-    /// `format` must outlive the demodulator.
-    demodulator(const burst_format& format, int rx_antennas);
+    /// Takes the next samples of each antenna. Null `antennas` stands for zeros.
+    void write(const cfloat* const* antennas, size_t count);
 
-    /// Call only when starved. Returns how many samples it took. Null `antennas` stands for zeros.
-    int write(const cfloat* const* antennas, int count);
+    /// Ends the stream. A burst may end on its last sample.
+    void finish();
 
-    /// The zeros to write at the end of a stream, for a burst that ends on its last sample.
+    /// How far past a burst's last sample its last window may reach.
     int flush_samples() const { return d_format.map().slot_samples() + d_margin; }
 
-    event next();
+    /// Samples written so far, and how many more the current burst has.
+    int64_t position() const { return d_samples.end(); }
+    int64_t left_in_burst() const { return std::max<int64_t>(0, d_burst_end - position()); }
 
-    /// Writes one slot's carriers for each antenna, scaled to unit mean power and equal noise.
-    void read_slot(cfloat* const* antennas);
-
-    const received_burst& burst() const { return d_burst; }
-    const std::string& mismatch() const { return d_mismatch; }
+    /// Any thread may read them.
+    demodulator_stats stats() const { return d_stats.get(); }
 
 private:
     /// The state of the search and of the burst being read are apart, as they overlap in time.
@@ -60,11 +80,17 @@ private:
         slot_reader reader;
     };
 
-    std::optional<event> examine(const candidate& place);
+    static constexpr int64_t never = std::numeric_limits<int64_t>::max();
+
+    void catch_up();
+    void examine(const candidate& place);
     void begin_burst(const burst_header& header, float score);
+    void cut_burst();
+    void read_slot();
     void follow_clock();
 
     const burst_format& d_format;
+    burst_sink& d_sink;
     int d_margin;
     sample_history d_samples;
     preamble_scanner d_scanner;
@@ -76,11 +102,13 @@ private:
     lead_reader d_lead;
     prefix_profile d_profile;
     std::vector<float> d_whitening;
-    received_burst d_burst;
-    std::string d_mismatch;
+    std::vector<const cfloat*> d_input;
+    shared_stats<demodulator_stats> d_stats;
     float d_score = 0;
     int64_t d_slot = 0;
     int64_t d_end_slot = 0;
+    int64_t d_burst_end = 0;
+    int64_t d_stream_end = never;
 };
 
 } // namespace gr::diffmimo

@@ -7,7 +7,7 @@ namespace gr::diffmimo
 {
 
 tracking_meter::tracking_meter(const simulation_plan& plan)
-    : d_plan(plan), d_believed(plan.link().book, plan.lanes),
+    : d_plan(plan), d_believed(plan.book(), plan.lanes),
       d_unused(plan.channel.shape.tx, plan.lanes * plan.frame.word_slots),
       d_aligned(plan.lanes, matrix(plan.channel.shape.rx, plan.channel.shape.tx))
 {
@@ -64,11 +64,11 @@ void tracking_meter::add_word(const word_detector& detector, const word_encoder&
 }
 
 information_meter::information_meter(const simulation_plan& plan)
-    : d_plan(plan), d_encoder(plan.link().book, plan.lanes),
+    : d_plan(plan), d_encoder(plan.book(), plan.lanes),
       d_words(plan.channel.shape.tx, plan.lanes * plan.frame.word_slots),
       d_difference(plan.channel.shape.tx, plan.lanes),
       d_received(plan.channel.shape.rx, plan.lanes),
-      d_search(plan.link().book, plan.channel.shape.rx, plan.lanes)
+      d_search(plan.book(), plan.channel.shape.rx, plan.lanes)
 {
 }
 
@@ -94,7 +94,7 @@ void information_meter::add_slot(int slot, const cfloat* const* sent, const cflo
 void information_meter::end_word(const int32_t* labels, tally& sums) const
 {
     constexpr float negligible = 20;
-    const codebook& book = d_plan.link().book;
+    const codebook& book = d_plan.book();
     const planes& metrics = d_search.metrics();
     const auto scale = float(1 / d_plan.channel.noise_variance());
     for (int lane = 0; lane < d_plan.lanes; ++lane) {

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "channel/channel_plan.h"
 #include "link/scheme.h"
+#include "ofdm/antenna_arrays.h"
 
 #include <gnuradio/diffmimo/simulator.h>
 
@@ -17,13 +17,14 @@ struct simulation_plan {
     simulation_plan(link_config link_wanted, const channel_settings& channel_wanted,
                     const measures& measures_wanted);
 
-    const scheme& link() const { return scheme::of(config); }
+    const link_plan& link() const { return plan_of(config); }
+    const codebook& book() const { return modem_of(config).book; }
 
     /// Carriers that share their fading, their bits or a drifting offset count as one frame.
     int lanes_in_frame() const
     {
         return channel.model->narrowband() && channel.settings.cfo_drift == 0 &&
-                       link().book.packing.whole()
+                       (config.is_uplink() || book().packing.whole())
                    ? 1
                    : lanes;
     }
@@ -37,7 +38,7 @@ struct simulation_plan {
     std::optional<coherent_options> coherent;
 
     /// Whether an uplink's first sub-blocks are pilots, and carry no data.
-    bool pilots() const { return coherent || link().settings.detector == "ls"; }
+    bool pilots() const { return coherent || link().detection.kind == detector_kind::ls; }
 
     frame_layout frame;
 
@@ -58,7 +59,6 @@ public:
 std::unique_ptr<trial> make_word_trial(const simulation_plan& plan);
 std::unique_ptr<trial> make_packet_trial(const simulation_plan& plan);
 std::unique_ptr<trial> make_uplink_trial(const simulation_plan& plan);
-std::unique_ptr<trial> make_uplink_packet_trial(const simulation_plan& plan);
 
 inline void add_frame(error_count& count, uint64_t trials, uint64_t errors)
 {
@@ -68,31 +68,5 @@ inline void add_frame(error_count& count, uint64_t trials, uint64_t errors)
     count.frames_in_error += errors > 0 ? 1 : 0;
     count.sum_of_squares += double(errors) * double(errors);
 }
-
-/// One array of values for each antenna, padded to whole tiles.
-class antenna_arrays
-{
-public:
-    antenna_arrays(int antennas, int length)
-        : d_stride(size_t(tiles_for(length)) * tile_lanes), d_values(antennas * d_stride),
-          d_pointers(antennas)
-    {
-    }
-
-    /// Points at value `offset` of each antenna, until the next call.
-    cfloat* const* at(int offset = 0)
-    {
-        for (size_t antenna = 0; antenna < d_pointers.size(); ++antenna)
-            d_pointers[antenna] = &d_values[antenna * d_stride + offset];
-        return d_pointers.data();
-    }
-
-    cfloat& operator()(int antenna, int offset) { return d_values[antenna * d_stride + offset]; }
-
-private:
-    size_t d_stride;
-    aligned_vector<cfloat> d_values;
-    std::vector<cfloat*> d_pointers;
-};
 
 } // namespace gr::diffmimo

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "code/layers.h"
 #include "sim/plan.h"
-#include "uplink/uplink_round.h"
+#include "uplink/uplink_config.h"
 
 namespace gr::diffmimo
 {
@@ -18,11 +18,7 @@ void check_packets(const simulation_plan& plan)
     if (plan.wanted.tracking || plan.wanted.information || plan.wanted.search)
         refuse("the measures tracking, information and search need bare words; run them apart from "
                "packets");
-    plan.link().require_air_format();
-    if (plan.link().is_uplink())
-        round_reader{plan.link()};
-    else
-        plan.link().detector(plan.link().settings.alpha);
+    plan.link().reader({});
 }
 
 void check_uplink(const simulation_plan& plan)
@@ -35,7 +31,7 @@ void check_uplink(const simulation_plan& plan)
 
 void check_one_user(const simulation_plan& plan)
 {
-    const scheme& link = plan.link();
+    const modem_config& link = modem_of(plan.config);
     if (!link.book.differential && (!plan.coherent || plan.coherent->differential))
         refuse("code ", link.settings.code,
                " needs the channel to be known; use detector coherent");
@@ -45,9 +41,9 @@ void check_one_user(const simulation_plan& plan)
                "words at most");
     if (plan.coherent && plan.coherent->differential && link.book.family->cyclic_labels().empty())
         refuse("detector coherent:differential=1 needs a cyclic code: duc, adsm or dpsk");
-    const detector_kind kind = kind_of_detector(link.settings.detector);
+    const detector_kind kind = link.detection.kind;
     const bool counts = kind == detector_kind::blind || kind == detector_kind::twice;
-    if (plan.wanted.tracking && kind != detector_kind::tracking)
+    if (plan.wanted.tracking && !link.detection.tracks())
         refuse("the measure tracking needs a detector that tracks, and ", link.settings.detector,
                " does not");
     if (plan.wanted.search && !counts)
@@ -61,7 +57,7 @@ void check_one_user(const simulation_plan& plan)
 
 void check_words(const simulation_plan& plan)
 {
-    (plan.link().is_uplink() ? check_uplink : check_one_user)(plan);
+    (plan.config.is_uplink() ? check_uplink : check_one_user)(plan);
     const std::string fault = plan.channel.radio_fault();
     if (fault == "sfo_ppm")
         refuse("sfo_ppm needs a receiver that finds its own timing; measure packets");
@@ -80,11 +76,11 @@ void check_words(const simulation_plan& plan)
 
 simulation_plan::simulation_plan(link_config link_wanted, const channel_settings& channel_wanted,
                                  const measures& measures_wanted)
-    : config(std::move(link_wanted)), channel(link().channel(channel_wanted)),
-      wanted(measures_wanted), coherent(coherent_options_of(link().settings.detector)),
-      frame(link().format.frame()), lanes(channel.model->narrowband() && !wanted.packets
-                                              ? tiles_for(link().carriers()) * tile_lanes
-                                              : link().carriers())
+    : config(std::move(link_wanted)), channel(channel_for(link(), channel_wanted)),
+      wanted(measures_wanted), coherent(link().detection.coherent), frame(link().format.frame()),
+      lanes(channel.model->narrowband() && !wanted.packets
+                ? tiles_for(link().carriers()) * tile_lanes
+                : link().carriers())
 {
     if (frame.frame_slots == 0)
         frame.frame_slots = default_frame_ratio * frame.reference_slots;
@@ -105,10 +101,8 @@ simulator::simulator(const link_config& config, const channel_settings& channel,
 
 tally simulator::run(uint64_t first, uint64_t count) const
 {
-    const bool packets = d_plan->wanted.packets;
-    const auto worker =
-        (d_plan->link().is_uplink() ? (packets ? make_uplink_packet_trial : make_uplink_trial)
-                                    : (packets ? make_packet_trial : make_word_trial))(*d_plan);
+    const auto make_bare_trial = d_plan->config.is_uplink() ? make_uplink_trial : make_word_trial;
+    const auto worker = (d_plan->wanted.packets ? make_packet_trial : make_bare_trial)(*d_plan);
     tally sums;
     for (uint64_t batch = first; batch - first < count; ++batch)
         worker->run(batch, sums);
@@ -124,37 +118,37 @@ bool simulator::narrowband() const
 
 uint64_t simulator::bits_per_batch() const
 {
-    const scheme& link = d_plan->link();
-    if (link.is_uplink() && !d_plan->wanted.packets) {
-        const uplink_code& code = link.uplink();
-        return uint64_t(d_plan->lanes) * code.users * code.blocks *
-               (code.block_bits() - (d_plan->pilots() ? code.first_bits() : 0));
-    }
-    const int64_t words = d_plan->wanted.packets
-                              ? link.format.words({d_plan->wanted.packet_bytes, link.fec, 0})
-                              : d_plan->frame.words_per_frame();
-    return words * link.users() *
-           (d_plan->wanted.packets ? link.width() : link.book.packing.width(d_plan->lanes));
+    const link_plan& link = d_plan->link();
+    if (d_plan->wanted.packets)
+        return link.format.words({d_plan->wanted.packet_bytes, link.fec, 0}) * link.users() *
+               link.width();
+    if (!d_plan->config.is_uplink())
+        return uint64_t(d_plan->frame.words_per_frame()) *
+               d_plan->book().packing.width(d_plan->lanes);
+    const uplink_code& code = uplink_of(d_plan->config).code;
+    return uint64_t(d_plan->lanes) * code.users * code.blocks *
+           (code.block_bits() - (d_plan->pilots() ? code.first_bits() : 0));
 }
 
 double simulator::work_per_batch() const
 {
     constexpr double overhead = 200;
-    const codebook& book = d_plan->link().book;
     const channel_plan& channel = d_plan->channel;
-    if (const uplink_code* code = uplink_of(book)) {
+    if (d_plan->config.is_uplink()) {
+        const uplink_code& code = uplink_of(d_plan->config).code;
         const bool in_time = d_plan->wanted.packets || !channel.model->narrowband();
-        const double per_link = (in_time ? 2.0 * channel.model->taps() * code->block_slots() : 0) +
-                                20 + 4.0 * code->second_slots + code->first_slots();
-        return (per_link * double(channel.shape.links()) + overhead * code->first_slots()) *
-               double(bits_per_batch()) / (code->users * code->block_bits());
+        const double per_link = (in_time ? 2.0 * channel.model->taps() * code.block_slots() : 0) +
+                                20 + 4.0 * code.second_slots + code.first_slots();
+        return (per_link * double(channel.shape.links()) + overhead * code.first_slots()) *
+               double(bits_per_batch()) / (code.users * code.block_bits());
     }
+    const codebook& book = d_plan->book();
     const layers* shape = book.family->structure();
     const double search = book.rounds
                               ? 500.0 * shape->blocks * shape->blocks * shape->choices() +
                                     double(shape->patterns.size())
                               : double(book.size()) * book.words.nonzeros * channel.shape.rx;
-    const spec detector("detector", d_plan->link().settings.detector);
+    const spec& detector = d_plan->link().detection.options;
     const int window =
         detector.name().rfind("msd", 0) == 0 ? detector.integer("window", 2, 1, 99) : 0;
     const double sequences = std::min(std::pow(book.size(), window), 1e4) - 1;

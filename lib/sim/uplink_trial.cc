@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // One round of random bits from all users on every carrier, with ideal timing.
 #include "sim/slot_channel.h"
+#include "uplink/uplink_config.h"
 #include "uplink/uplink_detector.h"
 #include "uplink/uplink_encoder.h"
 
@@ -14,12 +15,12 @@ class uplink_trial : public trial
 {
 public:
     explicit uplink_trial(const simulation_plan& plan)
-        : d_plan(plan), d_code(plan.link().uplink()), d_lanes(plan.lanes),
+        : d_plan(plan), d_code(uplink_of(plan.config).code), d_lanes(plan.lanes),
           d_channel(plan.channel.model->narrowband()
                         ? make_flat_channel(plan)
                         : make_ofdm_channel(plan, plan.coherent.has_value())),
           d_detector(d_code, plan.channel.shape.rx, d_lanes,
-                     plan.link().settings.detector == "mmse"),
+                     plan.link().detection.kind == detector_kind::mmse),
           d_bits(d_code.users, std::vector<uint8_t>(size_t(d_lanes) * d_code.round_bits())),
           d_random((d_bits[0].size() + 31) / 32), d_soft(d_bits[0].size()),
           d_sent(d_code.first_slots()), d_received(plan.channel.shape.rx, d_lanes),

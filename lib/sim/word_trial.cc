@@ -23,22 +23,21 @@ uint32_t count_ones(uint32_t bits)
 
 std::unique_ptr<word_detector> detector_for(const simulation_plan& plan)
 {
-    const scheme& link = plan.link();
+    const link_plan& link = plan.link();
     std::vector<int> bins = link.format.map().bins();
     if (plan.channel.model->narrowband()) {
         bins.resize(plan.lanes);
         std::iota(bins.begin(), bins.end(), -plan.lanes / 2);
     }
-    return make_detector(link.settings.detector,
-                         {link.book, plan.frame, link.settings.rx_antennas, bins,
-                          link.settings.alpha, false, !plan.wanted.tracking});
+    return link.detection.make({plan.book(), plan.frame, link.settings.rx_antennas, bins,
+                                link.settings.alpha, false, !plan.wanted.tracking});
 }
 
 class word_trial : public trial
 {
 public:
     explicit word_trial(const simulation_plan& plan)
-        : d_plan(plan), d_book(plan.link().book), d_lanes(plan.lanes), d_encoder(d_book, d_lanes),
+        : d_plan(plan), d_book(plan.book()), d_lanes(plan.lanes), d_encoder(d_book, d_lanes),
           d_sent(plan.channel.shape.tx, d_lanes * d_book.slots()),
           d_received(plan.channel.shape.rx, d_lanes), d_labels(d_lanes),
           d_waiting(most_held_words, d_labels), d_decided(d_lanes), d_previous(d_lanes),

@@ -98,20 +98,20 @@ uplink_code::uplink_code(const spec& options, int tx_antennas) : antennas(tx_ant
 }
 
 /// Eq. 20 and 21.
-matrix uplink_code::apply(int label, const matrix& /*columns*/) const
+matrix uplink_code::word(int label) const
 {
     const int order = int(second.points.size());
     const auto& pattern = second.patterns[label >> (second.symbols * second.symbol_bits)];
     const std::complex<double> last(second.points[label % order]);
-    matrix word = matrix::Zero(antennas, second.symbols);
+    matrix sent = matrix::Zero(antennas, second.symbols);
     if (second.symbols == 1) {
-        word(pattern.first, 0) = last;
-        return word;
+        sent(pattern.first, 0) = last;
+        return sent;
     }
     const std::complex<double> symbol(second.points[label / order % order]);
-    word.row(pattern.first) << symbol, last;
-    word.row(pattern.second) << -std::conj(last), std::conj(symbol);
-    return word * std::complex<double>(pattern.turn) / std::sqrt(2);
+    sent.row(pattern.first) << symbol, last;
+    sent.row(pattern.second) << -std::conj(last), std::conj(symbol);
+    return sent * std::complex<double>(pattern.turn) / std::sqrt(2);
 }
 
 template <class Visit>
@@ -130,7 +130,7 @@ void uplink_code::for_each_overlap(Visit visit) const
     }
 }
 
-std::optional<double> uplink_code::min_distance_squared(int /*slots*/) const
+double uplink_code::min_distance_squared() const
 {
     double least = std::norm(second.points[1] - second.points[0]);
     if (second.symbols == 1)
@@ -143,7 +143,7 @@ std::optional<double> uplink_code::min_distance_squared(int /*slots*/) const
 double uplink_code::min_determinant() const
 {
     if (second.symbols == 1)
-        return *min_distance_squared(1);
+        return min_distance_squared();
     double least = std::pow(std::norm(second.points[1] - second.points[0]) / 2, 2);
     for_each_overlap([&](std::complex<double> overlap) {
         least = std::min(least, 3 - 4 * overlap.real() + std::norm(overlap));
@@ -152,18 +152,9 @@ double uplink_code::min_determinant() const
     return least < rounding ? 0 : least;
 }
 
-std::optional<double> uplink_code::diversity_product() const
+double uplink_code::diversity_product() const
 {
     return std::pow(min_determinant(), 0.5 / second.symbols) / 2;
-}
-
-std::unique_ptr<code> make_uplink_code(const spec& options, int tx_antennas, int slots)
-{
-    if (slots != 1)
-        options.reject("has words of its own length, so leave slots (-T) out; the length of the "
-                       "second sub-block is an option of the code, as in ",
-                       options.name(), ":slots=4");
-    return std::make_unique<uplink_code>(options, tx_antennas);
 }
 
 } // namespace gr::diffmimo

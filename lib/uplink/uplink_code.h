@@ -2,7 +2,6 @@
 #pragma once
 
 #include "code/code.h"
-#include "code/codebook.h"
 #include "kernels/detection/patterns.h"
 
 namespace gr::diffmimo
@@ -14,19 +13,21 @@ namespace gr::diffmimo
 /// In a block's first sub-block each antenna of each user has a slot to itself, and sends a PSK
 /// symbol relative to the block before. In the second all users send together, relative to the
 /// first. A round is two training slots for each user, a first sub-block without data, and blocks.
-///
-/// As a `code` it is the set of one user's M x T words in the second sub-block.
-class uplink_code : public code
+class uplink_code
 {
 public:
     uplink_code(const spec& options, int tx_antennas);
 
-    std::string name() const override { return d_name; }
-    int bits() const override { return second.bits(); }
-    bool differential() const override { return false; }
-    matrix apply(int label, const matrix& columns) const override;
-    std::optional<double> min_distance_squared(int slots) const override;
-    std::optional<double> diversity_product() const override;
+    static std::vector<std::string> family_names() { return {"stbc-sm", "mu-dsm", "mu-alamouti"}; }
+
+    /// The full `--code` value, with every default written out.
+    const std::string& name() const { return d_name; }
+
+    // One user's M x T words in the second sub-block.
+    int word_bits() const { return second.bits(); }
+    matrix word(int label) const;
+    double min_distance_squared() const;
+    double diversity_product() const;
 
     /// The coding gain of eq. 30: the least det(D^H D) over the differences of words.
     double min_determinant() const;
@@ -57,13 +58,5 @@ private:
 
     std::string d_name;
 };
-
-/// Null for the code of a single user.
-inline const uplink_code* uplink_of(const codebook& book)
-{
-    return dynamic_cast<const uplink_code*>(book.family.get());
-}
-
-code_maker make_uplink_code;
 
 } // namespace gr::diffmimo

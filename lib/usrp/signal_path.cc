@@ -55,7 +55,7 @@ std::unique_ptr<air_channel> signal_path::make_channel(const std::string& model,
     settings.model = model;
     // Any motion will do until the rate is known.
     settings.doppler = d_options.doppler_hz > 0 ? 0.01 : 0;
-    const burst_format& format = scheme::of(config).format;
+    const burst_format& format = plan_of(config).format;
     return std::make_unique<air_channel>(channel_plan(settings, format, rx), format);
 }
 

@@ -13,6 +13,7 @@ using namespace py::literals;
 void bind_config(py::module_& module);
 void bind_design(py::module_& module);
 void bind_blocks(py::module_& module);
+void bind_arrays(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_files(py::module_& module);
 void bind_radio(py::module_& module);

@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fields.h"
+#include "values.h"
 
 #include <gnuradio/diffmimo/burst_timer.h>
 #include <gnuradio/diffmimo/channel_model.h>
@@ -27,36 +28,6 @@ using block_class = py::class_<Block, gr::block, gr::basic_block, std::shared_pt
 template <class Block>
 using chain_class = py::class_<Block, gr::hier_block2, gr::basic_block, std::shared_ptr<Block>>;
 
-py::dict as_dict(const encoder_stats& stats)
-{
-    return py::dict("packets_sent"_a = stats.packets_sent,
-                    "packets_dropped"_a = stats.packets_dropped,
-                    "packets_refused"_a = stats.packets_refused);
-}
-
-py::dict as_dict(const demodulator_stats& stats)
-{
-    return py::dict("frames_detected"_a = stats.frames_detected,
-                    "header_errors"_a = stats.header_errors,
-                    "foreign_frames"_a = stats.foreign_frames, "mismatch"_a = stats.mismatch);
-}
-
-py::dict as_dict(const decoder_stats& stats)
-{
-    return py::dict("packets_ok"_a = stats.packets_ok, "packets_failed"_a = stats.packets_failed,
-                    "packets_cut"_a = stats.packets_cut, "payload_bytes"_a = stats.payload_bytes,
-                    "mean_snr_db"_a = stats.mean_snr_db,
-                    "mean_cfo_spacings"_a = stats.mean_cfo_spacings,
-                    "mean_alpha"_a = stats.mean_alpha);
-}
-
-py::dict as_dict(const receiver_stats& stats)
-{
-    py::dict values = as_dict(static_cast<const demodulator_stats&>(stats));
-    values.attr("update")(as_dict(static_cast<const decoder_stats&>(stats)));
-    return values;
-}
-
 template <class Class>
 Class& def_stats(Class& type)
 {
@@ -69,10 +40,7 @@ template <class Class>
 void def_send(Class& type)
 {
     const auto send = [](typename Class::type& self, const py::buffer& payload) {
-        if (payload.request().itemsize != 1)
-            throw py::type_error("a packet must be bytes; convert an array with tobytes()");
-        const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
-        return self.send({bytes.begin(), bytes.end()});
+        return self.send(payload_of(payload));
     };
     type.def("send", send, "payload"_a,
              "Queues a packet. False if the queue was full and it was dropped.");
@@ -127,7 +95,7 @@ void bind_receiving(py::module_& module)
 {
     block_class<ofdm_demodulator> demodulator(
         module, "ofdm_demodulator", "Finds bursts in samples, and gives out their carriers.");
-    def_stats(demodulator).def(py::init(&ofdm_demodulator::make), "config"_a);
+    def_stats(demodulator).def(py::init(&ofdm_demodulator::make), "config"_a, "samp_rate"_a = 0.0);
     block_class<detector> bits(module, "detector",
                                "Carriers to soft bits, by differential detection.");
     def_set_alpha(bits).def(py::init(&detector::make), "config"_a);
@@ -139,7 +107,8 @@ void bind_receiving(py::module_& module)
     chain_class<receiver> chain(
         module, "receiver",
         "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
-    def_set_alpha(def_stats(chain)).def(py::init(&receiver::make), "config"_a, "length_tag"_a = "");
+    def_set_alpha(def_stats(chain))
+        .def(py::init(&receiver::make), "config"_a, "length_tag"_a = "", "samp_rate"_a = 0.0);
 
     block_class<link_monitor>(
         module, "link_monitor",
@@ -153,13 +122,13 @@ void bind_uplink(py::module_& module)
                                          "One user of an uplink: PDUs, or bytes cut by length_tag, "
                                          "to a sample stream for each antenna.");
     user.def(py::init(&uplink_transmitter::make), "config"_a, "user"_a, "length_tag"_a = "",
-             "queue_depth"_a = 64);
+             "queue_depth"_a = 64, "burst_tag"_a = "");
     def_send(def_stats(user));
 
     chain_class<uplink_receiver>(
         module, "uplink_receiver",
         "A base station: sample streams to each user's PDUs, and bytes if length_tag is given.")
-        .def(py::init(&uplink_receiver::make), "config"_a, "length_tag"_a = "")
+        .def(py::init(&uplink_receiver::make), "config"_a, "length_tag"_a = "", "samp_rate"_a = 0.0)
         .def(
             "stats",
             [](const uplink_receiver& self, int index) { return as_dict(self.stats(index)); },

@@ -46,6 +46,8 @@ void bind_config(py::module_& module)
             "All settings: with defaults written out, or else as they were given.")
         .def_property_readonly("bits_per_word", &link_config::bits_per_word,
                                "What one carrier's codeword carries.")
+        .def_property_readonly("is_uplink", &link_config::is_uplink,
+                               "Whether the code is for several users.")
         .def_property_readonly("users", &link_config::users, "1, unless the code is an uplink's.")
         .def_property_readonly("med", &link_config::med,
                                "The least squared distance between codewords as sent.")

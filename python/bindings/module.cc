@@ -9,6 +9,7 @@ PYBIND11_MODULE(_native, module)
     gr::diffmimo::bind_config(module);
     gr::diffmimo::bind_design(module);
     gr::diffmimo::bind_blocks(module);
+    gr::diffmimo::bind_arrays(module);
     gr::diffmimo::bind_files(module);
     gr::diffmimo::bind_radio(module);
     gr::diffmimo::bind_simulator(module);

@@ -1,6 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // For the command line only; the package does not export these.
-#include "bindings.h"
+#include "values.h"
 
 #include "io/radio_blocks.h"
 
@@ -24,14 +24,18 @@ void bind_radio(py::module_& module)
     py::class_<message_log, gr::block, gr::basic_block, message_log::sptr>(module, "message_log")
         .def(py::init(&message_log::make))
         .def("take", &message_log::take);
-    module.def("test_meter", make_test_meter, "config"_a);
+    py::class_<test_meter, gr::block, gr::basic_block, test_meter::sptr>(module, "test_meter")
+        .def(py::init(&test_meter::make), "config"_a)
+        .def(
+            "stats", [](const test_meter& self, int user) { return as_dict(self.stats(user)); },
+            "user"_a = 0);
     module.def(
         "test_payload",
-        [](int sequence, int bytes) {
-            const auto payload = test_payload(sequence, bytes);
+        [](int sequence, int bytes, int user) {
+            const auto payload = test_payload(sequence, bytes, user);
             return py::bytes(reinterpret_cast<const char*>(payload.data()), payload.size());
         },
-        "sequence"_a, "bytes"_a);
+        "sequence"_a, "bytes"_a, "user"_a = 0);
 }
 
 } // namespace gr::diffmimo

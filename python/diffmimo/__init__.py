@@ -24,6 +24,7 @@ from ._native import (
     uplink_receiver,
     uplink_transmitter,
 )
+from .arrays import demodulate, modulate, plain_receiver
 from .lab.experiment import simulate
 from .lab.plotting import plot
 from .radios.streams import prepare_usrp
@@ -32,14 +33,17 @@ __all__ = [
     "__version__",
     "burst_timer",
     "channel_model",
+    "demodulate",
     "detector",
     "link_config",
     "link_monitor",
     "mapper",
+    "modulate",
     "ofdm_demodulator",
     "ofdm_modulator",
     "packet_decoder",
     "packet_encoder",
+    "plain_receiver",
     "plot",
     "prepare_usrp",
     "preset_names",

@@ -7,7 +7,7 @@ import re
 from types import SimpleNamespace
 from typing import Any
 
-from ._native import detector, link_config, uplink_receiver
+from ._native import link_config, plain_receiver
 
 _last_good: dict[str, link_config] = {}
 
@@ -16,8 +16,8 @@ def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
     """The link. If it cannot work and `strict` is false, a stand-in for ports and variables."""
     try:
         config = link_config(preset, **settings)
-        # These refuse what only the simulator can run.
-        (uplink_receiver if "users=" in config.code else detector)(config)
+        # It refuses what only the simulator can run.
+        plain_receiver(config)
         _last_good[name] = config
         return config
     except (ValueError, TypeError):
@@ -37,4 +37,5 @@ def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
     users = re.search(r"users\s*=\s*([1-9]\d?)\b", str(settings["code"]), re.IGNORECASE)
     sizes = {key: size(key) for key in ("tx_antennas", "rx_antennas", "carriers")}
     return SimpleNamespace(**{**last.settings(), **sizes},
-                           users=int(users[1]) if users else last.users)
+                           users=int(users[1]) if users else last.users,
+                           is_uplink=bool(users) or last.is_uplink)

@@ -1,10 +1,10 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The burst receiver on damaged input, without a scheduler, so that sanitizers see all of it.
-#include "code/word_encoder.h"
 #include "link/scheme.h"
-#include "ofdm/demodulator.h"
 #include "ofdm/modulator.h"
 #include "on_every_target.h"
+
+#include <gnuradio/diffmimo/plain_modem.h>
 
 namespace gr::diffmimo
 {
@@ -26,7 +26,7 @@ protected:
         return settings;
     }
 
-    static waveform lead(const scheme& link, const packet_info& packet)
+    static waveform lead(const modem_config& link, const packet_info& packet)
     {
         waveform out(size_t(link.format.lead_slots()) * link.format.map().slot_samples());
         cfloat* antenna = out.data();
@@ -35,68 +35,21 @@ protected:
         return out;
     }
 
-    static waveform burst(const scheme& link, const payload& bytes)
+    static waveform burst(const modem_config& link, const payload& bytes)
     {
-        const packet_info packet{int(bytes.size()), link.fec, 7};
-        payload_codec codec(link.carriers(), 2);
-        std::vector<uint8_t> bits(codec.air_bits(packet));
-        codec.encode(packet, bytes.data(), bits.data());
-        waveform out = lead(link, packet);
-        modulator ofdm(link.format);
-        word_encoder encoder(link.book, link.carriers());
-        waveform slot(link.carriers());
-        cfloat* carriers = slot.data();
-        const auto send = [&] {
-            const size_t end = out.size();
-            out.resize(end + link.format.map().slot_samples());
-            ofdm.write_slot(carriers, &out[end]);
-        };
-        encoder.write_reference(0, &carriers);
-        send();
-        std::vector<int32_t> labels(link.carriers());
-        for (auto bit = bits.begin(); bit != bits.end(); send()) {
-            for (int32_t& label : labels) {
-                label = 2 * bit[0] + bit[1];
-                bit += 2;
-            }
-            encoder.encode(labels.data(), &carriers);
-        }
-        return out;
+        return plain_transmitter(link_config(link.settings), 0).send(bytes)[0];
     }
 
-    static std::vector<payload> receive(const scheme& link, waveform in)
+    static std::vector<payload> receive(const modem_config& link, const waveform& in)
     {
-        demodulator front(link.format, 1);
-        in.resize(in.size() + front.flush_samples());
-        const auto detector = link.detector(link.settings.alpha);
-        payload_codec codec(link.carriers(), 2);
-        waveform slot(link.carriers());
-        cfloat* carriers = slot.data();
-        std::vector<float> soft;
+        plain_receiver receiver{link_config(link.settings)};
+        const cfloat* antenna = in.data();
         std::vector<payload> packets;
-        for (const cfloat* next = in.data();;) {
-            const auto event = front.next();
-            const packet_info& packet = front.burst().packet;
-            if (event == demodulator::event::starved) {
-                if (next == in.data() + in.size())
-                    return packets;
-                next += front.write(&next, int(in.data() + in.size() - next));
-            } else if (event == demodulator::event::burst) {
-                soft.clear();
-                detector->start_burst(link.format.words(packet), front.burst().noise_variance);
-            } else if (event == demodulator::event::slot) {
-                front.read_slot(&carriers);
-                for (int words = detector->add_slot(&carriers); words > 0; --words) {
-                    soft.resize(soft.size() + link.width());
-                    detector->read_soft_bits(&soft[soft.size() - link.width()]);
-                    detector->next_word();
-                }
-                if (int64_t(soft.size()) != codec.air_bits(packet))
-                    continue;
-                if (const uint8_t* bytes = codec.decode(packet, soft.data()))
-                    packets.emplace_back(bytes, bytes + packet.payload_bytes);
-            }
+        for (const auto& found : {receiver.receive(&antenna, in.size()), receiver.finish()}) {
+            for (const received_packet& packet : found)
+                packets.push_back(packet.payload);
         }
+        return packets;
     }
 
     static waveform joined(waveform first, const waveform& second)
@@ -108,8 +61,9 @@ protected:
 
 TEST_P(bursts, the_burst_after_a_cut_one_decodes)
 {
-    for (const scheme& link : {scheme(one_antenna(64, 16, 52)), scheme(one_antenna(16, 8, 8)),
-                               scheme(one_antenna(256, 2, 254))}) {
+    for (const modem_config& link :
+         {modem_config(one_antenna(64, 16, 52)), modem_config(one_antenna(16, 8, 8)),
+          modem_config(one_antenna(256, 2, 254))}) {
         const waveform whole = burst(link, payload(300, 1));
         const payload wanted{1, 2, 3};
         for (size_t cut = 0; cut < whole.size() / 2; cut += 1 + below(200)) {
@@ -121,9 +75,25 @@ TEST_P(bursts, the_burst_after_a_cut_one_decodes)
     }
 }
 
+TEST_P(bursts, a_burst_cut_anywhere_after_its_preamble_is_counted_as_cut)
+{
+    const link_config link(one_antenna(64, 16, 52));
+    const waveform whole = plain_transmitter(link, 0).send(payload(60, 3))[0];
+    const cfloat* antenna = whole.data();
+    for (size_t cut = size_t{preamble_slots} * 80; cut < whole.size() - 200; cut += 13) {
+        plain_receiver receiver(link);
+        receiver.receive(&antenna, cut);
+        receiver.finish();
+        const receiver_stats stats = receiver.stats();
+        EXPECT_EQ(std::tuple(stats.frames_detected, stats.packets_cut, stats.header_errors),
+                  std::tuple(1U, 1U, 0U))
+            << "cut at " << cut;
+    }
+}
+
 TEST_P(bursts, no_claim_in_a_header_costs_the_next_burst)
 {
-    const scheme link(one_antenna(64, 16, 52));
+    const modem_config link(one_antenna(64, 16, 52));
     const payload wanted(40, 9);
     for (const int length : {0, 1, 1500, max_payload_bytes}) {
         for (const int fec : {0, 1, 3, 4, 15}) {
@@ -136,7 +106,7 @@ TEST_P(bursts, no_claim_in_a_header_costs_the_next_burst)
 
 TEST_P(bursts, a_header_of_noise_or_nan_costs_only_its_own_burst)
 {
-    const scheme link(one_antenna(64, 16, 52));
+    const modem_config link(one_antenna(64, 16, 52));
     const payload wanted(40, 9);
     for (const float level : {0.0F, 0.2F, 1e15F, 1e30F, std::nanf("")}) {
         waveform damaged = burst(link, payload(100, 5));
@@ -151,7 +121,7 @@ TEST_P(bursts, a_header_of_noise_or_nan_costs_only_its_own_burst)
 /// Each candidate costs a look at a header, and nothing else in the search depends on the signal.
 TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
 {
-    const scheme link(one_antenna(64, 16, 52));
+    const modem_config link(one_antenna(64, 16, 52));
     constexpr int length = 500 * sample_history::most_appended;
     const auto candidates = [&](auto sample_at) {
         sample_history history(1, 1000);
@@ -178,7 +148,7 @@ TEST_P(bursts, a_slot_with_few_carriers_is_what_the_fft_would_make)
     link_settings settings = preset("64x4");
     for (const int carriers : {8, 33, 52}) {
         settings.carriers = carriers;
-        const scheme link(settings);
+        const modem_config link(settings);
         modulator ofdm(link.format);
         for (int trial = 0; trial < 100; ++trial) {
             waveform values(carriers);

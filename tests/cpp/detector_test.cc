@@ -137,7 +137,7 @@ protected:
     {
         settings.detector = "paper";
         settings.carriers = carriers;
-        const scheme link(settings);
+        const modem_config link(settings);
         const auto detector = link.detector(link.settings.alpha);
         word_encoder encoder(link.book, carriers);
         const cmatrix first = literal_basis(settings).leftCols(settings.slots);

@@ -3,7 +3,7 @@
 
 #include "code/code.h"
 #include "link/scheme.h"
-#include "ofdm/demodulator.h"
+#include "modem/packet_receiver.h"
 #include "ofdm/modulator.h"
 #include "pieces/piece_ledger.h"
 #include "text/npy.h"
@@ -77,16 +77,18 @@ bool parse_scheme(const std::string& bytes)
         std::tuple(digit(0), digit(1), digit(2), 8 * digit(3));
     std::tie(settings.code, settings.basis, settings.detector, settings.alpha, settings.fec) =
         std::tie(parts[1], parts[2], parts[3], parts[4], parts[5]);
-    const scheme link(settings);
+    const link_config config(settings);
+    const link_plan& link = plan_of(config);
     channel_settings channel;
     channel.model = parts[6];
-    must(link.channel(channel).model->taps() > 0, "a channel has a tap");
-    if (!link.is_uplink() && link.book.differential)
-        link.detector(link.settings.alpha);
+    must(channel_for(link, channel).model->taps() > 0, "a channel has a tap");
+    if (!link.detection.coherent && link.detection.kind != detector_kind::ls)
+        link.reader({});
 
     // Recordings and designs store the settings as they are written out.
     try {
-        must(scheme(link.settings).book.family->identity() == link.book.family->identity(),
+        const burst_header header{air_format_version, 0, {1, 0, 0}, link.format.scheme()};
+        must(describe_mismatch(header, plan_of(link_config(link.settings)).format.scheme()).empty(),
              "settings that are written out name the same code");
     } catch (const std::invalid_argument& refusal) {
         must(false, concat("settings that are written out are taken: ", refusal.what()).c_str());
@@ -191,10 +193,10 @@ std::string pieces_seed(std::optional<uint64_t> length)
     return bytes;
 }
 
-const scheme& fuzzed_link(int number)
+const modem_config& fuzzed_link(int number)
 {
     static const auto links = [] {
-        std::deque<scheme> made;
+        std::deque<modem_config> made;
         for (const auto& [code, detector] :
              std::vector<std::pair<const char*, const char*>>{{"duc:L=16", "joint"},
                                                               {"duc:L=16", "locked"},
@@ -217,7 +219,7 @@ const scheme& fuzzed_link(int number)
 
 /// Chance finds no preamble, so the input is a list of things to put on the air: a good lead with
 /// any claim in it, noise or a constant at any level, and any sample in any place.
-std::vector<cfloat> fuzzed_samples(const scheme& link, byte_reader& input)
+std::vector<cfloat> fuzzed_samples(const modem_config& link, byte_reader& input)
 {
     std::vector<cfloat> air(1);
     std::minstd_rand random; // NOLINT(cert-msc32-c,cert-msc51-cpp)
@@ -249,40 +251,23 @@ std::vector<cfloat> fuzzed_samples(const scheme& link, byte_reader& input)
 bool receive_samples(const std::string& bytes)
 {
     byte_reader input(bytes);
-    const scheme& link = fuzzed_link(input.next<uint8_t>());
+    const modem_config& link = fuzzed_link(input.next<uint8_t>());
     const std::vector<cfloat> air = fuzzed_samples(link, input);
-    demodulator front(link.format, 2);
-    const auto detector = link.detector(link.settings.alpha);
-    std::vector<cfloat> slot(size_t{2} * link.carriers());
-    const std::array carriers{slot.data(), &slot[link.carriers()]};
-    std::vector<float> soft;
     int bursts = 0;
-    for (size_t next = 1; next < air.size();) {
-        const auto event = front.next();
-        const received_burst& burst = front.burst();
-        if (event == demodulator::event::starved) {
-            const std::array antennas{&air[next], &air[next - 1]};
-            next += front.write(antennas.data(), int(air.size() - next));
-        } else if (event == demodulator::event::burst) {
-            must(std::isfinite(burst.snr_db + burst.cfo_spacings + burst.noise_variance),
-                 "a burst's metadata is finite");
-            ++bursts;
-            soft.clear();
-            detector->start_burst(link.format.words(burst.packet), burst.noise_variance);
-        } else if (event == demodulator::event::slot) {
-            front.read_slot(carriers.data());
-            for (int words = detector->add_slot(carriers.data()); words > 0; --words) {
-                soft.resize(soft.size() + link.width());
-                detector->read_soft_bits(&soft[soft.size() - link.width()]);
-                detector->next_word();
-            }
-            must(std::isfinite(detector->mean_alpha()), "mean alpha is finite");
-            payload_codec codec = link.codec();
-            must(int64_t(soft.size()) <= codec.air_bits(burst.packet), "a burst ends");
-            if (int64_t(soft.size()) == codec.air_bits(burst.packet))
-                must(codec.decode(burst.packet, soft.data()) == nullptr, "noise is no packet");
-        }
-    }
+    const auto check = [&](const packet_report& packet) {
+        const received_burst& burst = packet.burst;
+        must(std::isfinite(burst.snr_db + burst.cfo_spacings + burst.noise_variance +
+                           packet.mean_alpha),
+             "a burst's metadata is finite");
+        must(packet.payload == nullptr, "noise is no packet");
+        ++bursts;
+    };
+    packet_receiver receiver(link, {check});
+    const std::array antennas{air.data() + 1, air.data()};
+    receiver.front().write(antennas.data(), air.size() - 1);
+    receiver.front().finish();
+    must(receiver.stats(0).frames_detected == receiver.front().stats().frames_detected,
+         "every burst ends");
     return bursts > 0;
 }
 

@@ -28,7 +28,7 @@ protected:
     static constexpr int words = 100;
 
     /// Three echoes, one of them between samples.
-    std::vector<Eigen::MatrixXcf> draw_channel(const scheme& link)
+    std::vector<Eigen::MatrixXcf> draw_channel(const modem_config& link)
     {
         const int rows = link.settings.rx_antennas;
         const int columns = link.settings.tx_antennas;
@@ -60,7 +60,7 @@ protected:
     /// Word -1 is the reference. The detector is told a noise variance that is far too high.
     outcome run(const link_settings& settings, float noise, const disturbance& disturb)
     {
-        const scheme link(settings);
+        const modem_config link(settings);
         const auto detector = link.detector("adaptive");
         const auto gains = draw_channel(link);
         const int slots = settings.slots;
@@ -160,13 +160,13 @@ TEST_P(joint, slipped_carriers_are_doubted_and_come_back_within_six_words)
 TEST_P(joint, any_number_of_threads_gives_the_same_soft_bits)
 {
     for (const char* code : {"duc:L=64", "adsm:L=4", "ostbc:L=2"}) {
-        const scheme link(four_by_four(code, 1));
+        const modem_config link(four_by_four(code, 1));
         const auto slots = complex_normals(size_t{40} * carriers);
         const auto soft_bits = [&](int threads) {
             detector_setup setup{link.book, link.format.frame(), 4, link.format.map().bins(),
                                  "adaptive"};
             setup.threads = threads;
-            const auto detector = make_detector("joint", setup);
+            const auto detector = make_joint_detector(setup);
             detector->start_burst(30, 1);
             std::vector<float> bits;
             for (const cfloat* slot = slots.data(); bits.size() < size_t{30} * link.width();

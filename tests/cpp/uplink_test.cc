@@ -69,16 +69,16 @@ TEST(uplink_code, distances_are_those_of_all_pairs_of_words)
         const uplink_code code(spec("code", text), antennas);
         double determinant = HUGE_VAL;
         double distance = HUGE_VAL;
-        for (int label = 0; label < 1 << code.bits(); ++label) {
+        for (int label = 0; label < 1 << code.word_bits(); ++label) {
             for (int other = 0; other < label; ++other) {
-                const matrix difference = code.apply(label, {}) - code.apply(other, {});
+                const matrix difference = code.word(label) - code.word(other);
                 determinant = std::min(
                     determinant, std::abs(matrix(difference.adjoint() * difference).determinant()));
                 distance = std::min(distance, difference.squaredNorm());
             }
         }
         EXPECT_NEAR(code.min_determinant(), determinant, 1e-5) << text;
-        EXPECT_NEAR(*code.min_distance_squared(1), distance, 1e-5) << text;
+        EXPECT_NEAR(code.min_distance_squared(), distance, 1e-5) << text;
         EXPECT_EQ(determinant > 1e-3, std::string(text) != "stbc-sm:rotate=0") << text;
     }
 }
@@ -179,10 +179,10 @@ TEST_P(uplink_detection, paper_is_equations_38_42_and_44)
                     return -products.row(code.second.patterns[index].first).squaredNorm() -
                            products.row(code.second.patterns[index].second).squaredNorm();
                 });
-                const int on_pair = 1 << (code.bits() - code.second.pattern_bits);
-                EXPECT_EQ(label_of(bits + code.round_bits() - code.bits(), code.bits()),
+                const int on_pair = 1 << (code.word_bits() - code.second.pattern_bits);
+                EXPECT_EQ(label_of(bits + code.round_bits() - code.word_bits(), code.word_bits()),
                           cheapest(pair * on_pair, on_pair, [&](int label) {
-                              return (last - own * code.apply(label, {})).norm();
+                              return (last - own * code.word(label)).norm();
                           }));
             });
     }
@@ -212,9 +212,9 @@ TEST_P(uplink_detection, mmse_gives_the_likelihood_with_other_users_as_gaussian_
                         covariance += gains * gains.adjoint() / code.antennas;
                 }
                 const matrix whitener = covariance.inverse();
-                std::vector<std::array<double, 2>> lowest(code.bits(), {HUGE_VAL, HUGE_VAL});
-                for (int label = 0; label < 1 << code.bits(); ++label) {
-                    matrix word = code.apply(label, {}) * found.signal_share(user);
+                std::vector<std::array<double, 2>> lowest(code.word_bits(), {HUGE_VAL, HUGE_VAL});
+                for (int label = 0; label < 1 << code.word_bits(); ++label) {
+                    matrix word = code.word(label) * found.signal_share(user);
                     for (int entry = 0; entry < word.size(); ++entry) {
                         const int age = code.block_slots() - code.second.symbols +
                                         entry / code.antennas - user * code.antennas -
@@ -224,11 +224,11 @@ TEST_P(uplink_detection, mmse_gives_the_likelihood_with_other_users_as_gaussian_
                     const matrix rest =
                         last - first.middleCols(user * code.antennas, code.antennas) * word;
                     const double cost = matrix(rest.adjoint() * whitener * rest).trace().real();
-                    for (int bit = 0; bit < code.bits(); ++bit)
+                    for (int bit = 0; bit < code.word_bits(); ++bit)
                         lowest[bit][(label >> bit) & 1] =
                             std::min(lowest[bit][(label >> bit) & 1], cost);
                 }
-                for (int bit = 0; bit < code.bits(); ++bit)
+                for (int bit = 0; bit < code.word_bits(); ++bit)
                     EXPECT_NEAR(bits[code.round_bits() - 1 - bit], lowest[bit][0] - lowest[bit][1],
                                 1e-3);
             });

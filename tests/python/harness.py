@@ -140,8 +140,8 @@ class PacketSink(Sink):
 class Reception:
     """Runs `front` into a receiver."""
 
-    def __init__(self, config, *front):
-        modem, sink = diffmimo.receiver(config, "len"), PacketSink()
+    def __init__(self, config, *front, **options):
+        modem, sink = diffmimo.receiver(config, "len", **options), PacketSink()
         graph = wire(*front, modem, sink)
         graph.msg_connect(modem, "pdus", sink, "pdus")
         finish(graph)

@@ -59,6 +59,7 @@ def test_the_cpp_example_builds_against_the_installed_module(prefix, tmp_path):
           f"-DCMAKE_PREFIX_PATH={prefix}")
     cmake("--build", tmp_path)
     assert in_clean_shell("./loopback", tmp_path) == "no pilots needed (2 packets)\n"
+    assert in_clean_shell("./plain", tmp_path) == "hello\n"
 
 
 def test_a_file_crosses_the_installed_link_and_uninstall_leaves_what_was_there(tmp_path):

@@ -12,14 +12,19 @@ PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 def test_each_folder_includes_only_those_above_it_in_the_manual():
     order = re.findall(r"^\| `(\w+)/` \|", (ROOT / "docs/architecture.md").read_text(), re.M)
     assert sorted(order) == sorted(path.name for path in (ROOT / "lib").iterdir() if path.is_dir())
-    for source in (ROOT / "lib").glob("*/*"):
-        place = order.index(source.parent.name)
+    for source in (ROOT / "lib").glob("*/**/*.*"):
+        place = order.index(source.relative_to(ROOT / "lib").parts[0])
         included = re.findall(r'#include ["<]([^">]+)', source.read_text())
         folders = {name.partition("/")[0] for name in included}
         assert not folders & set(order[place + 1:]), source
         if place < order.index("blocks"):
             assert not [name
                         for name in included if re.match(r"pmt/|gnuradio/\w*block", name)], source
+
+
+def test_the_manual_names_files_that_exist():
+    for name in re.findall(r"`(\w+/[\w/]+\.(?:cc|h))`", (ROOT / "docs/architecture.md").read_text()):
+        assert (ROOT / "lib" / name).exists(), name
 
 
 def test_public_headers_need_no_private_one():

@@ -40,12 +40,16 @@ public:
     /// Throws std::invalid_argument, naming the parameter, if the link cannot work.
     explicit link_config(const link_settings& settings = {});
 
-    /// With defaults written out: the code's factors, and what "auto" stood for.
+    /// With defaults written out: the code's factors, and what "auto" stood for. The detector is
+    /// the one that runs: `joint` with a fixed alpha is `locked`.
     const link_settings& settings() const;
 
     /// What one carrier's codeword carries, before FEC. Rounded down if words share their bits.
     /// In an uplink, a user's block.
     int bits_per_word() const;
+
+    /// Whether the code is for several users who send to one base station at once.
+    bool is_uplink() const;
 
     /// 1, unless the code is an uplink's. Each has tx_antennas antennas.
     int users() const;

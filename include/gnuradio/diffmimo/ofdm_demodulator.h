@@ -3,16 +3,10 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/diffmimo/link_config.h>
+#include <gnuradio/diffmimo/stats.h>
 
 namespace gr::diffmimo
 {
-
-struct demodulator_stats {
-    uint64_t frames_detected = 0; ///< bursts of this link with a good header
-    uint64_t header_errors = 0;   ///< preambles whose header failed its CRC
-    uint64_t foreign_frames = 0;  ///< good headers of a link that is set up differently
-    std::string mismatch;         ///< how the last of those differed
-};
 
 /// Finds bursts in N sample streams, synchronises, decodes the header and gives out the carriers of
 /// the slots that follow it.
@@ -25,7 +19,10 @@ class DIFFMIMO_API ofdm_demodulator : virtual public gr::block
 public:
     using sptr = std::shared_ptr<ofdm_demodulator>;
 
-    static sptr make(const link_config& config);
+    /// \param config the link
+    /// \param samp_rate of the input, by which rx_time is counted; 0 takes it from the tag
+    ///        "rx_rate". State it after a resampler, which passes that tag on unchanged.
+    static sptr make(const link_config& config, double samp_rate = 0);
 
     virtual demodulator_stats stats() const = 0;
 };

@@ -3,21 +3,10 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/diffmimo/link_config.h>
+#include <gnuradio/diffmimo/stats.h>
 
 namespace gr::diffmimo
 {
-
-struct decoder_stats {
-    uint64_t packets_ok = 0;
-    uint64_t packets_failed = 0; ///< by their CRC
-    uint64_t packets_cut = 0;    ///< by the next burst, or by the end of the stream
-    uint64_t payload_bytes = 0;  ///< in the good packets
-
-    /// Over all whole bursts, good or failed; 0 before the first.
-    double mean_snr_db = 0;
-    double mean_cfo_spacings = 0;
-    double mean_alpha = 0;
-};
 
 /// Turns soft bits into packets, and gives out those that pass their CRC on the message port
 /// "pdus".

@@ -3,15 +3,10 @@
 
 #include <gnuradio/block.h>
 #include <gnuradio/diffmimo/link_config.h>
+#include <gnuradio/diffmimo/stats.h>
 
 namespace gr::diffmimo
 {
-
-struct encoder_stats {
-    uint64_t packets_sent = 0;
-    uint64_t packets_dropped = 0; ///< PDUs that found the queue full
-    uint64_t packets_refused = 0; ///< empty, too long, or not bytes
-};
 
 /// Turns packets of 1 to 65535 bytes into the bits of a burst: CRC, scrambler, FEC, interleaver.
 ///

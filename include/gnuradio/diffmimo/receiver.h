@@ -8,17 +8,15 @@
 namespace gr::diffmimo
 {
 
-struct receiver_stats : demodulator_stats, decoder_stats {
-};
-
-/// ofdm_demodulator, detector and packet_decoder: N sample streams in, packets out.
+/// N sample streams in, packets out: the work of ofdm_demodulator, detector and packet_decoder.
 class DIFFMIMO_API receiver : virtual public gr::hier_block2
 {
 public:
     using sptr = std::shared_ptr<receiver>;
 
-    /// The parameters are those of packet_decoder.
-    static sptr make(const link_config& config, const std::string& length_tag = "");
+    /// The parameters are those of packet_decoder and ofdm_demodulator.
+    static sptr make(const link_config& config, const std::string& length_tag = "",
+                     double samp_rate = 0);
 
     virtual receiver_stats stats() const = 0;
 

@@ -7,7 +7,8 @@
 namespace gr::diffmimo
 {
 
-/// packet_encoder, mapper, reference_inserter and ofdm_modulator: packets in, M sample streams out.
+/// Packets in, M sample streams out: the work of packet_encoder, mapper, reference_inserter and
+/// ofdm_modulator.
 class DIFFMIMO_API transmitter : virtual public gr::hier_block2
 {
 public:

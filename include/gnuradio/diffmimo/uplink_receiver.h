@@ -17,7 +17,9 @@ public:
     using sptr = std::shared_ptr<uplink_receiver>;
 
     /// With a `length_tag` there is also a byte output for each user, as in packet_decoder.
-    static sptr make(const link_config& config, const std::string& length_tag = "");
+    /// `samp_rate` is as in ofdm_demodulator.
+    static sptr make(const link_config& config, const std::string& length_tag = "",
+                     double samp_rate = 0);
 
     /// frames_detected counts rounds, whoever sent in them. header_errors includes the rounds in
     /// which this user was heard, but its own header failed.

@@ -17,9 +17,10 @@ class DIFFMIMO_API uplink_transmitter : virtual public gr::hier_block2
 public:
     using sptr = std::shared_ptr<uplink_transmitter>;
 
-    /// `user` counts from 0. The other parameters are those of packet_encoder.
+    /// `user` counts from 0. With a `burst_tag`, each round has its length in a tag of that name,
+    /// as a USRP sink and burst_timer need. The other parameters are those of packet_encoder.
     static sptr make(const link_config& config, int user, const std::string& length_tag = "",
-                     int queue_depth = 64);
+                     int queue_depth = 64, const std::string& burst_tag = "");
 
     /// See packet_encoder::send().
     virtual bool send(const std::vector<uint8_t>& payload) = 0;

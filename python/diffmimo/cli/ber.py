@@ -106,7 +106,7 @@ def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment
         raise ValueError(f"--y {args.y} needs --measure {needed}")
     channel = options.channel_from(args)
     files.spare(*map(str, args.sweep[1] if args.sweep else ()))
-    if args.y == "second_ber" and ("users=" not in config.code or "packets" in args.measure):
+    if args.y == "second_ber" and (not config.is_uplink or "packets" in args.measure):
         raise ValueError("--y second_ber needs an uplink's code, and no --measure packets")
     return Experiment(config, channel.pop("model"), channel.pop("snr_db"), args.sweep, args.measure,
                       args.packet_bytes, args.min_errors, args.max_bits, args.floor, channel)

@@ -56,7 +56,7 @@ def table_cases() -> Iterator[tuple[str, int]]:
 
 
 def print_table(args: argparse.Namespace) -> None:
-    """As in factor_table.inc. Each search starts from the present row, so none gets worse."""
+    """The table in lib/code/families. Each search starts from its row, so none gets worse."""
     for code, antennas in table_cases():
         for slots in (1, antennas):
             with contextlib.suppress(ValueError):
@@ -78,7 +78,7 @@ def starting_point(args: argparse.Namespace) -> link_config:
     if is_blind(args.detector) and code.startswith("duc") and "u" not in code[3:]:
         args.code = f"m{code}"
     start = options.config_from(args)
-    if "users=" in start.code:
+    if start.is_uplink:
         raise ValueError(f"code {start.code.partition(':')[0]} has no factors or basis to design")
     return start
 

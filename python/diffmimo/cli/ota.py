@@ -7,7 +7,7 @@ from typing import Any, Optional
 
 import pmt
 
-from .. import _native, link_config, ofdm_demodulator, transmitter
+from .. import _native, link_config, transmitter
 from ..lab.plotting import PLOT_FORMATS
 from ..radios import ota_results, radio
 from ..radios.ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
@@ -90,10 +90,10 @@ class Meter:
     """Runs the blocks in `front` into the tally."""
 
     def __init__(self, config: link_config, tally: Tally, *front: Any) -> None:
-        self.tally, self.demodulator = tally, ofdm_demodulator(config)
-        self._meter, self._log = _native.test_meter(config), _native.message_log()
-        self.graph = flow.chain(*front, self.demodulator, self._meter)
-        self.graph.msg_connect(self._meter, "pdus", self._log, "pdus")
+        self.tally = tally
+        self.receiver, self._log = _native.test_meter(config), _native.message_log()
+        self.graph = flow.chain(*front, self.receiver)
+        self.graph.msg_connect(self.receiver, "pdus", self._log, "pdus")
         self.good_bursts: Optional[list[dict[str, Any]]] = None
 
     def collect(self) -> int:
@@ -160,7 +160,7 @@ def replay(source: RecordingIn, plan: Plan, report: Report) -> None:
     report.add_run(run)
     stored = source.meta.ours(sigmf.TEST_KEY) if source.meta else None
     whole = not run.interrupted and (stored or {}).get("finished", True)
-    meter.tally.add_to(report, meter.demodulator.stats(), source.config,
+    meter.tally.add_to(report, meter.receiver.stats(), source.config,
                        source.meta.rate() if source.meta else None, whole)
 
 
@@ -197,7 +197,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
 
     def done() -> bool:
         nonlocal last_burst_over, whole
-        end.check(meter.demodulator.stats()["frames_detected"])
+        end.check(meter.receiver.stats()["frames_detected"])
         health = end.watch.health()
         if sender and health.samples:
             sender.advance()
@@ -216,7 +216,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
     if sender:
         sender.add_to(report, faults_are_losses=False)
     end.add_to(report)
-    stats = meter.demodulator.stats()
+    stats = meter.receiver.stats()
     meter.tally.add_to(report, stats, config, end.radio.rate, whole)
     if sender and whole and not stats["frames_detected"] + stats["foreign_frames"]:
         sender.end.explain_silence(report)

@@ -46,7 +46,7 @@ def link_facts(config: link_config) -> Row:
     frame = config.frame_slots or 20 * config.tx_antennas
     return {**config.settings(), "frame_ratio": frame / config.tx_antennas,
             "data_words": (frame - config.tx_antennas) // config.slots,
-            **({} if "users=" in config.code
+            **({} if config.is_uplink
                else {"bits_per_carrier": config.bits_per_word / config.slots})}
 
 

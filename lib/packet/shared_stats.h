@@ -6,7 +6,7 @@
 namespace gr::diffmimo
 {
 
-/// Counters that a block changes once in a packet, and that any thread may read.
+/// Counters that one thread changes once in a packet, and that any thread may read.
 template <class Stats>
 class shared_stats
 {

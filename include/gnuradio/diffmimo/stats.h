@@ -1,0 +1,40 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include <cstdint>
+#include <string>
+
+namespace gr::diffmimo
+{
+
+struct encoder_stats {
+    uint64_t packets_sent = 0;
+    uint64_t packets_dropped = 0; ///< PDUs that found the queue full
+    uint64_t packets_refused = 0; ///< empty, too long, or not bytes
+};
+
+struct demodulator_stats {
+    uint64_t frames_detected = 0; ///< bursts with a good header, or cut off within it
+    uint64_t header_errors = 0;   ///< preambles whose header failed its CRC
+    uint64_t foreign_frames = 0;  ///< good headers of a link that is set up differently
+    std::string mismatch;         ///< how the last of those differed
+};
+
+struct decoder_stats {
+    uint64_t packets_ok = 0;
+    uint64_t packets_failed = 0; ///< by their CRC
+    uint64_t packets_cut = 0;    ///< by the next burst, or by the end of the stream
+    uint64_t payload_bytes = 0;  ///< in the good packets
+
+    /// Over all whole bursts, good or failed; 0 before the first.
+    double mean_snr_db = 0;
+    double mean_cfo_spacings = 0;
+    double mean_alpha = 0;
+};
+
+/// Each burst that is detected ends in one of three ways, so frames_detected is the sum of
+/// packets_ok, packets_failed and packets_cut. An uplink counts rounds in it instead.
+struct receiver_stats : demodulator_stats, decoder_stats {
+};
+
+} // namespace gr::diffmimo

@@ -1,0 +1,45 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "blocks/radio_time.h"
+#include "blocks/stage.h"
+#include "link/scheme.h"
+
+#include <deque>
+
+namespace gr::diffmimo
+{
+
+/// A stage that feeds its input to a demodulator, and keeps a radio's time through overflows.
+class sample_stage : public stage
+{
+protected:
+    /// `samp_rate` is 0 if the tag "rx_rate" gives it.
+    sample_stage(link_config config, double samp_rate);
+
+    const link_config& config() const { return d_config; }
+    virtual demodulator& front() = 0;
+
+    /// The tag "diffmimo_burst" of one of the demodulator's bursts.
+    pmt::pmt_t describe(const received_burst& burst) const;
+
+private:
+    /// Samples without a gap, from the demodulator's sample number `first` on.
+    struct stretch {
+        int64_t first;
+        time_mark mark;
+    };
+
+    bool step() final;
+    void on_tag(const pmt::pmt_t& value) final;
+    void on_end() final { front().finish(); }
+    void warn_of_foreign_bursts();
+
+    link_config d_config;
+    double d_samp_rate;
+    std::deque<stretch> d_stretches;
+    int64_t d_zeros_left = 0;
+    demodulator_stats d_warned;
+};
+
+} // namespace gr::diffmimo

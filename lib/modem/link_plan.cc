@@ -1,0 +1,60 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/link_plan.h"
+
+#include "detect/tracking/alpha_rule.h"
+
+namespace gr::diffmimo
+{
+
+void require_memory(const std::string& what, int64_t per_carrier, int carriers)
+{
+    constexpr int64_t max_detector_values = 1 << 26;
+    const int64_t values = per_carrier * tiles_for(carriers) * tile_lanes;
+    if (values > max_detector_values) {
+        refuse(what, " times carriers is ", values, ", over the limit of ", max_detector_values,
+               "; make one of them smaller");
+    }
+}
+
+link_settings checked_settings(link_settings settings)
+{
+    const int antennas = settings.tx_antennas;
+    require_range("tx_antennas", antennas, 1, 1024);
+    require_range("rx_antennas", settings.rx_antennas, 1, 1024);
+    if (settings.slots < 1 || antennas % settings.slots != 0)
+        refuse("slots (", settings.slots, ") must divide tx_antennas (", antennas, "); try 1 or ",
+               antennas);
+    require_range("frame_slots", settings.frame_slots, 0, 1 << 30);
+    if (settings.frame_slots != 0 &&
+        (settings.frame_slots <= antennas || settings.frame_slots % settings.slots != 0)) {
+        refuse("frame_slots (", settings.frame_slots, ") must exceed tx_antennas (", antennas,
+               "), the length of the reference, and be a multiple of slots (", settings.slots,
+               "); try ", 20 * antennas, ", or 0 for one reference in each burst");
+    }
+    // Before the codebook is compiled, which takes seconds at these sizes.
+    const int carriers = carrier_map(settings.fft, settings.cp, settings.carriers).carriers();
+    require_memory("tx_antennas times rx_antennas", int64_t{antennas} * settings.rx_antennas,
+                   carriers);
+    require_memory("tx_antennas times slots", int64_t{antennas} * settings.slots, carriers);
+    settings.alpha = canonical_alpha(settings.alpha);
+    settings.detector = detector_choice(settings.detector).name;
+    settings.fec = fec_kinds()[fec_number(settings.fec)].name;
+    return settings;
+}
+
+link_plan::link_plan(link_settings resolved, burst_format bursts, detector_choice chosen)
+    : settings(std::move(resolved)), format(std::move(bursts)), detection(std::move(chosen)),
+      fec(fec_number(settings.fec))
+{
+    settings.detector = detection.name;
+}
+
+void link_plan::require_air_format() const
+{
+    if (settings.tx_antennas > max_air_antennas) {
+        refuse("tx_antennas is limited to ", max_air_antennas,
+               " in a burst; only the simulator takes ", settings.tx_antennas);
+    }
+}
+
+} // namespace gr::diffmimo

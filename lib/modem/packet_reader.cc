@@ -1,0 +1,35 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "modem/packet_reader.h"
+
+namespace gr::diffmimo
+{
+
+void packet_report::count_in(decoder_stats& stats) const
+{
+    if (outcome == fate::cut) {
+        ++stats.packets_cut;
+        return;
+    }
+    ++(outcome == fate::ok ? stats.packets_ok : stats.packets_failed);
+    stats.payload_bytes += outcome == fate::ok ? burst.packet.payload_bytes : 0;
+    const auto whole = double(stats.packets_ok + stats.packets_failed);
+    const auto average = [&](double& mean, double value) { mean += (value - mean) / whole; };
+    average(stats.mean_snr_db, burst.snr_db);
+    average(stats.mean_cfo_spacings, burst.cfo_spacings);
+    average(stats.mean_alpha, mean_alpha);
+}
+
+void packet_report::decode(payload_codec& codec, const std::vector<float>& soft_bits)
+{
+    soft = &soft_bits;
+    payload = codec.decode(burst.packet, soft_bits.data());
+    outcome = payload != nullptr ? fate::ok : fate::failed;
+}
+
+void packet_reader::report(const packet_report& packet)
+{
+    d_stats[packet.user].update([&](receiver_stats& stats) { packet.count_in(stats); });
+    d_options.on_packet(packet);
+}
+
+} // namespace gr::diffmimo

@@ -1,0 +1,57 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "ofdm/demodulator.h"
+
+#include <functional>
+#include <utility>
+
+namespace gr::diffmimo
+{
+
+/// What became of a packet whose header was read. The pointers hold during the call that reports
+/// it.
+struct packet_report {
+    enum class fate { ok, failed, cut };
+
+    received_burst burst;
+    int user = 0;
+    fate outcome = fate::cut;
+    const uint8_t* payload = nullptr;         ///< if the outcome is ok
+    const std::vector<float>* soft = nullptr; ///< the detector's soft bits, unless it is cut
+    double mean_alpha = 0;
+    std::vector<double> antenna_power = {}; ///< of a carrier, noise included, if it is measured
+
+    /// Adds it to the counters.
+    void count_in(decoder_stats& stats) const;
+
+    /// Decodes a whole packet's soft bits, which gives the outcome.
+    void decode(payload_codec& codec, const std::vector<float>& soft_bits);
+};
+
+struct reader_options {
+    std::function<void(const packet_report&)> on_packet;
+    bool threaded = false; ///< whether a costly detector may use several cores
+    bool measures_antennas = false;
+};
+
+/// From the slots of bursts to packets, and their counters.
+class packet_reader : public burst_sink
+{
+public:
+    /// Any thread may call these two.
+    virtual receiver_stats stats(const demodulator_stats& bursts, int user) const = 0;
+    virtual void set_alpha(const std::string& /*alpha*/) {}
+
+protected:
+    packet_reader(reader_options options, int users) : d_options(std::move(options)), d_stats(users)
+    {
+    }
+
+    void report(const packet_report& packet);
+
+    reader_options d_options;
+    std::vector<shared_stats<receiver_stats>> d_stats; ///< for each user
+};
+
+} // namespace gr::diffmimo

@@ -1,0 +1,50 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#pragma once
+
+#include "bindings.h"
+
+#include <gnuradio/diffmimo/stats.h>
+
+namespace gr::diffmimo
+{
+
+inline py::dict as_dict(const encoder_stats& stats)
+{
+    return py::dict("packets_sent"_a = stats.packets_sent,
+                    "packets_dropped"_a = stats.packets_dropped,
+                    "packets_refused"_a = stats.packets_refused);
+}
+
+inline py::dict as_dict(const demodulator_stats& stats)
+{
+    return py::dict("frames_detected"_a = stats.frames_detected,
+                    "header_errors"_a = stats.header_errors,
+                    "foreign_frames"_a = stats.foreign_frames, "mismatch"_a = stats.mismatch);
+}
+
+inline py::dict as_dict(const decoder_stats& stats)
+{
+    return py::dict("packets_ok"_a = stats.packets_ok, "packets_failed"_a = stats.packets_failed,
+                    "packets_cut"_a = stats.packets_cut, "payload_bytes"_a = stats.payload_bytes,
+                    "mean_snr_db"_a = stats.mean_snr_db,
+                    "mean_cfo_spacings"_a = stats.mean_cfo_spacings,
+                    "mean_alpha"_a = stats.mean_alpha);
+}
+
+inline py::dict as_dict(const receiver_stats& stats)
+{
+    py::dict values = as_dict(static_cast<const demodulator_stats&>(stats));
+    values.attr("update")(as_dict(static_cast<const decoder_stats&>(stats)));
+    return values;
+}
+
+/// The bytes of a packet that Python gives.
+inline std::vector<uint8_t> payload_of(const py::buffer& payload)
+{
+    if (payload.request().itemsize != 1)
+        throw py::type_error("a packet must be bytes; convert an array with tobytes()");
+    const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
+    return {bytes.begin(), bytes.end()};
+}
+
+} // namespace gr::diffmimo
