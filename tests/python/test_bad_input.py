@@ -1,6 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Sizes over the limits, damaged metadata, and designs as editors save them."""
-import argparse
 import json
 import os
 import random
@@ -10,7 +9,8 @@ from pathlib import Path
 import numpy as np
 import pytest
 from gnuradio import diffmimo
-from gnuradio.diffmimo.cli import main, ota, recordings, sigmf
+from gnuradio.diffmimo.cli import main, ota, transfer
+from gnuradio.diffmimo.recordings import sigmf
 
 import offline
 
@@ -111,7 +111,7 @@ def test_damaged_sigmf_metadata_is_read_or_refused():
         Path("x.sigmf-meta").write_text(json.dumps(document))
         descriptors = open_descriptors()
         try:
-            source = recordings.RecordingIn(args.source, argparse.Namespace(**vars(args)))
+            source = transfer.open_recording(args)
             ota.choose_plan(args, source.meta.ours(sigmf.TEST_KEY))
             source.meta.rate()
             source.meta.annotate([burst], config, *[source.meta.timeline()] * 2)

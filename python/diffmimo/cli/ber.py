@@ -1,24 +1,22 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The ber and plot commands."""
+"""The ber command: error rates by simulation."""
 import argparse
 import contextlib
-import json
 import os
 import re
 import sys
 from pathlib import Path
-from typing import Any, Optional, Sequence
+from typing import Any, Optional
 
 from .. import link_config
-from ..lab import result_files
 from ..lab.checkpoint import Checkpoint
 from ..lab.experiment import DEFAULT_MAX_BITS, MEASURES, Experiment, check_rate, run
-from ..lab.plotting import PLOT_FORMATS, Y_LABELS, plot
-from ..lab.results import Result
+from ..lab.plotting import PLOT_FORMATS
 from ..lab.sweep import Sweep, read_sweep, usual_name
 from ..lab.workers import open_pool
-from . import console, documents, files, numbers, options
+from . import console, documents, files, ignored, numbers, options
 from .ber_table import as_table
+from .plot import add_plot_options, save
 
 
 def sweep(text: str) -> Sweep:
@@ -40,13 +38,9 @@ class OneSweep(argparse.Action):
                  option: Optional[str] = None) -> None:
         if args.sweep and args.sweep[0] != value[0]:
             parser.error("--sweep varies one thing; for more, describe a figure for reproduce")
+        if args.sweep:
+            ignored.say(f"the earlier --sweep {value[0]}", "the last one replaces it")
         args.sweep = value
-
-
-def add_plot_options(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--y", metavar="KEY", type=str.lower, choices=Y_LABELS,
-                        help=f"what to plot: {', '.join(Y_LABELS)}")
-    parser.add_argument("--title", help="of the plot")
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -73,25 +67,6 @@ def add_commands(commands: options.Commands) -> None:
     parser.add_argument("--label", help="of the curve")
     add_plot_options(parser)
 
-    summary = "Draw saved results of ber on one plot."
-    parser = commands.add_parser("plot", help=summary, description=summary)
-    parser.set_defaults(run=draw)
-    parser.add_argument("results", nargs="+", metavar="RESULT.json")
-    parser.add_argument("--out", action="append", required=True, metavar="FILE",
-                        help=".png, .svg or .pdf; may be repeated")
-    add_plot_options(parser)
-
-
-def save(found: Sequence[Result], args: argparse.Namespace) -> None:
-    def render(kind: str) -> bytes:
-        if kind == "json":
-            return json.dumps(found[0], indent=1).encode() + b"\n"
-        if kind == "csv":
-            return result_files.as_csv(found[0]).encode(errors="backslashreplace")
-        return documents.picture(plot(found, y=args.y, title=args.title), kind)
-
-    documents.save(args.out, render)
-
 
 def cache_folder() -> Path:
     return Path(os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache"), "diffmimo")
@@ -112,9 +87,22 @@ def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment
                       args.packet_bytes, args.min_errors, args.max_bits, args.floor, channel)
 
 
+def warn_of_ignored(args: argparse.Namespace, experiment: Experiment) -> None:
+    swept = args.sweep[0] if args.sweep else None
+    if swept:
+        replaced = {"model": ["channel"], "antennas": ["tx_antennas", "rx_antennas"]}
+        ignored.warn(args, f"--sweep {swept} replaces it", *replaced.get(swept, [swept]))
+    ignored.check_points(args, experiment.settings, swept)
+    if len(experiment.points) == 1:
+        ignored.warn(args, "a curve of one point cannot end early", "floor")
+    if not documents.any_picture(args.out):
+        ignored.warn(args, "no --out names a picture", "y", "title")
+
+
 def ber(args: argparse.Namespace) -> int:
     experiment = experiment_from(args, options.config_from(args))
     documents.check(args.out, ("json", "csv", *PLOT_FORMATS))
+    warn_of_ignored(args, experiment)
     checkpoint = Checkpoint(cache_folder(), experiment.points)
     done, expected = experiment.progress()
     if done:
@@ -138,10 +126,3 @@ def ber(args: argparse.Namespace) -> int:
     if result["finished"]:
         checkpoint.discard()
     return 0 if result["finished"] else 1
-
-
-def draw(args: argparse.Namespace) -> int:
-    found = [result_files.load(path) for path in args.results]
-    documents.check(args.out, PLOT_FORMATS, *map(os.stat, args.results))
-    save(found, args)
-    return 0

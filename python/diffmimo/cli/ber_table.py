@@ -22,12 +22,13 @@ def plain(heading: str, key: str, style: str) -> Column:
 def columns(result: Result) -> list[Column]:
     unit, measures = main_unit(result), result["measures"]
     _, low, high = RATES[unit]
-    found = [plain(result["sweep"], result["sweep"], "")] if result["sweep"] else []
+    keys = dict.fromkeys(key for row in result["points"] for key in row)
+    found = [plain(key, key, "") for key in dict.fromkeys((result["sweep"], "detector"))
+             if key in keys]
     found += [plain("SNR dB", "snr_db", "g"), rate(unit),
               ("95 % interval", lambda row: f"{row[low]:.2e} .. {row[high]:.2e}"),
               plain("errors", f"{unit}_errors", ","), plain(f"{unit}s", f"{unit}s", ","),
               rate("word") if unit == "bit" else ("raw BER", rate("bit")[1])]
-    keys = dict.fromkeys(key for row in result["points"] for key in row)
     if "second_ber" in keys:
         found.append(("second BER", rate("second_bit")[1]))
     found += [plain(BOUNDS[key][0], key, ".2e") for key in keys if key in BOUNDS]
@@ -53,7 +54,10 @@ def describe_need(result: Result, need: Row) -> str:
 
 
 def as_table(result: Result) -> str:
-    lines = [f"{result['label']}; {result['channel']['model']}",
+    label, detector = result["label"], result["scheme"]["detector"]
+    if detector not in label and not any("detector" in row for row in result["points"]):
+        label += f"; {detector}"
+    lines = [f"{label}; {result['channel']['model']}",
              console.as_table(columns(result), result["points"]),
              *(describe_need(result, need) for need in result.get("required_snr", []))]
     if result["narrowband"] and (result["channel"]["cfo_spacings"]

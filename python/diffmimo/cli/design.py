@@ -7,7 +7,7 @@ import time
 from typing import Any, Iterator, Optional
 
 from .. import _native, link_config
-from . import console, documents, numbers, options
+from . import console, documents, ignored, numbers, options
 
 # What the built-in table holds: (antennas, sizes of duc), and (antennas, Q, L) for dast and tast.
 TABLE_DUC = [(2, range(2, 13)), (3, range(2, 9)), (4, range(2, 13)), (8, (4, 6, 8, 10, 12, 16)),
@@ -31,6 +31,7 @@ def add_commands(commands: options.Commands) -> None:
 def search(start: link_config, args: argparse.Namespace, interruptible: bool) -> link_config:
     """If it is interruptible, Ctrl-C only ends the search, and keeps the best so far."""
     stopped: list[int] = []
+    searched = False
     if interruptible:
         console.on_termination(lambda number, _: stopped.append(number))
     bar = console.Progress(args.seconds, bar_format="{l_bar}{bar}| {remaining} left{postfix}")
@@ -38,14 +39,18 @@ def search(start: link_config, args: argparse.Namespace, interruptible: bool) ->
     began, budget = time.monotonic(), max(args.seconds - 1, args.seconds / 2)
 
     def go_on(merit: float) -> bool:
-        elapsed = time.monotonic() - began
+        nonlocal searched
+        searched, elapsed = True, time.monotonic() - began
         bar.show(elapsed, note=f"best {merit:.4f}")
         return elapsed < budget and not stopped
 
     try:
-        return link_config(**_native.design(start, args.seed, go_on))
+        found = link_config(**_native.design(start, args.seed, go_on))
     finally:
         bar.close()
+    if interruptible and not searched:
+        ignored.warn(args, "this code and basis leave nothing to search for", "seconds", "seed")
+    return found
 
 
 def table_cases() -> Iterator[tuple[str, int]]:
@@ -74,7 +79,8 @@ def is_blind(detector: Optional[str]) -> bool:
 
 def starting_point(args: argparse.Namespace) -> link_config:
     """A blind detector would refuse the usual factors of duc, so it starts from those of mduc."""
-    code = (args.code or link_config(args.preset).settings(resolved=False)["code"]).strip().lower()
+    code = args.code or link_config(args.preset or options.PRESET).settings(resolved=False)["code"]
+    code = code.strip().lower()
     if is_blind(args.detector) and code.startswith("duc") and "u" not in code[3:]:
         args.code = f"m{code}"
     start = options.config_from(args)
@@ -125,10 +131,16 @@ def check_limits(args: argparse.Namespace) -> None:
 def design(args: argparse.Namespace) -> int:
     check_limits(args)
     if args.table:
+        ignored.warn_of_all(args, "--table has its own cases, and prints them as C++",
+                            but=("table", "seconds", "seed"))
         print_table(args)
         return 0
     start, paths = starting_point(args), [args.out] if args.out else []
     documents.check(paths, ["json"])
+    ignored.warn(args, "a design does not depend on it", "rx_antennas", "alpha", "fft", "cp",
+                 "carriers", *ignored.OF_SENDER)
+    if not is_blind(start.detector):
+        ignored.warn(args, "only a blind detector changes a design", "detector")
     result = outcome(start, search(start, args, True), args.seed)
     text = json.dumps(result, indent=1, ensure_ascii=False) + "\n"
     try:

@@ -14,6 +14,10 @@ def kind_of(path: str) -> str:
     return Path(path).suffix[1:].lower()
 
 
+def any_picture(paths: Sequence[str]) -> bool:
+    return any(kind_of(path) in PLOT_FORMATS for path in paths)
+
+
 def check(paths: Sequence[str], kinds: Sequence[str], *inputs: os.stat_result) -> None:
     """Before any work, so that a wrong name does not cost a run."""
     for path in paths:

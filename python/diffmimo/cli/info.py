@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import _native, link_config, simd_target
 from ..lab.plotting import PLOT_FORMATS, plot_constellation
-from . import console, documents, options
+from . import console, documents, ignored, options
 
 # More values than this in a long run count as a constellation without bound.
 MOST_VALUES = 70_000
@@ -65,6 +65,7 @@ def uplink_rows(values: dict[str, Any]) -> list[tuple[str, str]]:
 
 def info(args: argparse.Namespace) -> int:
     config = options.config_from(args)
+    ignored.check_link(args, config)
     points = _native.sent_values(config, MOST_VALUES)
     paths, title = [args.plot] if args.plot else [], describe_scheme(config).partition(", fec")[0]
     documents.check(paths, PLOT_FORMATS)

@@ -2,9 +2,10 @@
 """The options that several commands share."""
 import argparse
 import re
-from typing import TYPE_CHECKING, Any, Callable
+from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional
 
 from .. import _native, link_config, preset_names
+from ..recordings.names import FORMATS
 from . import console, files
 from .numbers import number, whole_number
 
@@ -13,12 +14,27 @@ if TYPE_CHECKING:
 else:
     Commands = argparse._SubParsersAction
 
+PRESET = "2x2"
+
 
 class Parser(argparse.ArgumentParser):
     def __init__(self, **options: Any) -> None:
         super().__init__(allow_abbrev=False, **options)
         # Values such as -1e-3 are not options.
         self._negative_number_matcher = re.compile(r"^-\.?\d")
+
+    def parse_known_args(self, args: Any = None, namespace: Any = None) -> Any:
+        """Adds `given`: the flag and the group of each option on the command line, by its dest."""
+        self._given: dict[str, tuple[str, str]] = {}
+        namespace, rest = super().parse_known_args(args, namespace)
+        namespace.given = {**self._given, **getattr(namespace, "given", {})}
+        return namespace, rest
+
+    def _get_values(self, action: argparse.Action, words: list[str]) -> Any:
+        for group in self._action_groups:
+            if action.option_strings and action in group._group_actions:
+                self._given[action.dest] = "/".join(action.option_strings), group.title or ""
+        return super()._get_values(action, words)
 
     def print_help(self, file: Any = None) -> None:
         console.write(self.format_help().rstrip())
@@ -32,15 +48,13 @@ def add_command(commands: Commands, name: str, summary: str,
     parser.add_argument("--json", action="store_true", help="print the result as one JSON object")
 
     add = parser.add_argument_group("scheme (each option overrides the preset)").add_argument
-    add("--preset", default="2x2", metavar="NAME",
-        help=f"{', '.join(preset_names())} (default: 2x2)")
+    add("--preset", metavar="NAME", help=f"{', '.join(preset_names())} (default: {PRESET})")
     add("-M", "--tx-antennas", type=whole_number, metavar="M", help="transmit antennas")
     add("-N", "--rx-antennas", type=whole_number, metavar="N", help="receive antennas")
     add("-T", "--slots", type=whole_number, metavar="T", help="slots in a codeword; divides M")
     add("-W", "--frame-slots", type=whole_number, metavar="W",
         help="slots from one reference to the next; 0 for one in each burst")
     add("--code", metavar="FAMILY:KEY=VALUE,...",
-
         help="dpsk, star-qam, duc, mduc, dduc, dicyclic, ostbc, adsm, fe-dsm, dsm, isk, dast or "
              "tast, as in duc:L=16,u=1/3/5/7; WORDS.npy; DESIGN.json; in ber also sm, gsm, blast, "
              "and for several users stbc-sm, mu-dsm and mu-alamouti")
@@ -58,14 +72,27 @@ def add_command(commands: Commands, name: str, summary: str,
     return parser
 
 
-def config_from(args: argparse.Namespace) -> link_config:
+def config_from(args: argparse.Namespace,
+                stored: Optional[Mapping[str, Any]] = None) -> link_config:
+    """Options override a recording's `stored` scheme one by one, and --preset sets it aside."""
     if not 1 <= args.packet_bytes <= _native.MAX_PAYLOAD_BYTES:
         raise ValueError(f"--packet-bytes must be between 1 and {_native.MAX_PAYLOAD_BYTES}, "
                          f"not {args.packet_bytes}")
-    changes = {name: getattr(args, name) for name in link_config().settings()}
-    config = link_config(args.preset, **changes)
+    stored = {} if args.preset or not stored else stored
+    changes = {name: stored.get(name) if getattr(args, name) is None else getattr(args, name)
+               for name in link_config().settings()}
+    try:
+        config = link_config(args.preset or PRESET, **changes)
+    except ValueError as refusal:
+        note = " (the scheme is the recording's, unless an option overrides it)" if stored else ""
+        raise ValueError(f"{refusal}{note}") from None
     files.spare(args.code, args.basis, config.code, config.basis)
     return config
+
+
+def add_format(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--format", type=str.lower, choices=FORMATS,
+                        help="of a recording's samples (default: by its name, or else cf32)")
 
 
 def add_workers(add: Callable[..., Any]) -> None:

@@ -13,9 +13,12 @@ from ..radios import ota_results, radio
 from ..radios.ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
 from ..radios.options import add_radio
 from ..radios.ota_results import SEQUENCE_NUMBERS, Plan, Tally
-from . import console, documents, flow, numbers, options, recordings, sigmf
-from .recordings import RecordingIn
+from ..recordings import sigmf
+from ..recordings.names import check_apart
+from ..recordings.reading import RecordingIn
+from . import console, documents, flow, ignored, numbers, options
 from .report import Report
+from .transfer import open_recording
 
 DEFAULT_PACKETS = 200
 QUEUED_BYTES = 16 << 20
@@ -25,7 +28,6 @@ LAST_WAIT_S = 0.5
 
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "ota", "Test a link over the air.", ota)
-    parser.set_defaults(preset=None)
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
     add("--in", dest="source", nargs="+", metavar="RECORDING", help="replay what --record saved")
@@ -40,7 +42,7 @@ def add_commands(commands: options.Commands) -> None:
     add("--out", action="append", default=[], metavar="FILE",
         help="save as .json, .png, .svg or .pdf; may be repeated")
     add("--title", help="of the plot")
-    recordings.add_format(parser)
+    options.add_format(parser)
     add_radio(parser, "tx", "rx")
 
 
@@ -110,12 +112,29 @@ def check_options(args: argparse.Namespace) -> None:
         raise ValueError("--in replays a recording; leave out --only, --record and --rx-usrp")
     if args.only and args.rx_usrp is not None:
         raise ValueError("--only uses one radio, the one of --usrp; leave out --rx-usrp")
-    plots = any(not path.lower().endswith(".json") for path in args.out)
-    if args.only == "tx" and (args.record or plots):
+    if args.only == "tx" and (args.record or documents.any_picture(args.out)):
         raise ValueError("--only tx hears nothing, so it has nothing to plot or record")
     if args.gain_sweep and args.tx_gain:
         raise ValueError("--gain-sweep sets the transmit gain; leave out --tx-gain")
-    recordings.check_apart(args.out, args.record)
+    check_apart(args.out, args.record)
+
+
+def warn_of_ignored(args: argparse.Namespace, config: link_config) -> None:
+    if args.only == "tx":
+        ignored.warn(args, "--only tx receives nothing", *ignored.OF_RECEIVER, "rx_gain", "rx_port",
+                     "rx_subdev", "seconds", "idle")
+    elif not args.source:
+        ignored.check_link(args, config)
+    if args.source or args.only == "rx":
+        ignored.warn(args, ignored.IN_HEADER, *ignored.OF_SENDER)
+        ignored.warn(args, "--only rx sends nothing", "tx_gain", "tx_port", "tx_subdev", "lead",
+                     "gap", "lead_in")
+    else:
+        ignored.warn(args, "a test that sends ends with its last packet", "idle")
+    if not (args.source or args.record):
+        ignored.warn(args, "it is for --record", "format")
+    if not documents.any_picture(args.out):
+        ignored.warn(args, "no --out names a picture", "title")
 
 
 def choose_plan(args: argparse.Namespace, stored: Optional[sigmf.Document] = None) -> Plan:
@@ -126,11 +145,12 @@ def choose_plan(args: argparse.Namespace, stored: Optional[sigmf.Document] = Non
 
 def ota(args: argparse.Namespace) -> int:
     check_options(args)
-    source = RecordingIn(args.source, args) if args.source else None
-    config = source.config if source else recordings.config_from(args)
+    source = open_recording(args) if args.source else None
+    config = source.config if source else options.config_from(args)
     plan = choose_plan(args, source.meta.ours(sigmf.TEST_KEY) if source and source.meta else None)
     report = Report(config, from_recording=bool(source))
     documents.check(args.out, ("json", *PLOT_FORMATS), *(source.statuses if source else ()))
+    warn_of_ignored(args, config)
     with contextlib.ExitStack() as stack:
         if source:
             replay(source, plan, report)

@@ -12,6 +12,8 @@ from .info import describe_scheme
 ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "SNR", "offset",
              "alpha", "rate", "file", "time")
 RANGES_SHOWN = 20
+# At this SNR every preset delivers packets, so losing all of them has another cause.
+GOOD_SNR_DB = 15
 
 Range = tuple[int, Optional[int]]
 
@@ -90,6 +92,7 @@ class Report:
             self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
         self._add_file(rebuilt, length)
         self.explain_silence(stats)
+        self.explain_failures(stats["packets_ok"], self.values["mean_snr_db"])
 
     def _add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
         missing = missing_ranges(rebuilt.received, length)
@@ -121,6 +124,14 @@ class Report:
                         if self._from_recording else "the frequency, the rate and the gains")
             self._losses.append(f"no burst found; check {suspects}, and that it was sent with "
                                 f"--fft {config.fft} --cp {config.cp} --carriers {config.carriers}")
+
+    def explain_failures(self, good_packets: int, snr_db: Optional[float]) -> None:
+        """Of bursts from another program, whose header has only short hashes of these settings."""
+        if not (good_packets or self._sending) and (snr_db or 0) >= GOOD_SNR_DB:
+            self._losses.append(
+                f"headers pass at an SNR of {snr_db:.0f} dB and every payload fails, so the "
+                f"sender's code or basis may differ from {self._config.code[:48]} and "
+                f"{self._config.basis[:48]}, or its -W; give both ends the same scheme")
 
     def add_rate(self, piece_bytes: int) -> None:
         samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES)

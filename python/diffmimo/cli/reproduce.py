@@ -16,7 +16,7 @@ from ..lab.panels import plot_figure
 from ..lab.plotting import PLOT_FORMATS
 from ..lab.results import Result, Row
 from ..lab.workers import Pool, open_pool
-from . import console, documents, numbers, options
+from . import console, documents, ignored, numbers, options
 from .study import Study
 
 FULL_EFFORT = 100.0
@@ -119,14 +119,21 @@ def reproduce(args: argparse.Namespace) -> int:
     if not args.figures:
         if args.show:
             raise ValueError("--show needs the name of a figure, as in --show A8")
+        ignored.warn_of_all(args, "no figure is named, so they are only listed", but=["json"])
         list_figures(args.json)
         return 0
     paths = description.find(args.figures)
     if args.show:
+        ignored.warn_of_all(args, "--show only prints descriptions", but=["show"])
         texts = (read_bytes(path, description.MAX_MEBIBYTES) for path in paths)
         console.write(b"---\n".join(texts).decode(errors="replace").rstrip())
         return 0
     studies = [Study(description.load(path), args.effort) for path in paths]
+    commands = {panel.command for study in studies for panel in study.figure.panels}
+    if "ber" not in commands:
+        ignored.warn(args, "these figures count no errors", "workers", "scheduler",
+                     *([] if "design" in commands else ["effort"]))
+        args.workers = args.scheduler = None
     made: list[Result] = []
     with contextlib.closing(open_pool(args.workers, args.scheduler)) as pool:
         check_outputs([study.figure.name for study in studies], args)

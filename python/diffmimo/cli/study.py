@@ -71,8 +71,8 @@ class Run:
         self.args = args = parser().parse_args([panel.command, *words])
         if given := [name for name in NOT_IN_A_FIGURE if getattr(args, name, None)]:
             raise ValueError(f"--{given[0]} has no place in a description")
-        self.config = (design.starting_point if panel.command == "design"
-                       else options.config_from)(args)
+        self.config = (design.starting_point(args) if panel.command == "design"
+                       else options.config_from(args))
         self._swept_facts: dict[Any, Row] = {}
         self.experiment: Optional[Experiment] = None
         self.values: Optional[Row] = None

@@ -12,8 +12,8 @@ from .._native import link_config
 from .checkpoint import Checkpoint
 from .files import PathLike
 from .point import Point, Stop
-from .results import Result, summarise
-from .sweep import AnySweep, Settings, plain, read_sweep, swept
+from .results import Result, summarise, warn_of_other_detector
+from .sweep import AnySweep, Settings, family_of, plain, read_sweep, swept
 from .workers import Pool, open_pool, work_through
 
 MEASURES = ("tracking", "information", "search", "bound", "packets")
@@ -76,24 +76,41 @@ class Experiment:
 
         channel = _native.channel_settings(model=model, **channel)
         del channel["snr_db"]
-        self._head = {"scheme": config.settings(), "channel": channel, "sweep": name,
-                      "measures": measures, "packet_bytes": packet_bytes,
-                      "min_errors": stop.min_errors, "max_bits": stop.max_bits, "floor": floor}
+        self._head: Settings = {
+            "scheme": config.settings(), "channel": channel, "sweep": name, "measures": measures,
+            "packet_bytes": packet_bytes, "min_errors": stop.min_errors, "max_bits": stop.max_bits,
+            "floor": floor}
         self._floor = floor
         self._curve_points = len(snrs) if len(snrs) > 1 else len(values)
         self._places: list[Settings] = []
         self.points: list[Point] = []
+        self.settings: list[Settings] = []  # of each point, as they ran
         for value in values:
             scheme, air = config.settings(resolved=False), channel
             if name:
                 scheme, air = swept(scheme, air, name, value)
             link = config if scheme == config.settings(resolved=False) else link_config(**scheme)
+            warn_of_other_detector(link)
+            if name == "detector" and family_of(value) != family_of(link.detector):
+                value = link.detector
             for snr in snrs:
                 at_snr = {**air, "model": portable(air["model"]), "snr_db": snr}
                 self.points.append(Point(json.dumps([scheme, at_snr, measures, packet_bytes]),
                                          stop, link, keep_link=link is config))
                 bounds = _native.error_bounds(link, snr) if "bound" in measures else {}
                 self._places.append({**({name: value} if name else {}), "snr_db": snr, **bounds})
+                self.settings.append({**link.settings(), **at_snr,
+                                      "narrowband": self.points[-1].narrowband,
+                                      "packets": "packets" in measures})
+        self._name_detectors([each["detector"] for each in self.settings])
+
+    def _name_detectors(self, detectors: list[str]) -> None:
+        """A sweep of alpha or of the code can change the detector too."""
+        if len(set(detectors)) == 1:
+            self._head["scheme"]["detector"] = detectors[0]
+        else:
+            for place, detector in zip(self._places, detectors):
+                place.setdefault("detector", detector)
 
     def _curves(self) -> Iterator[list[Point]]:
         """Each without the points after the first that is under the floor."""

@@ -50,9 +50,14 @@ def x_label(x: str, narrowband: bool) -> str:
 def series(result: Result) -> list[tuple[str, str, list[Row]]]:
     """(x key, label, points): against SNR, unless there is only one SNR and a sweep."""
     label, name = result["label"], result["sweep"]
+
+    def detectors(rows: list[Row]) -> str:
+        named = dict.fromkeys(str(row["detector"]) for row in rows if "detector" in row)
+        return f" ({', '.join(named)})" if named and name != "detector" else ""
+
     if name and len({row["snr_db"] for row in result["points"]}) == 1:
-        return [(name, label, result["points"])]
-    return [("snr_db", f"{label}, {name} {value}" if name else label,
+        return [(name, label + detectors(result["points"]), result["points"])]
+    return [("snr_db", f"{label}, {name} {value}{detectors(rows)}" if name else label,
              sorted(rows, key=lambda row: float(row["snr_db"]))) for value, rows in curves(result)]
 
 

@@ -18,9 +18,12 @@ def as_csv(result: Result) -> str:
         return f"'{value}" if is_formula else value
 
     text = io.StringIO()
-    rows = [{"label": result["label"], **row} for row in result["points"]]
+    rows = [{"label": result["label"], **row,
+             "detector": row.get("detector", result["scheme"]["detector"])}
+            for row in result["points"]]
     writer = csv.writer(text, lineterminator="\n")
-    keys = dict.fromkeys(["label", *(key for row in rows for key in row)])
+    keys = dict.fromkeys(["label", *(key for row in rows for key in row
+                                     if key != "detector" or key == result["sweep"]), "detector"])
     writer.writerow(map(cell, keys))
     writer.writerows([cell(row.get(key)) for key in keys] for row in rows)
     return text.getvalue()
@@ -37,7 +40,7 @@ def check_point(row: Row, where: str, sweep: str) -> None:
     require(row, where, "snr_db", "a number", int, float)
     if sweep:
         require(row, where, sweep, "a number or text", int, float, str)
-    for key in [key for key in row if key not in (sweep, "finished")]:
+    for key in [key for key in row if key not in (sweep, "finished", "detector")]:
         require(row, where, key, "a number", int, float, type(None))
         for end in INTERVALS.get(key, ()) if row[key] is not None else ():
             require(row, where, end, "a number", int, float)

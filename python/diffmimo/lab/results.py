@@ -2,10 +2,12 @@
 """A result: rates and intervals from sums."""
 import math
 import re
+import warnings
 from typing import Any, Optional, Sequence
 
 from .. import _native
 from .point import Point, Sums
+from .sweep import family_of
 
 FORMAT_VERSION = 1
 
@@ -80,17 +82,26 @@ def required_snr(result: Result, target: float) -> list[Row]:
             for value, rows in curves(result)]
 
 
-def default_label(scheme: dict[str, Any]) -> str:
-    return "{tx_antennas}x{rx_antennas} {family}, {detector}".format(
+def warn_of_other_detector(link: _native.link_config) -> None:
+    asked = family_of(link.settings(resolved=False)["detector"])
+    if asked not in ("auto", family_of(link.detector)):
+        warnings.warn(f"with alpha {link.alpha}, detector {link.detector} runs in place of {asked}")
+
+
+def default_label(scheme: dict[str, Any], places: Sequence[Row]) -> str:
+    """Without the detector if that differs between points."""
+    label = "{tx_antennas}x{rx_antennas} {family}".format(
         family=re.split(",u=|,L1=", scheme["code"])[0], **scheme)
+    varies = len({place.get("detector") for place in places}) > 1
+    return label if varies else f"{label}, {scheme['detector']}"
 
 
 def summarise(head: dict[str, Any], places: Sequence[Row], points: Sequence[Point],
               label: Optional[str], target: Optional[float]) -> Result:
     rows = [{**place, **measured(index, points, head["measures"])}
             for index, place in enumerate(places) if points[index].batches]
-    result = {"version": FORMAT_VERSION, "label": label or default_label(head["scheme"]), **head,
-              "narrowband": points[0].narrowband,
+    result = {"version": FORMAT_VERSION, "label": label or default_label(head["scheme"], places),
+              **head, "narrowband": points[0].narrowband,
               "finished": all(point.done for point in points), "points": rows}
     if target is not None:
         result["required_snr"] = required_snr(result, target)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The second thing that an experiment varies: its name, and the settings at each of its values."""
 import os
-from typing import Any, Iterable, Mapping, Sequence, Union
+from typing import Any, Iterable, Mapping, Optional, Sequence, Union
 
 from .._native import link_config
 
@@ -42,6 +42,16 @@ def read_sweep(sweep: AnySweep) -> Sweep:
     if (name := usual_name(name)) == "snr_db":
         raise ValueError("SNR is always swept; give its values as snr_db, or with --snr")
     return name, [plain(value) for value in values]
+
+
+def family_of(text: str) -> str:
+    """Of family:key=value,..."""
+    return text.partition(":")[0].strip().lower()
+
+
+def option_of(text: str, key: str) -> Optional[str]:
+    pairs = (item.partition("=") for item in text.partition(":")[2].split(","))
+    return next((value.strip() for name, _, value in pairs if name.strip().lower() == key), None)
 
 
 def with_option(text: str, key: str, value: Any) -> str:

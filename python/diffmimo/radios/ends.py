@@ -13,8 +13,8 @@ import pmt
 
 from .. import _native, burst_timer, link_config
 from ..cli.console import counted, warn
-from ..cli.recordings import RecordingOut
 from ..cli.report import Report
+from ..recordings.writing import RecordingOut
 from . import streams
 from .late_bursts import LateBursts
 from .radio import BURST_TAG, Radio

@@ -110,6 +110,8 @@ class Tally:
                    {"packets": f"{sent:,} sent, {stats['frames_detected']:,} detected, "
                                f"{good:,} good"}, as_table(points))
         report.explain_silence(stats)
+        if "tx_radio" not in report.values:
+            report.explain_failures(good, max((p["snr_db"] or 0 for p in points), default=None))
         if not finished:
             report.add_loss(f"the test ended after {sent:,} of {plan.total:,} packets")
         # A sweep is meant to find where packets are lost.

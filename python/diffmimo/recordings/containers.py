@@ -7,8 +7,8 @@ import os
 import tarfile
 from typing import Any, Iterable, Mapping, Sequence
 
+from ..cli.files import Input
 from . import sigmf
-from .files import Input
 
 
 def real_paths(paths: Iterable[str]) -> list[str]:

@@ -1,58 +1,17 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""Opens recordings: SigMF or raw, in one file or in several."""
-import argparse
+"""Opens a recording, and annotates it."""
 import contextlib
 import os
-from typing import Any, Callable, Iterable, Mapping, Optional, Sequence
+from typing import Callable, Optional, Sequence
 
 from .. import _native, link_config
-from . import options, sigmf
-from .console import counted, warn
+from ..cli.console import counted, warn
+from ..cli.files import Input, Output
+from . import sigmf
 from .containers import Archive, Collection, Folder, collections_of, real_paths
-from .files import Input, Output
+from .names import FORMATS, NOT_RAW, raw_datatype, share, suffix_of
+from .sigmf import Bursts
 from .timeline import ENDLESS, Timeline, merged
-
-FORMATS = {"cf32": "cf32_le", "ci16": "ci16_le", "ci8": "ci8", "cu8": "cu8"}
-OTHER_SUFFIXES = {"sc16": "ci16", "cs16": "ci16", "sc8": "ci8", "cs8": "ci8"}
-# Read as raw samples, these would only seem to hold no burst.
-NOT_RAW = {".gz": "unpack it", ".xz": "unpack it", ".zip": "unpack it",
-           ".npy": "save the array with tofile()", ".npz": "save the array with tofile()",
-           ".mat": "save raw samples", ".wav": "convert it to raw samples",
-           **{suffix: f"name it {suffix}" for suffix in (sigmf.META, sigmf.DATA, sigmf.ARCHIVE)}}
-
-Bursts = Iterable[Mapping[str, Any]]
-
-
-def add_format(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--format", type=str.lower, choices=FORMATS,
-                        help="of a recording's samples (default: by its name, or else cf32)")
-
-
-def suffix_of(path: str) -> str:
-    return os.path.splitext(path)[1].lower()
-
-
-def raw_datatype(path: str, chosen: Optional[str]) -> str:
-    suffix = suffix_of(path)[1:]
-    name = chosen or OTHER_SUFFIXES.get(suffix) or suffix
-    return FORMATS.get(name, FORMATS["cf32"])
-
-
-def share(antennas: int, paths: Sequence[str]) -> int:
-    """The channels in each of several files."""
-    if antennas % len(paths):
-        raise ValueError(f"{len(paths)} files cannot share {counted(antennas, 'antenna')}; give "
-                         "one file, or one for each antenna")
-    if len({os.path.realpath(sigmf.stem_of(path) or path) for path in paths}) < len(paths):
-        raise ValueError("the same file is named for two antennas")
-    return antennas // len(paths)
-
-
-def check_apart(outputs: Sequence[str], recorded: Optional[Sequence[str]]) -> None:
-    taken = {os.path.realpath(sigmf.stem_of(path) or path) for path in recorded or ()}
-    for path in outputs:
-        if os.path.realpath(sigmf.stem_of(path) or path) in taken:
-            raise ValueError(f"--out and --record both name '{path}'")
 
 
 class StoredFile:
@@ -116,19 +75,22 @@ def find_files(path: str, statuses: list[os.stat_result]) -> list[tuple[str, Fol
 
 
 class RecordingIn:
-    """A recording, and the link that is to receive it: its stored scheme under the options."""
+    """A recording, and the link that is to receive it: `link_from` its stored scheme, if any."""
 
-    def __init__(self, paths: Sequence[str], args: argparse.Namespace) -> None:
+    def __init__(self, paths: Sequence[str], chosen_format: Optional[str],
+                 link_from: Callable[[Optional[sigmf.Document]], link_config]) -> None:
         self.statuses: list[os.stat_result] = []
         self._collections = [path for path in paths if path.endswith(sigmf.COLLECTION)]
-        self._files = [StoredFile(name, within, args.format) for path in paths
+        self._files = [StoredFile(name, within, chosen_format) for path in paths
                        for name, within in find_files(path, self.statuses)]
         self.name = ", ".join(file.data.name for file in self._files)
         self.statuses += [status for file in self._files for status in file.statuses]
         self.meta = self._files[0].meta
         if len({file.meta is None for file in self._files}) > 1:
             raise ValueError("a recording's files must be all SigMF or all raw")
-        self.config = self._choose_link(args)
+        stored = self.meta.ours(sigmf.SCHEME_KEY) if self.meta else None
+        self.config = link_from(
+            stored and {**stored, "rx_antennas": sum(file.channels or 0 for file in self._files)})
         antennas = self.config.rx_antennas
         channels = [file.channels or share(antennas, paths) for file in self._files]
         if sum(channels) != antennas:
@@ -168,17 +130,6 @@ class RecordingIn:
                 line.indices = [index - line.indices[0] for index in line.indices]
         return lines
 
-    def _choose_link(self, args: argparse.Namespace) -> link_config:
-        stored = self.meta.ours(sigmf.SCHEME_KEY) if self.meta else None
-        if not stored or args.preset:
-            return config_from(args)
-        stored = {**stored, "rx_antennas": sum(file.channels or 0 for file in self._files)}
-        try:
-            return config_from(args, stored)
-        except ValueError as refusal:
-            raise ValueError(f"{refusal} (the scheme is the recording's, unless an option "
-                             "overrides it)") from None
-
     def extent(self) -> tuple[int, int]:
         """The samples read, and the bytes after them that made no whole sample."""
         samples, spare = divmod(self.block.bytes_done, self._frame_bytes)
@@ -211,55 +162,3 @@ class RecordingIn:
                 output.keep()
 
         return annotate
-
-
-def config_from(args: argparse.Namespace, stored: Optional[sigmf.Document] = None) -> link_config:
-    """For commands whose --preset is None unless it was given."""
-    chosen = {**vars(args), "preset": args.preset or "2x2"}
-    for name in link_config().settings():
-        if stored and chosen[name] is None:
-            # Some tools write every JSON number with a point.
-            value = stored.get(name)
-            chosen[name] = int(value) if isinstance(value, float) and value.is_integer() else value
-    return options.config_from(argparse.Namespace(**chosen))
-
-
-class RecordingOut:
-    """Files that appear on keep(). Those with a SigMF name get their metadata then."""
-
-    def __init__(self, stack: contextlib.ExitStack, paths: Sequence[str], antennas: int,
-                 chosen_format: Optional[str], *inputs: os.stat_result) -> None:
-        self._channels = share(antennas, paths)
-        self._files: list[tuple[str, Output, Optional[Output]]] = []
-        for path in paths:
-            if path.endswith((sigmf.ARCHIVE, sigmf.COLLECTION)):
-                raise ValueError("archives and collections are read but not written; name it "
-                                 f"'{os.path.splitext(path)[0]}{sigmf.META}'")
-            stem = sigmf.stem_of(path)
-            if stem is None and not chosen_format and suffix_of(path) in NOT_RAW:
-                raise ValueError(f"'{path}' would hold raw samples, which its name denies; end it "
-                                 f"in .cf32 or {sigmf.META}, or give --format")
-            names = [path] if stem is None else [stem + sigmf.DATA, stem + sigmf.META]
-            data, *meta = (stack.enter_context(Output(name, *inputs)) for name in names)
-            self._files.append((raw_datatype(path, chosen_format), data, meta[0] if meta else None))
-        self.name = ", ".join(data.name for _, data, _ in self._files)
-        self.is_standard_output = any(data.is_standard_output for _, data, _ in self._files)
-        self.block = _native.recording_sink(
-            [_native.recording_file(data.descriptor, datatype, self._channels, [])
-             for datatype, data, _ in self._files])
-
-    def samples(self) -> int:
-        sizes = (_native.sample_bytes(datatype) for datatype, _, _ in self._files)
-        return self.block.bytes_done // (self._channels * sum(sizes))
-
-    def keep(self, config: link_config, rate: float, captures: list[sigmf.Document],
-             extra: Mapping[str, Any], bursts: Bursts = ()) -> None:
-        for datatype, data, meta in self._files:
-            if meta:
-                described = sigmf.describe(datatype, self._channels, config, rate, captures, extra)
-                timeline = described.timeline()
-                described.annotate(bursts, config, timeline, timeline)
-                meta.write(sigmf.encode(described.document))
-            data.keep()
-            if meta:
-                meta.keep()

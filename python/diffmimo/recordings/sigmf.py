@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any, Iterable, Mapping, Optional
 
 from .. import __version__, link_config
-from .files import Input
+from ..cli.files import Input
 from .timeline import Timeline
 
 META, DATA, ARCHIVE, COLLECTION = ".sigmf-meta", ".sigmf-data", ".sigmf", ".sigmf-collection"
@@ -18,6 +18,7 @@ HARMLESS = ("diffmimo", "antenna", "capture_details", "signal", "spatial", "trac
 SCHEME_KEY, TEST_KEY = "diffmimo:scheme", "diffmimo:test"
 
 Document = dict[str, Any]
+Bursts = Iterable[Mapping[str, Any]]
 
 
 def stem_of(path: str) -> Optional[str]:
@@ -107,10 +108,12 @@ class Metadata:
                     raise ValueError(f"{self.name} has version {extension.get('version')} of the "
                                      "diffmimo extension; this program reads version 1")
         value: Optional[Document] = self.field(key, dict)
-        return value
+        # Some tools write every JSON number with a point.
+        return value and {name: int(each) if isinstance(each, float) and each.is_integer() else each
+                          for name, each in value.items()}
 
-    def annotate(self, bursts: Iterable[Mapping[str, Any]], config: link_config,
-                 heard: Timeline, stored: Timeline) -> None:
+    def annotate(self, bursts: Bursts, config: link_config, heard: Timeline,
+                 stored: Timeline) -> None:
         """Replaces our own annotations by one for each burst, and keeps all others.
 
         `heard` is the timeline of the receiver's input, and `stored` that of this recording.

@@ -1,0 +1,86 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The rx command: a file from a USRP or from a recording."""
+import argparse
+import contextlib
+
+from ..radios import radio
+from ..radios.ends import ListeningEnd
+from ..radios.options import add_radio
+from ..recordings.names import check_apart
+from . import ignored, options
+from .files import Output
+from .report import Report
+from .transfer import REBUILT, RECORDING, Rebuilder, check_output, open_recording
+
+
+def add_commands(commands: options.Commands) -> None:
+    parser = options.add_command(commands, "rx", "Rebuild a file from a USRP or a recording.", rx)
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--in", dest="source", nargs="+", metavar="RECORDING",
+        help=f"{RECORDING}; - is standard input")
+    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    parser.add_argument("--out", **REBUILT)
+    parser.add_argument("--annotate", action="store_true",
+                        help="note each good packet in the SigMF recording that is read")
+    options.add_format(parser)
+    add_radio(parser, "rx")
+
+
+def rx(args: argparse.Namespace) -> int:
+    if args.usrp is None and args.record:
+        raise ValueError("--record saves what a radio hears, so it needs --usrp")
+    if args.usrp is not None and args.annotate:
+        raise ValueError("--annotate needs --in; what --record saves is always annotated")
+    ignored.warn(args, ignored.IN_HEADER, *ignored.OF_SENDER)
+    with contextlib.ExitStack() as stack:
+        report, sink = (rx_from_recording if args.usrp is None else rx_from_radio)(args, stack)
+    return report.show(args.json, sink.is_standard_output)
+
+
+def rx_from_recording(args: argparse.Namespace,
+                      stack: contextlib.ExitStack) -> tuple[Report, Output]:
+    source = open_recording(args)
+    config = source.config
+    report = Report(config, from_recording=True)
+    sink = stack.enter_context(Output(args.sink, *source.statuses))
+    check_output(args, sink.is_standard_output)
+    annotate = source.annotator(stack) if args.annotate else None
+    rebuilder = Rebuilder(config, sink, source.block)
+    if annotate:
+        rebuilder.log_bursts()
+    run = rebuilder.run(report, {f"read {source.name}": source.block}, source.size)
+    if annotate and not run.interrupted:
+        annotate(rebuilder.bursts())
+    samples, spare_bytes = source.extent()
+    report.add_recording(samples, config.rx_antennas, spare_bytes)
+    return report, sink
+
+
+def rx_from_radio(args: argparse.Namespace, stack: contextlib.ExitStack) -> tuple[Report, Output]:
+    config = options.config_from(args)
+    report = Report(config)
+    check_apart([args.sink], args.record)
+    sink = stack.enter_context(Output(args.sink))
+    check_output(args, sink.is_standard_output)
+    ignored.check_link(args, config)
+    if not args.record:
+        ignored.warn(args, "it is for --record", "format")
+    end = ListeningEnd(stack, config, args)
+    usrp = radio.Radio("rx", args.usrp, config.rx_antennas, args)
+    radio.make_ready([usrp], args.rate)
+    end.use(usrp)
+    rebuilder = Rebuilder(config, sink, *end.blocks)
+    if end.recording:
+        rebuilder.log_bursts()
+    end.attach(rebuilder.graph)
+
+    def done() -> bool:
+        end.check(rebuilder.modem.stats()["frames_detected"])
+        return rebuilder.writer.whole or end.stalled or end.has_gone_idle()
+
+    try:
+        rebuilder.run(report, {}, None, done=done, finish=end.finish)
+    finally:
+        end.keep_recording(report, {}, rebuilder.bursts())
+    end.add_to(report)
+    return report, sink

@@ -1,0 +1,95 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""The tx command: a file to a USRP or to a recording."""
+import argparse
+import contextlib
+import time
+
+from .. import _native, link_config, transmitter
+from ..radios import radio
+from ..radios.ends import SendingEnd
+from ..radios.options import add_radio
+from ..recordings.writing import RecordingOut
+from . import flow, ignored, options
+from .files import Input
+from .report import Report
+from .transfer import LENGTH_TAG, RECORDING, SENT, check_output, make_sender, piece_bytes
+
+
+def add_commands(commands: options.Commands) -> None:
+    parser = options.add_command(commands, "tx", "Send a file to a USRP or a recording.", tx)
+    parser.add_argument("--in", **SENT)
+    add = parser.add_mutually_exclusive_group(required=True).add_argument
+    add("--out", dest="sink", nargs="+", metavar="RECORDING",
+        help=f"{RECORDING}; - is standard output")
+    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    options.add_format(parser)
+    add_radio(parser, "tx")
+
+
+def tx(args: argparse.Namespace) -> int:
+    config = options.config_from(args)
+    source = Input(args.source)
+    report = Report(config)
+    sender, modem = make_sender(args, source, source.identity()), transmitter(config, LENGTH_TAG)
+    send = tx_to_recording if args.usrp is None else tx_to_radio
+    packets, output_is_taken = send(args, config, report, source, sender, modem)
+    # After Ctrl-C, more has been read than sent.
+    report.add_transmission(packets, min(sender.bytes_done, packets * piece_bytes(args)))
+    report.add_rate(piece_bytes(args))
+    return report.show(args.json, output_is_taken)
+
+
+def check_whole(source: Input, sender: _native.file_block) -> None:
+    if sender.bytes_done < (source.size or 0):
+        raise OSError(f"{source.name} became shorter while it was read")
+
+
+def tx_to_recording(args: argparse.Namespace, config: link_config, report: Report, source: Input,
+                    sender: _native.file_block, modem: transmitter) -> tuple[int, bool]:
+    with contextlib.ExitStack() as stack:
+        sink = RecordingOut(stack, args.sink, config.tx_antennas, args.format, source.status)
+        check_output(args, sink.is_standard_output)
+        if sink.has_metadata:
+            ignored.check_link(args, config)
+        else:
+            ignored.warn(args, "only a SigMF recording stores it", "freq", "rate",
+                         *ignored.OF_RECEIVER)
+        ignored.warn_of_all(args, "it is for a radio", "radio", but=("freq", "rate"))
+        ends = {f"read {source.name}": sender, f"write {sink.name}": sink.block}
+        run = flow.run(flow.chain(sender, modem, sink.block), ends, source.size)
+        if not run.interrupted:
+            check_whole(source, sender)
+            tuning = {} if args.freq is None else {"core:frequency": args.freq}
+            sink.keep(config, args.rate, [{"core:sample_start": 0, **tuning}], {})
+    report.add_recording(sink.samples(), config.tx_antennas)
+    report.add_run(run)
+    return modem.stats()["packets_sent"], sink.is_standard_output
+
+
+def tx_to_radio(args: argparse.Namespace, config: link_config, report: Report, source: Input,
+                sender: _native.file_block, modem: transmitter) -> tuple[int, bool]:
+    ignored.warn(args, "only a receiver uses it", *ignored.OF_RECEIVER)
+    ignored.warn(args, "it is for a recording", "format")
+    usrp = radio.Radio("tx", args.usrp, config.tx_antennas, args)
+    radio.make_ready([usrp], args.rate)
+    end = SendingEnd(usrp, config, args)
+    graph = end.attach(flow.chain(sender, modem, *end.blocks))
+
+    def keep_count() -> bool:
+        end.count_events()
+        return False
+
+    run = flow.run(graph, {f"read {source.name}": sender}, source.size, done=keep_count)
+    # The radio still holds the last bursts.
+    waiting_since = time.perf_counter()
+    try:
+        while not run.interrupted and not end.has_aired():
+            time.sleep(flow.POLL_S)
+    except KeyboardInterrupt:
+        run.interrupted = True
+    run.seconds += time.perf_counter() - waiting_since
+    if not run.interrupted:
+        check_whole(source, sender)
+    end.add_to(report, faults_are_losses=True)
+    report.add_run(run)
+    return end.timer.bursts(), False
