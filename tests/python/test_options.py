@@ -238,6 +238,13 @@ def test_options_whose_effect_a_short_run_cannot_show(line, flags, outcome):
     assert status == 0 and warned_of(said) == flags
 
 
+def test_a_curve_may_override_the_options_of_its_figure_in_silence(outcome):
+    Path("f.yml").write_text("version: 1\ntitle: F\noptions: --snr 5 --max-bits 1 --sweep N=1\n"
+                             "curves: {a: --sweep N=2}\n")
+    (status, _, _), said = outcome("reproduce", "f.yml")
+    assert (status, said) == (0, "")
+
+
 def test_a_sweep_that_changes_the_detector_names_it_everywhere():
     done = command("ber", "--detector", "joint", "--sweep", "alpha=adaptive/static", "--snr", "4/8",
                    "--max-bits", 1, "--out", "r.json", "--out", "r.csv")

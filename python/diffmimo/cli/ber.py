@@ -38,9 +38,7 @@ class OneSweep(argparse.Action):
                  option: Optional[str] = None) -> None:
         if args.sweep and args.sweep[0] != value[0]:
             parser.error("--sweep varies one thing; for more, describe a figure for reproduce")
-        if args.sweep:
-            ignored.say(f"the earlier --sweep {value[0]}", "the last one replaces it")
-        args.sweep = value
+        args.sweep, args.sweep_is_repeated = value, bool(args.sweep)
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -92,6 +90,8 @@ def warn_of_ignored(args: argparse.Namespace, experiment: Experiment) -> None:
     if swept:
         replaced = {"model": ["channel"], "antennas": ["tx_antennas", "rx_antennas"]}
         ignored.warn(args, f"--sweep {swept} replaces it", *replaced.get(swept, [swept]))
+        if args.sweep_is_repeated:
+            ignored.say(f"the earlier --sweep {swept}", "the last one replaces it")
     ignored.check_points(args, experiment.settings, swept)
     if len(experiment.points) == 1:
         ignored.warn(args, "a curve of one point cannot end early", "floor")
