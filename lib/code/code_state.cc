@@ -58,20 +58,29 @@ void code_state::advance(const int32_t* labels)
     }
 }
 
-void code_state::correct(int lane, const matrix& change)
+void code_state::correct(int lane, const std::complex<double>* change)
 {
+    const auto at = [&](int row, int column) { return change[size_t(row) * d_size + column]; };
     if (d_shape == nullptr) {
-        d_dense[lane] = change * d_dense[lane];
+        d_product.setZero(d_size, d_size);
+        for (int column = 0; column < d_size; ++column) {
+            for (int row = 0; row < d_size; ++row) {
+                for (int m = 0; m < d_size; ++m)
+                    d_product(row, column) += at(row, m) * d_dense[lane](m, column);
+            }
+        }
+        d_dense[lane].swap(d_product);
         return;
     }
     for (int column = 0; column < d_size; ++column) {
         element& entry = d_columns[size_t(lane) * d_size + column];
-        Eigen::Index row = 0;
-        change.col(entry.source).cwiseAbs2().maxCoeff(&row);
+        int row = 0;
+        while (row + 1 < d_size && at(row, entry.source) == 0.0)
+            ++row;
         constexpr int order = 1 << 16;
         entry.turn +=
-            turn_of(std::lround(std::arg(change(row, entry.source)) / (2 * pi) * order), order);
-        entry.source = int32_t(row);
+            turn_of(std::lround(std::arg(at(row, entry.source)) / (2 * pi) * order), order);
+        entry.source = row;
     }
 }
 

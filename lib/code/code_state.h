@@ -23,8 +23,9 @@ public:
     /// S = S X, with each lane's X given by its label.
     void advance(const int32_t* labels);
 
-    /// S = U S in one lane. U is unitary, and has one entry in each column if S has.
-    void correct(int lane, const matrix& change);
+    /// S = U S in one lane. U is unitary, given row by row, and has one entry in each column if S
+    /// has.
+    void correct(int lane, const std::complex<double>* change);
 
     /// S R E_1, where R is the diagonal of the rings' amplitudes, or of their inverses.
     void write(lane_matrix& words, bool inverse_rings = false) const;

@@ -61,7 +61,7 @@ struct literal_carrier {
     cmatrix channel;
     cmatrix state;
     cmatrix estimate;
-    double misfit_sum = 0;
+    double residual_ratio_sum = 0;
 
     /// Paper B eq. 26-30. Returns the label.
     int detect(const cmatrix& received, const std::vector<cmatrix>& words, const cmatrix& first,
@@ -72,11 +72,11 @@ struct literal_carrier {
             distances[word] = (received - estimate * words[word] * first).squaredNorm();
         const auto best = std::min_element(distances.begin(), distances.end());
         const cmatrix& decided = words[best - distances.begin()];
-        const double misfit = *best / (double(received.size()) * noise);
-        misfit_sum += misfit;
-        const double alpha = rule == "adaptive" ? std::clamp(1 / misfit, 0.01, 0.99)
+        const double residual_ratio = *best / (double(received.size()) * noise);
+        residual_ratio_sum += residual_ratio;
+        const double alpha = rule == "adaptive" ? std::clamp(1 / residual_ratio, 0.01, 0.99)
                              : rule == "quasi-static"
-                                 ? std::clamp(word_number / misfit_sum, 0.01, 0.99)
+                                 ? std::clamp(word_number / residual_ratio_sum, 0.01, 0.99)
                                  : std::stod(rule);
         const cmatrix rest = received - estimate * decided * first;
         estimate = estimate * decided + (1 - alpha) * rest * first.adjoint();

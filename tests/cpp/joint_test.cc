@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 // The joint detector on a channel that the test can disturb carrier by carrier.
 #include "code/word_encoder.h"
+#include "detect/tracking/procrustes.h"
 #include "link/scheme.h"
 #include "on_every_target.h"
 
@@ -18,7 +19,7 @@ struct outcome {
     Eigen::ArrayXXi wrong;      ///< (word, carrier)
     Eigen::ArrayXXf confidence; ///< the magnitude of the first soft bit
     double estimate_error =
-        0; ///< mean square two looks after the reference, over the noise variance
+        0; ///< mean square two soundings after the reference, over the noise variance
 };
 
 class joint : public on_every_target
@@ -118,7 +119,7 @@ protected:
     }
 };
 
-/// One carrier alone could at best average the reference and two looks.
+/// One carrier alone could at best average the reference and two soundings.
 TEST_P(joint, the_estimate_is_better_than_any_that_a_carrier_could_make_alone)
 {
     const outcome result = run(four_by_four("duc:L=16", 1), 0.01F, [](int, int, auto&) {});
@@ -127,7 +128,7 @@ TEST_P(joint, the_estimate_is_better_than_any_that_a_carrier_could_make_alone)
     EXPECT_LT(result.estimate_error, 0.6 / 3);
 }
 
-TEST_P(joint, an_interferer_spoils_only_its_own_carriers_and_their_bits_are_doubted)
+TEST_P(joint, an_interferer_spoils_only_its_own_carriers_and_their_llrs_shrink)
 {
     const outcome result = run(four_by_four("duc:L=16", 1), 0.01F, [&](int, int k, auto& heard) {
         for (cfloat& value : heard)
@@ -140,7 +141,7 @@ TEST_P(joint, an_interferer_spoils_only_its_own_carriers_and_their_bits_are_doub
 }
 
 /// A burst of noise leaves every fourth carrier in a wrong state.
-TEST_P(joint, slipped_carriers_are_doubted_and_come_back_within_six_words)
+TEST_P(joint, slipped_carriers_have_small_llrs_and_come_back_within_six_words)
 {
     const auto burst = [&](int word, int k, auto& heard) {
         for (cfloat& value : heard)
@@ -182,6 +183,43 @@ TEST_P(joint, any_number_of_threads_gives_the_same_soft_bits)
         };
         EXPECT_EQ(soft_bits(1), soft_bits(3)) << code;
     }
+}
+
+/// The answer for U diag(s) V^H is U V^H, whatever the singular values s.
+TEST_P(joint, procrustes_finds_the_unitary_factor_at_any_scale_and_condition)
+{
+    for (const int size : {1, 2, 3, 4, 16}) {
+        const auto unitary = [&] {
+            const auto values = complex_normals(size_t(size) * size);
+            const matrix square = Eigen::MatrixXcf::Map(values.data(), size, size).cast<cdouble>();
+            return matrix(square.householderQr().householderQ());
+        };
+        for (const auto& [largest, condition] : {std::pair{1.0, 1.0}, {1e-30, 1e3}, {1e30, 1e6}}) {
+            const matrix u = unitary();
+            const matrix v = unitary();
+            matrix scaled = u;
+            for (int i = 0; i < size; ++i)
+                scaled.col(i) *= largest * std::pow(condition, -i / std::max(1.0, size - 1.0));
+            procrustes problem(size, 0);
+            auto transposed = matrix::Map(&problem(0, 0), size, size);
+            transposed = (scaled * v.adjoint()).transpose();
+            ASSERT_TRUE(problem.solve());
+            EXPECT_LT((transposed.transpose() - u * v.adjoint()).norm(), 1e-13 * condition);
+        }
+        EXPECT_FALSE(procrustes(size, 0).solve()) << "a matrix of zeros";
+    }
+}
+
+TEST_P(joint, procrustes_rounds_to_a_permutation_with_the_phases_of_the_code)
+{
+    // The first two rows both like column 1 best, and the first has the better claim.
+    const std::vector<cdouble> given{0.2, {0.3, 2}, 0.1, -1, 1.5, 0.1, 0.3, 0.2, {0.1, -0.5}};
+    const std::vector<cdouble> nearest{0, {0, 1}, 0, -1, 0, 0, 0, 0, {0, -1}};
+    procrustes problem(3, pi / 2);
+    std::copy(given.begin(), given.end(), &problem(0, 0));
+    ASSERT_TRUE(problem.solve());
+    for (int i = 0; i < 9; ++i)
+        EXPECT_LT(std::abs(problem(i / 3, i % 3) - nearest[i]), 1e-15) << i;
 }
 
 ON_EVERY_TARGET(joint);

@@ -63,7 +63,7 @@ public:
         std::copy_n(d_labels.begin(), d_lanes, labels);
     }
 
-    /// If the word before was wrong, so may any bit of this one be. So no bit is surer than the
+    /// If the word before was wrong, so may any bit of this one be. So no LLR is larger than the
     /// margin by which that word won.
     void read_soft_bits(const float* scale, planes& bits) override
     {

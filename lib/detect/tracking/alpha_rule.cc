@@ -15,14 +15,17 @@ namespace gr::diffmimo
 namespace
 {
 
-/// 1 / misfit within the paper's limits of 0.01 and 0.99.
-float clipped_inverse(float misfit) { return 1 / std::min(100.0F, std::max(1 / 0.99F, misfit)); }
+/// 1 / residual within the paper's limits of 0.01 and 0.99.
+float clipped_inverse(float residual)
+{
+    return 1 / std::min(100.0F, std::max(1 / 0.99F, residual));
+}
 
 class fixed_rule : public alpha_rule
 {
 public:
     fixed_rule(int lanes, double alpha) : d_lanes(lanes), d_alpha(float(alpha)) {}
-    void choose(const float* /*misfit*/, float* alpha) override
+    void choose(const float* /*residual*/, float* alpha) override
     {
         std::fill_n(alpha, d_lanes, d_alpha);
     }
@@ -50,41 +53,41 @@ private:
     int64_t d_frame_slots = 0;
 };
 
-/// Eq. 29: the inverse of the mean misfit since the reference.
+/// Eq. 29: the inverse of the mean residual since the reference.
 class quasi_static_rule : public alpha_rule
 {
 public:
-    quasi_static_rule(int /*tx_antennas*/, int lanes) : d_mean_misfit(lanes) {}
+    quasi_static_rule(int /*tx_antennas*/, int lanes) : d_mean_residual(lanes) {}
 
     void restart(int64_t /*frame_slots*/) override
     {
         d_words = 0;
-        std::fill(d_mean_misfit.begin(), d_mean_misfit.end(), 0.0F);
+        std::fill(d_mean_residual.begin(), d_mean_residual.end(), 0.0F);
     }
 
-    void choose(const float* misfit, float* alpha) override
+    void choose(const float* residual, float* alpha) override
     {
         const float weight = 1 / float(++d_words);
-        for (size_t lane = 0; lane < d_mean_misfit.size(); ++lane) {
-            d_mean_misfit[lane] += weight * (misfit[lane] - d_mean_misfit[lane]);
-            alpha[lane] = clipped_inverse(d_mean_misfit[lane]);
+        for (size_t lane = 0; lane < d_mean_residual.size(); ++lane) {
+            d_mean_residual[lane] += weight * (residual[lane] - d_mean_residual[lane]);
+            alpha[lane] = clipped_inverse(d_mean_residual[lane]);
         }
     }
 
 private:
-    std::vector<float> d_mean_misfit;
+    std::vector<float> d_mean_residual;
     int64_t d_words = 0;
 };
 
-/// Eq. 30: the inverse of the last misfit.
+/// Eq. 30: the inverse of the last residual.
 class adaptive_rule : public alpha_rule
 {
 public:
     adaptive_rule(int /*tx_antennas*/, int lanes) : d_lanes(lanes) {}
 
-    void choose(const float* misfit, float* alpha) override
+    void choose(const float* residual, float* alpha) override
     {
-        std::transform(misfit, misfit + d_lanes, alpha, clipped_inverse);
+        std::transform(residual, residual + d_lanes, alpha, clipped_inverse);
     }
 
 private:

@@ -22,8 +22,8 @@ public:
     /// A frame of `frame_slots` slots, reference included, begins.
     virtual void restart(int64_t /*frame_slots*/) {}
 
-    /// `misfit` is |D|^2 / (N T noise variance), which is 1 on average for a perfect estimate.
-    virtual void choose(const float* misfit, float* alpha) = 0;
+    /// `residual` is |D|^2 / (N T noise variance), which is 1 on average for a perfect estimate.
+    virtual void choose(const float* residual, float* alpha) = 0;
 };
 
 /// `text` is "static", "quasi-static", "adaptive" or a number from 0 to 1.

@@ -1,25 +1,28 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/tracking/channel_tracker.h"
 
+#include "kernels/detection/lane_statistics.h"
 #include "kernels/words.h"
 
 namespace gr::diffmimo
 {
 
-channel_tracker::channel_tracker(const codebook& book, int rx_antennas, int lanes, int threads)
-    : d_book(book), d_lanes(lanes), d_team(lanes, threads),
-      d_decider((book.cyclic ? make_cyclic_decider : make_general_decider)(book, rx_antennas, lanes,
-                                                                           d_team)),
-      d_estimate(lanes, rx_antennas, book.tx_antennas()),
-      d_reference_received(lanes, rx_antennas, 1), d_reference_sent(lanes, book.tx_antennas(), 1),
-      d_received(lanes, rx_antennas, book.slots()),
-      d_decided(lanes, book.tx_antennas(), book.slots()), d_fit(lanes, rx_antennas, book.slots()),
-      d_columns(lane_values<int32_t>(lanes)), d_unit_gain(lane_values(lanes, 1.0F))
+channel_tracker::channel_tracker(const detector_setup& setup)
+    : d_book(setup.book), d_lanes(setup.carriers()), d_team(d_lanes, setup.threads),
+      d_decider((d_book.cyclic ? make_cyclic_decider
+                               : make_general_decider)(d_book, setup.rx_antennas, d_lanes, d_team)),
+      d_estimate(d_lanes, setup.rx_antennas, d_book.tx_antennas()),
+      d_reference_received(d_lanes, setup.rx_antennas, 1),
+      d_reference_sent(d_lanes, d_book.tx_antennas(), 1),
+      d_received(d_lanes, setup.rx_antennas, d_book.slots()),
+      d_decided(d_lanes, d_book.tx_antennas(), d_book.slots()),
+      d_fit(d_lanes, setup.rx_antennas, d_book.slots()), d_columns(lane_values<int32_t>(d_lanes)),
+      d_unit_gain(lane_values(d_lanes, 1.0F)), d_normalised_residual(lane_values<float>(d_lanes)),
+      d_gain(d_normalised_residual)
 {
 }
 
-void channel_tracker::add_reference(int slot, const cfloat* const* antennas,
-                                    const lane_matrix* turn)
+void channel_tracker::add_reference(int slot, slot_data antennas, const lane_matrix* turn)
 {
     if (slot == 0) {
         d_estimate.fill(0);
@@ -35,7 +38,7 @@ void channel_tracker::add_reference(int slot, const cfloat* const* antennas,
     });
 }
 
-void channel_tracker::add_data(int slot, const cfloat* const* antennas, const lane_matrix* turn)
+void channel_tracker::add_data(int slot, slot_data antennas, const lane_matrix* turn)
 {
     for (int n = 0; n < d_estimate.rows(); ++n)
         kernels::load_slot(antennas[n], d_lanes, turn, n, slot, d_received);
@@ -46,6 +49,24 @@ void channel_tracker::decide()
     d_decider->decide(d_estimate, d_received, d_decided);
     d_team.run(
         [&](lane_part part) { kernels::fit_word(d_estimate, d_received, d_decided, d_fit, part); });
+}
+
+float* channel_tracker::normalised_residual(float noise_energy)
+{
+    const float* energy = d_fit.residual_energy.data();
+    std::transform(energy, energy + d_lanes, d_normalised_residual.begin(),
+                   [scale = 1 / noise_energy](float value) { return value * scale; });
+    return d_normalised_residual.data();
+}
+
+float channel_tracker::update(alpha_rule& rule, const float* residual)
+{
+    float* alpha = d_gain.data();
+    rule.choose(residual, alpha);
+    const float mean_alpha = kernels::capped_mean(alpha, d_lanes, 1);
+    std::transform(alpha, alpha + d_lanes, d_gain.begin(), [](float value) { return 1 - value; });
+    add_step(d_gain.data(), d_estimate);
+    return mean_alpha;
 }
 
 void channel_tracker::add_step(const float* gain, lane_matrix& sum)

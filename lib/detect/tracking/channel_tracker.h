@@ -2,10 +2,15 @@
 #pragma once
 
 #include "detect/search/word_decider.h"
+#include "detect/tracking/alpha_rule.h"
+#include "detect/word_detector.h"
 #include "kernels/detection/tracking.h"
 
 namespace gr::diffmimo
 {
+
+/// One slot: an array of carriers for each antenna.
+using slot_data = const cfloat* const*;
 
 /// The papers' decision-feedback recursion, in a frame that does not move.
 ///
@@ -18,21 +23,24 @@ namespace gr::diffmimo
 class channel_tracker
 {
 public:
-    /// `book` must outlive the tracker.
-    channel_tracker(const codebook& book, int rx_antennas, int lanes, int threads = 1);
+    explicit channel_tracker(const detector_setup& setup);
 
-    /// Takes slot `slot` of a reference; slot 0 forgets the past. `turn` may be null.
-    void add_reference(int slot, const cfloat* const* antennas, const lane_matrix* turn);
+    /// Takes slot `slot` of a reference; slot 0 forgets the past. `turn` multiplies the slot.
+    void add_reference(int slot, slot_data antennas, const lane_matrix* turn = nullptr);
 
     /// Takes slot `slot` of a word.
-    void add_data(int slot, const cfloat* const* antennas, const lane_matrix* turn);
+    void add_data(int slot, slot_data antennas, const lane_matrix* turn = nullptr);
 
     /// Finds the word that best explains the slots, and how well it does.
     void decide();
 
-    /// Adds `gain` times the step that would make the last word fit, to the estimate or to `sum`.
-    /// The gain is 1 - alpha, for each lane.
-    void update(const float* gain) { add_step(gain, d_estimate); }
+    /// Each lane's |D|^2 over `noise_energy`, in a buffer that the caller may change.
+    float* normalised_residual(float noise_energy);
+
+    /// The update above, with the alpha that `rule` takes from `residual`. Returns the mean alpha.
+    float update(alpha_rule& rule, const float* residual);
+
+    /// sum += gain D (S E_1)^H, with a gain for each lane.
     void add_step(const float* gain, lane_matrix& sum);
 
     word_decider& decider() const { return *d_decider; }
@@ -56,6 +64,8 @@ private:
     kernels::word_fit d_fit;
     aligned_vector<int32_t> d_columns;
     aligned_vector<float> d_unit_gain;
+    aligned_vector<float> d_normalised_residual;
+    aligned_vector<float> d_gain;
 };
 
 } // namespace gr::diffmimo

@@ -1,10 +1,21 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-// Decides as `locked` does, but tracks all carriers together, and measures the noise for itself.
-#include "detect/tracking/hindsight.h"
-#include "detect/tracking/locked_detector.h"
+// Decides as `locked` does, but estimates the channel on all carriers together.
+//
+// With H the channel on a carrier, G its estimate and s = S E_1 the decided word, the residual is
+// D = Y - G s = (H - G) s + noise. Over random words s s^H averages T / M times the identity, so
+//
+//     (M / T) D s^H = H - G + noise.
+//
+// The papers add a share 1 - alpha of that to G, carrier by carrier. Here its inverse FFT over the
+// carriers is the innovation of a Kalman filter for each tap, which takes the place of alpha.
+#include "detect/tracking/delayed_decisions.h"
+#include "detect/tracking/derotator.h"
+#include "detect/tracking/noise_estimator.h"
+#include "detect/tracking/soft_demapper.h"
 #include "detect/tracking/state_repair.h"
 #include "detect/tracking/tap_tracker.h"
-#include "kernels/detection/misfit.h"
+
+#include <utility>
 
 namespace gr::diffmimo
 {
@@ -12,111 +23,102 @@ namespace gr::diffmimo
 namespace
 {
 
-/// A carrier that fits this many times worse than usual, under an interferer say, starts to count
-/// less. A lower figure would starve the band's edges, which lag first under motion.
-constexpr float outlier = 3.5F;
-
-/// Four looks at the channel. With many antennas that would be too many to hold.
-int words_to_hold(const detector_setup& setup)
+int words_to_delay(const detector_setup& setup)
 {
-    const int words = 4 * setup.book.tx_antennas() / setup.book.slots();
+    // Four more soundings leave a fifth of the error that the reference alone has.
+    constexpr int soundings = 4;
+    // Each word keeps a copy of the estimate; this holds one to 512 KiB.
+    constexpr int most_gains = 1 << 16;
+    const int words = soundings * setup.book.tx_antennas() / setup.book.slots();
     const int64_t gains = int64_t{setup.carriers()} * setup.rx_antennas * setup.book.tx_antennas();
-    const bool fits = words <= most_held_words && gains <= 1 << 16;
+    const bool fits = words <= most_held_words && gains <= most_gains;
     return fits && setup.may_hold && !state_repair::is_needed(setup.book) ? words : 0;
 }
 
-class joint_detector : public locked_detector
+class joint_detector final : public word_detector
 {
 public:
     explicit joint_detector(const detector_setup& setup)
-        : locked_detector(setup), d_taps(setup.carrier_bins, setup.rx_antennas,
-                                         setup.book.tx_antennas(), setup.book.slots()),
-          d_hindsight(tracker(), carriers(), words_to_hold(setup)),
-          d_weights(lane_values<float>(setup.carriers())), d_level(d_weights)
+        : word_detector(setup), d_tracker(setup), d_derotator(setup, d_tracker), d_demapper(setup),
+          d_noise(carriers()), d_taps(setup.carrier_bins, setup.rx_antennas,
+                                      setup.book.tx_antennas(), setup.book.slots()),
+          d_delayed(d_tracker, carriers(), words_to_delay(setup))
     {
         if (state_repair::is_needed(setup.book))
-            d_repair.emplace(setup.book, tracker(), carriers());
+            d_repair.emplace(setup.book, d_tracker, carriers());
     }
 
-    void next_word() override { d_hindsight.decide_next(); }
+    void next_word() override { d_delayed.decide_next(); }
+    void read_labels(int32_t* labels) const override { d_tracker.decider().read_labels(labels); }
+    void read_soft_bits(float* bits) override { d_demapper.write(d_tracker.decider(), bits); }
+    cfloat channel_gain(int carrier, int rx_antenna, int tx_antenna) const override
+    {
+        return d_derotator.channel_gain(carrier, rx_antenna, tx_antenna);
+    }
 
 private:
-    int words_decided() const override { return d_words_decided; }
-
     void on_burst() override
     {
-        locked_detector::on_burst();
+        d_derotator.restart();
+        d_demapper.restart();
         d_taps.restart();
     }
+    void on_frame(int64_t /*slots*/) override { d_is_first_word = true; }
+    void on_reference(int slot, slot_data data) override { d_derotator.add_reference(slot, data); }
+    void on_data(int slot, slot_data data) override { d_derotator.add_data(slot, data); }
+    int words_decided() const override { return d_words_decided; }
 
-    /// Against the bare reference a word misses by its own noise and the reference's.
-    void on_first_word() override
+    float on_word() override
     {
-        tracker().decide();
-        tracker().decider().restart();
-        d_hindsight.restart();
-        std::fill(d_level.begin(), d_level.end(), 0.0F);
-        kernels::smooth(energy(), carriers(), 0.5F, d_level.data());
-        // Without noise the residual is rounding, which may even be 0.
-        d_least_energy =
-            1e-20F + 1e-8F * kernels::capped_mean(tracker().fit().predicted_energy.data(),
-                                                  carriers(), HUGE_VALF);
-        d_usual = HUGE_VALF;
-        for (int round = 0; round < 4; ++round)
-            weigh_carriers(1);
-        set_noise_variance(d_usual / float(samples_per_word()));
-        d_taps.acquire(tracker().estimate(), noise_energy() / float(samples_per_word()),
-                       d_weights.data());
+        if (std::exchange(d_is_first_word, false))
+            acquire();
+        d_tracker.decide();
+        d_demapper.update(d_tracker.normalised_residual(noise_energy()),
+                          float(samples_per_word()) / noise_energy());
+        const bool delays = d_delayed.wants_word();
+        if (delays)
+            d_delayed.hold();
+        update_estimate();
+        d_words_decided = delays ? 0 : 1;
+        if (delays && (!d_delayed.wants_word() || frame_has_ended()))
+            d_words_decided = d_delayed.rewind();
+        return d_taps.alpha();
+    }
+
+    /// A trial decision of a frame's first word gives the noise, which the filters need to start.
+    void acquire()
+    {
+        d_tracker.decide();
+        d_tracker.decider().restart();
+        d_delayed.restart();
+        d_noise.restart(d_tracker.fit());
+        set_noise_variance(d_noise.energy() / float(samples_per_word()));
+        d_taps.acquire(d_tracker.estimate(), noise_energy() / float(samples_per_word()),
+                       d_noise.weights());
         if (d_repair)
             d_repair->restart();
     }
 
-    const float* energy() { return tracker().fit().residual_energy.data(); }
-
-    /// Gives sound carriers the weight `scale`. Returns the variance of the residual as weighted.
-    float weigh_carriers(float scale)
+    void update_estimate()
     {
-        const float least = d_least_energy;
-        d_usual = std::max(least, kernels::capped_mean(d_level.data(), carriers(), 5 * d_usual));
-        const float limit = outlier * d_usual;
-        const float sum = kernels::weigh_by_level(d_level.data(), carriers(), limit, scale * limit,
-                                                  energy(), d_weights.data());
-        return std::max(least, sum / (scale * float(carriers() * samples_per_word())));
-    }
-
-    float adapt(float* misfit) override
-    {
-        judge_word(misfit);
-        const bool holds = d_hindsight.wants_word();
-        if (holds)
-            d_hindsight.hold();
-        loop().take_over(tracker().received(), d_usual / float(samples_per_word()),
-                         tracker().fit());
-        learn();
-        d_words_decided = holds ? 0 : 1;
-        if (holds && (!d_hindsight.wants_word() || frame_has_ended()))
-            d_words_decided = d_hindsight.rewind();
-        return d_taps.alpha();
-    }
-
-    void learn()
-    {
-        kernels::smooth(energy(), carriers(), 0.3F, d_level.data());
-        const float variance = weigh_carriers(d_taps.step_scale());
-        tracker().add_step(d_weights.data(), d_taps.steps());
-        d_taps.end_word(variance, d_repair ? d_repair->shared() : tracker().estimate());
+        d_derotator.loop().update_adaptively(
+            d_tracker.received(), d_noise.energy() / float(samples_per_word()), d_tracker.fit());
+        const float variance = d_noise.update(d_tracker.fit(), d_taps.innovation_scale());
+        d_tracker.add_step(d_noise.weights(), d_taps.innovations());
+        d_taps.end_word(variance, d_repair ? d_repair->shared() : d_tracker.estimate());
         if (d_repair)
-            d_repair->follow(d_level.data(), d_usual, confidence());
+            d_repair->update(d_noise.levels(), d_noise.energy(), d_demapper.llr_scales());
     }
 
+    channel_tracker d_tracker;
+    derotator d_derotator;
+    soft_demapper d_demapper;
+    noise_estimator d_noise;
     tap_tracker d_taps;
     std::optional<state_repair> d_repair;
-    hindsight d_hindsight;
+    delayed_decisions d_delayed;
+    bool d_is_first_word = false;
     int d_words_decided = 0;
-    aligned_vector<float> d_weights;
-    aligned_vector<float> d_level; ///< each carrier's recent residual energy
-    float d_least_energy = 0;
-    float d_usual = 0; ///< their mean, with the few that are far above it cut down
 };
 
 } // namespace

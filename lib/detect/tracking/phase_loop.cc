@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "detect/tracking/phase_loop.h"
 
-#include "kernels/detection/misfit.h"
+#include "kernels/detection/lane_statistics.h"
 
 #include <cmath>
 
@@ -10,7 +10,7 @@ namespace gr::diffmimo
 
 phase_loop::phase_loop(const std::vector<int>& carrier_bins, const frame_layout& frame)
     : d_carriers(int(carrier_bins.size())), d_frame(frame),
-      d_position(lane_values<float>(d_carriers)), d_turn(d_carriers, 1, 1)
+      d_position(lane_values<float>(d_carriers)), d_phasors(d_carriers, 1, 1)
 {
     const int edge = std::max({1, -carrier_bins.front(), carrier_bins.back()});
     for (int k = 0; k < d_carriers; ++k)
@@ -19,82 +19,95 @@ phase_loop::phase_loop(const std::vector<int>& carrier_bins, const frame_layout&
 
 void phase_loop::restart()
 {
-    d_phase = {};
-    d_slope = {};
+    d_common = d_slope = {};
     d_words = 0;
-    d_surprise = 0;
+    d_variance_ratio = 0;
 }
 
-const lane_matrix& phase_loop::next_turn()
+const lane_matrix& phase_loop::advance()
 {
-    d_phase.value += d_phase.per_slot;
-    if (std::abs(d_phase.value) > pi)
-        d_phase.value = std::remainder(d_phase.value, 2 * pi);
-    d_slope.value += d_slope.per_slot;
-    kernels::make_turn(float(d_phase.value), float(d_slope.value), d_position.data(), d_turn);
-    return d_turn;
+    d_common.phase += d_common.frequency;
+    if (std::abs(d_common.phase) > pi)
+        d_common.phase = std::remainder(d_common.phase, 2 * pi);
+    d_slope.phase += d_slope.frequency;
+    kernels::make_turn(float(d_common.phase), float(d_slope.phase), d_position.data(), d_phasors);
+    return d_phasors;
 }
 
-std::optional<phase_loop::line> phase_loop::measure(const kernels::word_fit& fit) const
+std::optional<phase_loop::phase_line> phase_loop::detect_error(const kernels::word_fit& fit) const
 {
+    // Holds the slope still when all the energy sits at one frequency. It is 3 % of the 1/3 that
+    // x^2 averages over a flat band.
+    constexpr double slope_ridge = 0.01;
     const auto sums = kernels::line_moments(fit.predicted_energy.data(), fit.quadrature.data(),
                                             d_position.data(), d_carriers);
     const double weight = sums[0];
     const double weight_x = sums[1];
-    // The ridge holds the slope still when all the energy sits at one frequency.
-    const double weight_xx = sums[2] + 0.01 * weight;
+    const double weight_xx = sums[2] + slope_ridge * weight;
     const double error = sums[3];
     const double error_x = sums[4];
     const double determinant = weight * weight_xx - weight_x * weight_x;
     if (!(determinant > 0 && std::isfinite(determinant + error + error_x)))
         return std::nullopt;
-    const auto angle = [&](double moment) { return std::clamp(moment / determinant, -1.0, 1.0); };
-    return line{angle(error * weight_xx - error_x * weight_x),
-                angle(error_x * weight - error * weight_x), weight};
+    const auto sine = [&](double moment) { return std::clamp(moment / determinant, -1.0, 1.0); };
+    return phase_line{sine(error * weight_xx - error_x * weight_x),
+                      sine(error_x * weight - error * weight_x), weight};
 }
 
 void phase_loop::restart_from_first_word(const kernels::word_fit& fit)
 {
-    const line error = measure(fit).value_or(line{0, 0});
-    const double mean_age = (d_frame.reference_slots + d_frame.word_slots) / 2.0;
-    d_phase = {0, d_phase.per_slot + error.phase / mean_age};
-    d_slope = {0, d_slope.per_slot + error.slope / mean_age};
+    const phase_line error = detect_error(fit).value_or(phase_line{0, 0});
+    // From the middle of the reference to the middle of the word.
+    const double slots = (d_frame.reference_slots + d_frame.word_slots) / 2.0;
+    d_common = {0, d_common.frequency + error.common / slots};
+    d_slope = {0, d_slope.frequency + error.slope / slots};
 }
 
-phase_loop::line phase_loop::steer(const line& error, double hurry)
+phase_loop::phase_line phase_loop::filter_error(const phase_line& error, double wide_gain)
 {
-    // The synchroniser's estimate and the reference count as the first points of the line.
-    const double points =
-        double(++d_words) + 2 + 0.5 * d_frame.reference_slots / d_frame.word_slots;
-    const double span = points * (points + 1);
-    const double value_gain = std::max(0.25, 2 * (2 * points - 1) / span);
-    const double rate_gain = std::max(0.02, 6 / span);
-    const line change{std::max(value_gain, hurry) * error.phase, value_gain * error.slope};
-    d_phase.value += change.phase;
-    d_phase.per_slot += std::max(rate_gain, 0.2 * hurry * hurry) * error.phase / d_frame.word_slots;
-    d_slope.value += change.slope;
-    d_slope.per_slot += rate_gain * error.slope / d_frame.word_slots;
-    return change;
+    // The floor: a natural frequency sqrt(Ki) of 0.14 radians a word, and a damping factor
+    // Kp / (2 sqrt(Ki)) of 0.88.
+    constexpr double least_kp = 0.25;
+    constexpr double least_ki = 0.02;
+    // A widened loop has Ki = this times Kp^2, a damping factor of 1.1.
+    constexpr double wide_ki_ratio = 0.2;
+    // The synchroniser has fixed a line, which is two points. The reference counts for its age.
+    const double n = double(++d_words) + 2 + 0.5 * d_frame.reference_slots / d_frame.word_slots;
+    const double kp = std::max(least_kp, 2 * (2 * n - 1) / (n * (n + 1)));
+    const double ki = std::max(least_ki, 6 / (n * (n + 1)));
+    const double common_ki = std::max(ki, wide_ki_ratio * wide_gain * wide_gain);
+    const phase_line correction{std::max(kp, wide_gain) * error.common, kp * error.slope};
+    d_common.phase += correction.common;
+    d_common.frequency += common_ki * error.common / d_frame.word_slots;
+    d_slope.phase += correction.slope;
+    d_slope.frequency += ki * error.slope / d_frame.word_slots;
+    return correction;
 }
 
-void phase_loop::correct(const kernels::word_fit& fit)
+void phase_loop::update(const kernels::word_fit& fit)
 {
-    if (const auto error = measure(fit))
-        steer(*error, 0);
+    if (const auto error = detect_error(fit))
+        filter_error(*error, 0);
 }
 
-void phase_loop::take_over(const lane_matrix& received, float noise_variance,
-                           kernels::word_fit& fit)
+/// Noise gives the phase error the variance R = noise variance / (2 energy). If its real variance
+/// is S, the Kalman gain is 1 - R / S.
+void phase_loop::update_adaptively(const lane_matrix& received, float noise_variance,
+                                   kernels::word_fit& fit)
 {
-    const auto error = measure(fit);
+    // S / R is averaged over about four words. On noise alone it then is 1, with a standard
+    // deviation of 0.53, so R is taken times a margin that noise seldom reaches.
+    constexpr double ratio_smoothing = 0.25;
+    constexpr double noise_margin = 3;
+    const auto error = detect_error(fit);
     if (!error)
         return;
-    d_surprise +=
-        0.25 * (2 * error->weight * error->phase * error->phase / noise_variance - d_surprise);
-    const double hurry = std::max(0.0, 1 - 3 / d_surprise);
-    const line change = steer(*error, hurry);
-    if (hurry > 0)
-        kernels::turn_residual(received, float(change.phase), float(change.slope),
+    const double ratio = 2 * error->energy * error->common * error->common / noise_variance;
+    d_variance_ratio += ratio_smoothing * (ratio - d_variance_ratio);
+    const double wide_gain = std::max(0.0, 1 - noise_margin / d_variance_ratio);
+    const phase_line correction = filter_error(*error, wide_gain);
+    if (wide_gain > 0)
+        kernels::turn_residual(received, float(correction.common), float(correction.slope),
                                d_position.data(), fit.residual);
 }
 

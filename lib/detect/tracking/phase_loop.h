@@ -9,12 +9,17 @@
 namespace gr::diffmimo
 {
 
-/// Follows the phase that leftover frequency offset adds to all carriers, and the slope across
-/// carriers that a sampling-clock offset adds.
+/// Two decision-directed second-order PLLs: one for the common phase that residual CFO adds, and
+/// one for the slope of phase across the carriers that a sampling-clock offset adds.
 ///
-/// Each decided word gives a line's least-squares fit to the angles of (G S)^H Y. Offset and slope
-/// then drive one second-order loop each, whose gains start as those of a straight-line fit over
-/// time and settle at a floor that still follows oscillator wander.
+/// The phase detector fits a line over the carriers to Im tr((G S)^H Y) / |G S|^2, the sine of each
+/// one's phase error, by least squares with the weights |G S|^2. With the error e of word n,
+///
+///     phase += Kp e,    frequency += Ki e,
+///     Kp = 2 (2 n - 1) / (n (n + 1)),    Ki = 6 / (n (n + 1)).
+///
+/// These gains make the loop the least-squares line through all phases so far, so it acquires at
+/// once. They settle at a floor, where it goes on tracking the oscillator.
 class phase_loop
 {
 public:
@@ -22,45 +27,46 @@ public:
 
     void restart();
 
-    /// Steps one slot on, and returns what takes the predicted phase out of it.
-    const lane_matrix& next_turn();
-    const lane_matrix& turn() const { return d_turn; }
+    /// Steps one slot on, and returns each carrier's exp(-j predicted phase).
+    const lane_matrix& advance();
+    const lane_matrix& phasors() const { return d_phasors; }
 
-    void correct(const kernels::word_fit& fit);
+    void update(const kernels::word_fit& fit);
 
-    /// The same for a tracker that must not learn what the loop learns. While the phase's errors
-    /// stand out of the noise, as with a poor oscillator, the loop takes more of them, and takes
-    /// that out of the residual.
-    void take_over(const lane_matrix& received, float noise_variance, kernels::word_fit& fit);
+    /// As update(), but while the phase errors are more than noise explains, as with a poor
+    /// oscillator, the loop widens. It then takes its correction out of `fit.residual` too, so that
+    /// the channel estimate does not make the same one.
+    void update_adaptively(const lane_matrix& received, float noise_variance,
+                           kernels::word_fit& fit);
 
-    /// Goes back to the burst's start, with the drift that explains the fit of its first word.
+    /// Goes back to the burst's start, at the frequency that explains its first word's error.
     void restart_from_first_word(const kernels::word_fit& fit);
 
 private:
-    struct ramp {
-        double value = 0;
-        double per_slot = 0;
+    struct nco {
+        double phase = 0;
+        double frequency = 0; ///< radians a slot
     };
 
-    struct line {
-        double phase;
-        double slope;
-        double weight = 0; ///< the energy that was measured on
+    struct phase_line {
+        double common;
+        double slope;      ///< radians from the centre to the band's edge
+        double energy = 0; ///< that it was measured on, the sum of |G S|^2
     };
 
-    std::optional<line> measure(const kernels::word_fit& fit) const;
+    std::optional<phase_line> detect_error(const kernels::word_fit& fit) const;
 
-    /// Returns the change in phase and slope. The gain for the phase is at least `hurry`.
-    line steer(const line& error, double hurry);
+    /// Returns the correction. The common phase's Kp is at least `wide_gain`.
+    phase_line filter_error(const phase_line& error, double wide_gain);
 
     int d_carriers;
     frame_layout d_frame;
     aligned_vector<float> d_position; ///< of each carrier, -1 to 1 across the band
-    lane_matrix d_turn;
-    ramp d_phase;
-    ramp d_slope;
+    lane_matrix d_phasors;
+    nco d_common;
+    nco d_slope;
     int64_t d_words = 0;
-    double d_surprise = 0; ///< recent squared errors of the phase, over what noise would cause
+    double d_variance_ratio = 0; ///< of the recent phase errors, over what noise would cause
 };
 
 } // namespace gr::diffmimo

@@ -3,55 +3,21 @@
 
 #include "kernels/detection/taps.h"
 
-#include <Eigen/SVD>
-
 namespace gr::diffmimo
 {
 
 namespace
 {
 
-uint32_t finest_turn(const layers* shape)
+/// In radians. Every phase of a sparse state is a multiple of it; 0 if the state is dense.
+double phase_step_of(const layers* shape)
 {
     if (shape == nullptr)
         return 0;
     uint32_t turns = turn_of(1, std::max(shape->phases, 2));
     for (const element entry : shape->dispersions)
         turns |= entry.turn;
-    return turns & (~turns + 1);
-}
-
-matrix of_lane(const lane_matrix& values, int lane)
-{
-    return matrix::NullaryExpr(values.rows(), values.columns(), [&](auto row, auto column) {
-        return std::complex<double>(values.get(lane, int(row), int(column)));
-    });
-}
-
-/// Procrustes' problem.
-matrix nearest_unitary(const matrix& correlation)
-{
-    const Eigen::JacobiSVD<matrix, Eigen::NoQRPreconditioner> parts(
-        correlation, Eigen::ComputeFullU | Eigen::ComputeFullV);
-    return parts.matrixU() * parts.matrixV().adjoint();
-}
-
-/// Picks the largest entries, one in each row and column, and rounds their phases.
-matrix nearest_sparse(const matrix& correlation, uint32_t turn_step)
-{
-    const double step = std::ldexp(2 * pi * turn_step, -32);
-    Eigen::MatrixXd free = correlation.cwiseAbs2();
-    matrix nearest = matrix::Zero(free.rows(), free.cols());
-    for (auto left = free.rows(); left > 0; --left) {
-        Eigen::Index row = 0;
-        Eigen::Index column = 0;
-        free.maxCoeff(&row, &column);
-        nearest(row, column) =
-            std::polar(1.0, step * std::round(std::arg(correlation(row, column)) / step));
-        free.row(row).setConstant(-1);
-        free.col(column).setConstant(-1);
-    }
-    return nearest;
+    return std::ldexp(2 * pi * (turns & (~turns + 1)), -32);
 }
 
 } // namespace
@@ -66,9 +32,10 @@ bool state_repair::is_needed(const codebook& book)
 
 state_repair::state_repair(const codebook& book, channel_tracker& tracker, int lanes)
     : d_tracker(tracker), d_state(*tracker.decider().state()), d_lanes(lanes),
-      d_words_per_look(book.tx_antennas() / book.slots()),
-      d_turn_step(finest_turn(book.family->structure())), d_shared(tracker.estimate()),
-      d_offset(d_shared), d_gain(lane_values<float>(lanes)), d_energy(d_gain), d_rest(lanes)
+      d_sounding_words(book.tx_antennas() / book.slots()),
+      d_slip(book.tx_antennas(), phase_step_of(book.family->structure())),
+      d_shared(tracker.estimate()), d_offset(d_shared), d_step_sizes(lane_values<float>(lanes)),
+      d_offset_energy(d_step_sizes), d_holdoff(lanes), d_row(book.tx_antennas())
 {
 }
 
@@ -76,29 +43,42 @@ void state_repair::restart()
 {
     d_shared = d_tracker.estimate();
     d_offset.fill(0);
-    std::fill(d_rest.begin(), d_rest.end(), 0);
+    std::fill(d_holdoff.begin(), d_holdoff.end(), 0);
 }
 
-void state_repair::follow(const float* levels, float usual, float* confidence)
+void state_repair::update(const float* levels, float noise_energy, float* llr_scales)
 {
-    // The papers' rule, for carriers that fit clearly worse than the rest. With T < M a fast offset
-    // follows wrong words rather than the slip.
-    constexpr float least_gain = 0.1F;
-    const float most_gain = std::max(least_gain, 0.5F / std::pow(float(d_words_per_look), 2.0F));
-    for (int lane = 0; lane < d_lanes; ++lane)
-        d_gain[lane] =
-            std::clamp(1 - 1.3F * usual / std::max(usual, levels[lane]), least_gain, most_gain);
-    d_tracker.add_step(d_gain.data(), d_offset);
-    kernels::fade(d_offset, 1 - 0.1F * least_gain / float(d_words_per_look), d_energy.data());
-
-    const float from_noise = least_gain / 2 * float(d_words_per_look) * usual;
-    const float limit =
-        from_noise * (1 + 4 / std::sqrt(float(d_offset.rows() * d_offset.columns())));
+    // mu is 1 - alpha of the papers' adaptive rule, with a margin so that only carriers that fit
+    // clearly worse than the rest speed up.
+    constexpr float level_margin = 1.3F;
+    // LMS adds mu / 2 to the noise, so a sound carrier pays 0.2 dB for being watched.
+    constexpr float least_step = 0.1F;
+    // For T = M. With T < M a fast offset follows wrong words rather than the slip.
+    constexpr float most_square_step = 0.5F;
+    // Of the slowest rate of adaptation. It hands an error that all carriers share back to G.
+    constexpr float leak_share = 0.1F;
+    const auto sounding = float(d_sounding_words);
+    const float most_step = std::max(least_step, most_square_step / (sounding * sounding));
     for (int lane = 0; lane < d_lanes; ++lane) {
-        d_rest[lane] = std::max(0, d_rest[lane] - 1);
-        if (d_energy[lane] > limit && std::isfinite(d_energy[lane])) {
-            confidence[lane] /= 1 + (d_energy[lane] - limit) / (float(d_words_per_look) * usual);
-            if (d_rest[lane] == 0)
+        const float alpha = level_margin * noise_energy / std::max(noise_energy, levels[lane]);
+        d_step_sizes[lane] = std::clamp(1 - alpha, least_step, most_step);
+    }
+    d_tracker.add_step(d_step_sizes.data(), d_offset);
+    kernels::fade(d_offset, 1 - leak_share * least_step / sounding, d_offset_energy.data());
+
+    // Noise alone gives each of the N M entries of E mu / 2 times its variance. Their energy then
+    // has a standard deviation of 1 / sqrt(N M) of its mean, and a slip must pass this many.
+    constexpr float slip_deviations = 4;
+    const float threshold =
+        least_step / 2 * sounding * noise_energy *
+        (1 + slip_deviations / std::sqrt(float(d_offset.rows() * d_offset.columns())));
+    for (int lane = 0; lane < d_lanes; ++lane) {
+        d_holdoff[lane] = std::max(0, d_holdoff[lane] - 1);
+        const float excess = d_offset_energy[lane] - threshold;
+        if (excess > 0 && std::isfinite(excess)) {
+            // A word meets T / M of the excess, which counts as noise.
+            llr_scales[lane] /= 1 + excess / (sounding * noise_energy);
+            if (d_holdoff[lane] == 0)
                 realign(lane);
         }
     }
@@ -106,25 +86,48 @@ void state_repair::follow(const float* levels, float usual, float* confidence)
     d_tracker.estimate().add(d_offset, 1);
 }
 
-/// This is rare, so it may allocate.
 void state_repair::realign(int lane)
 {
-    d_rest[lane] = 2 * d_words_per_look;
-    const matrix shared = of_lane(d_shared, lane);
-    const matrix offset = of_lane(d_offset, lane);
-    const matrix own = shared + offset;
-    // The ridge leaves alone the directions that the receiver cannot see.
-    matrix correlation = shared.adjoint() * own;
-    correlation.diagonal().array() += 0.1 * offset.squaredNorm();
-    const matrix change =
-        d_turn_step != 0 ? nearest_sparse(correlation, d_turn_step) : nearest_unitary(correlation);
-    d_state.correct(lane, change);
+    // E needs fresh words in every dimension before it can say more.
+    constexpr int holdoff_soundings = 2;
+    // Times |E|^2. It keeps U the identity in the directions that the receiver cannot see.
+    constexpr double identity_ridge = 0.1;
+    // What U does not explain is noise, or a slip that has not fully shown yet, so most is kept.
+    constexpr double remainder_kept = 0.75;
+    const int size = d_offset.columns();
+    const auto shared = [&](int n, int m) { return cdouble(d_shared.get(lane, n, m)); };
+    const auto load_row = [&](int n) {
+        for (int m = 0; m < size; ++m)
+            d_row[m] = shared(n, m) + cdouble(d_offset.get(lane, n, m));
+    };
+    d_holdoff[lane] = holdoff_soundings * d_sounding_words;
 
-    // What U does not explain is noise, or a slip that has not fully shown yet.
-    const matrix rest = 0.75F * (own * change.adjoint() - shared);
-    for (int column = 0; column < rest.cols(); ++column) {
-        for (int row = 0; row < rest.rows(); ++row)
-            d_offset.set(lane, row, column, cfloat(rest(row, column)));
+    // U is the unitary matrix nearest to G^H (G + E).
+    d_slip.clear();
+    double offset_energy = 0;
+    for (int n = 0; n < d_offset.rows(); ++n) {
+        load_row(n);
+        for (int i = 0; i < size; ++i) {
+            const cdouble gain = shared(n, i);
+            offset_energy += std::norm(d_row[i] - gain);
+            for (int j = 0; j < size; ++j)
+                d_slip(i, j) += std::conj(gain) * d_row[j];
+        }
+    }
+    for (int i = 0; i < size; ++i)
+        d_slip(i, i) += identity_ridge * offset_energy;
+    if (!d_slip.solve())
+        return;
+    d_state.correct(lane, &d_slip(0, 0));
+
+    for (int n = 0; n < d_offset.rows(); ++n) {
+        load_row(n);
+        for (int i = 0; i < size; ++i) {
+            cdouble gain;
+            for (int j = 0; j < size; ++j)
+                gain += d_row[j] * std::conj(d_slip(i, j));
+            d_offset.set(lane, n, i, cfloat(remainder_kept * (gain - shared(n, i))));
+        }
     }
 }
 

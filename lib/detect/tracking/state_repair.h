@@ -3,16 +3,22 @@
 
 #include "code/code_state.h"
 #include "detect/tracking/channel_tracker.h"
+#include "detect/tracking/procrustes.h"
 
 namespace gr::diffmimo
 {
 
-/// Puts right a carrier whose state has slipped, in a code whose words are not a group.
+/// Repairs a slip of one carrier's state, the matrix form of a PLL's cycle slip, in a code whose
+/// words are not a group.
 ///
 /// After a wrong word the true state is U times ours, for some unitary U that no later word undoes.
 /// The carrier then behaves as if its channel were G U, while its neighbours still say G. So each
-/// carrier adds to the shared G an offset that it tracks alone, as in the papers. When the offset
-/// is more than noise, the U that best explains it is moved into the state.
+/// carrier decides with G + E, and tracks its own offset E by leaky LMS, as the papers track G:
+///
+///     E = (1 - leak) (E + mu D s^H).
+///
+/// When |E|^2 is more than noise explains, the unitary U that minimises |G U - (G + E)|^2 is moved
+/// into the state: S = U S, and E = (G + E) U^H - G.
 class state_repair
 {
 public:
@@ -25,13 +31,13 @@ public:
     /// Starts a frame from the tracker's estimate.
     void restart();
 
-    /// The estimate that all carriers share.
+    /// G, which the carriers estimate together.
     lane_matrix& shared() { return d_shared; }
 
-    /// Takes the last word, and gives the tracker its estimate for the next. `levels` are the
-    /// carriers' recent residual energies, and `usual` is a sound carrier's. Lowers the
-    /// `confidence` of carriers that seem to have slipped.
-    void follow(const float* levels, float usual, float* confidence);
+    /// Takes the last word, and gives the tracker G + E for the next. `levels` are the carriers'
+    /// recent |D|^2, and `noise_energy` is a sound carrier's. Lowers the `llr_scales` of carriers
+    /// that seem to have slipped.
+    void update(const float* levels, float noise_energy, float* llr_scales);
 
 private:
     void realign(int lane);
@@ -39,13 +45,14 @@ private:
     channel_tracker& d_tracker;
     code_state& d_state;
     int d_lanes;
-    int d_words_per_look;
-    uint32_t d_turn_step; ///< every phase of a sparse state is a multiple of it; 0 if dense
+    int d_sounding_words; ///< M / T
+    procrustes d_slip;
     lane_matrix d_shared;
     lane_matrix d_offset;
-    aligned_vector<float> d_gain;
-    aligned_vector<float> d_energy;
-    std::vector<int> d_rest; ///< words until each carrier's next attempt
+    aligned_vector<float> d_step_sizes;
+    aligned_vector<float> d_offset_energy;
+    std::vector<int> d_holdoff; ///< words until each carrier's next attempt
+    std::vector<cdouble> d_row; ///< of one carrier's G + E
 };
 
 } // namespace gr::diffmimo

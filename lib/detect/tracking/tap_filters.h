@@ -6,51 +6,59 @@
 namespace gr::diffmimo
 {
 
-/// The Kalman gains for the value and the rate of change of the taps at each delay. All links share
-/// them. Time is counted in words.
+/// The covariances and gains of a two-state Kalman filter for each delay. All M N links have the
+/// same statistics and so share them; tap_tracker holds the links' states.
 ///
-/// A tap of power p that moves by m radians a word has a rate of variance m^2 p, which wanders by
-/// about m^3 p a word. The powers are learnt from the taps, so delays without echoes take in no
-/// noise. The motion m goes up while innovations agree with the recent ones, which means that the
-/// filters lag, and down while they disagree.
+/// Time is counted in words. The state is a tap's value h and its rate r, and h is measured in
+/// noise of variance R. From one update to the next, n words later,
+///
+///     F = | 1  n |        Q = q n | n^2 / 3   n / 2 |
+///         | 0  1 |                | n / 2     1     |
+///
+/// A tap of power p, with a Doppler spread of w radians a word, has a rate of variance w^2 p that
+/// is renewed in about 1 / w words. So the process noise q is of the order of w^3 p.
+///
+/// p is learnt for each delay, so one without an echo takes in no noise. w is common to all, and
+/// is learnt from the innovations, which are white if it is right: filters that lag make them
+/// correlate with the recent ones, and filters that follow the noise make them anticorrelate.
 class tap_filters
 {
 public:
-    /// A word sees the channel in T of its M directions, so a whole look takes M / T words.
-    tap_filters(int taps, int links, float words_per_look);
+    /// A word probes T of the channel's M dimensions, so a sounding of all takes M / T words.
+    tap_filters(int taps, int links, float sounding_words);
 
-    /// Forgets what has been learnt about motion.
-    void restart();
+    /// Forgets the Doppler spread.
+    void restart() { d_doppler = d_initial_doppler; }
 
-    /// Starts from one look, whose taps have the power in `sums`, `noise` included. The value gains
-    /// become Wiener's.
+    /// Starts from a reference whose taps have the power in `sums`, noise of variance `noise`
+    /// included. The value gains become Wiener's.
     void start_frame(const planes& sums, float noise);
 
-    /// Chooses the step for innovations of variance `noise` from the last span() words.
-    void plan_step(float noise);
+    /// Finds the gains for a measurement with R = `noise`, and predicts the next covariance.
+    void compute_gains(float noise);
 
-    /// Takes the sums from that step.
-    void learn(const planes& sums, float noise);
+    /// Learns p, w and the update interval from the sums of the update that used those gains.
+    void adapt(const planes& sums, float noise);
 
-    const planes& steps() const { return d_steps; }
+    const planes& gains() const { return d_gains; }
 
-    /// The words over which the next innovations are to be averaged.
-    int span() const { return d_span; }
+    /// The words whose innovations are averaged for the next update.
+    int interval() const { return d_interval; }
 
-    /// The share of one word's residual that the last step took in, which is 1 - alpha.
-    float gain() const { return d_gain; }
+    /// The share of one word's residual that the last update took in, which is 1 - alpha.
+    float mean_gain() const { return d_mean_gain; }
 
 private:
     float d_link_share;
-    float d_words_per_look;
-    float d_first_motion;
-    float d_motion;
-    float d_planned_motion; ///< that the covariances stand for
-    int d_span = 1;
-    int d_next_span = 1;
-    float d_gain = 0;
-    planes d_beliefs;
-    planes d_steps;
+    float d_sounding_words;
+    float d_initial_doppler;
+    float d_doppler;
+    float d_modelled_doppler; ///< that the covariances stand for
+    int d_interval = 1;
+    int d_next_interval = 1;
+    float d_mean_gain = 0;
+    planes d_model;
+    planes d_gains;
 };
 
 } // namespace gr::diffmimo

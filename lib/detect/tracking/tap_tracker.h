@@ -7,41 +7,42 @@
 namespace gr::diffmimo
 {
 
-/// Tracks the channel on all carriers together, through the taps of each link.
+/// Tracks the channel on all carriers together. It holds the state of each link's taps, and updates
+/// them with the gains of tap_filters.
 class tap_tracker
 {
 public:
     tap_tracker(const std::vector<int>& bins, int rx_antennas, int tx_antennas, int word_slots);
 
-    /// Forgets what has been learnt about motion.
+    /// Forgets what has been learnt about the Doppler spread.
     void restart() { d_filters.restart(); }
 
-    /// Replaces `gains`, each of which has an error of this variance, by the best smooth ones.
-    /// `weights`, from 0 to 1, say how far each carrier's are to be trusted.
-    void acquire(lane_matrix& gains, float variance, const float* weights);
+    /// Replaces `estimate`, whose entries have errors of this variance, by its Wiener-filtered
+    /// form. `weights`, from 0 to 1, say how far each carrier is to be trusted.
+    void acquire(lane_matrix& estimate, float variance, const float* weights);
 
-    /// Where each word adds its D (S E_1)^H, times step_scale() and its carrier's weight.
-    lane_matrix& steps() { return d_steps; }
-    float step_scale() const
+    /// Where each word adds its D (S E_1)^H, times innovation_scale() and its carrier's weight.
+    lane_matrix& innovations() { return d_innovations; }
+    float innovation_scale() const
     {
-        return d_words_per_look / float(d_delays.taps() * d_filters.span());
+        return d_sounding_words / float(d_delays.taps() * d_filters.interval());
     }
 
-    /// Ends a word whose D has entries of this variance. Once enough words are in, `gains` become
-    /// those expected for the next ones.
-    void end_word(float variance, lane_matrix& gains);
+    /// Ends a word whose D has entries of this variance. Once enough words are in, `estimate`
+    /// becomes the prediction for the next ones.
+    void end_word(float variance, lane_matrix& estimate);
 
-    float alpha() const { return 1 - d_filters.gain(); }
+    float alpha() const { return 1 - d_filters.mean_gain(); }
 
 private:
-    void update(float variance, lane_matrix& gains);
+    void update(float variance, lane_matrix& estimate);
 
     delay_domain d_delays;
     int d_rx_antennas;
-    float d_words_per_look;
+    float d_sounding_words;
     tap_filters d_filters;
     lane_matrix d_state;
-    lane_matrix d_steps;
+    lane_matrix d_innovations;
     lane_matrix d_measured;
     planes d_sums;
     int d_words = 0;

@@ -22,88 +22,108 @@ HWY_API void put(vec value, planes& values, int plane, int tap)
     store(value, &values.at(plane, tap));
 }
 
-void start_taps(const planes& sums, float share, float noise, float motion, float age,
-                planes& beliefs, planes& steps)
+/// p is what the measured power has above R, and h has Wiener's gain K = p / (p + R). Then
+/// P = diag(K R, w^2 p), predicted over the reference's age.
+void start_taps(const planes& sums, float share, float noise, float doppler, float age,
+                planes& model, planes& gains)
 {
-    for (int tap = 0; tap < beliefs.lanes(); tap += width) {
+    // Of R. A delay that seems empty keeps a small gain, or it could never show an echo.
+    constexpr float least_power = 0.02F;
+    for (int tap = 0; tap < model.lanes(); tap += width) {
         const vec power = hn::Max(get(sums, tap_sum::power, tap) * splat(share) - splat(noise),
-                                  splat(0.02F * noise));
+                                  splat(least_power * noise));
         const vec gain = power / (power + splat(noise));
-        const vec rate = power * splat(motion * motion);
-        put(gain, steps, tap_step::value_gain, tap);
-        put(power, beliefs, tap_belief::power, tap);
-        put(gain * splat(noise) + rate * splat(age * age), beliefs, tap_belief::value, tap);
-        put(rate * splat(age), beliefs, tap_belief::cross, tap);
-        put(rate, beliefs, tap_belief::rate, tap);
+        const vec p_rr = power * splat(doppler * doppler);
+        put(gain, gains, tap_gain::value, tap);
+        put(power, model, tap_model::power, tap);
+        put(gain * splat(noise) + p_rr * splat(age * age), model, tap_model::p_hh, tap);
+        put(p_rr * splat(age), model, tap_model::p_hr, tap);
+        put(p_rr, model, tap_model::p_rr, tap);
     }
 }
 
-float plan_taps(tap_plan plan, planes& beliefs, planes& steps)
+float riccati_step(riccati_inputs inputs, planes& model, planes& gains)
 {
-    const vec noise = splat(plan.noise);
-    const vec words = splat(plan.words);
+    // Negative information could make P infinite, so in one step P_rr at most doubles by it.
+    constexpr float least_information_kept = 0.5F;
+    const vec noise = splat(inputs.noise);
+    const vec n = splat(inputs.words);
+    const vec information = splat(inputs.rate_information);
     vec gain_sum = zero();
-    for (int tap = 0; tap < beliefs.lanes(); tap += width) {
-        const vec power = get(beliefs, tap_belief::power, tap);
-        vec value = get(beliefs, tap_belief::value, tap);
-        vec cross = get(beliefs, tap_belief::cross, tap);
-        const vec inverse = splat(1.0F) / (value + noise);
-        const vec value_gain = value * inverse;
-        const vec rate_gain = cross * inverse;
-        vec rate = hn::Max(zero(), get(beliefs, tap_belief::rate, tap) - rate_gain * cross);
-        cross = rate_gain * noise;
+    for (int tap = 0; tap < model.lanes(); tap += width) {
+        // The measurement of h: K = (P_hh, P_hr) / (P_hh + R), and P -= K (P_hh, P_hr).
+        const vec power = get(model, tap_model::power, tap);
+        vec p_hh = get(model, tap_model::p_hh, tap);
+        vec p_hr = get(model, tap_model::p_hr, tap);
+        const vec inverse = splat(1.0F) / (p_hh + noise);
+        const vec value_gain = p_hh * inverse;
+        const vec rate_gain = p_hr * inverse;
+        vec p_rr = hn::Max(zero(), get(model, tap_model::p_rr, tap) - rate_gain * p_hr);
+        p_hr = rate_gain * noise;
 
-        // A change of mind about the motion acts as a measurement that the rate is 0.
-        const vec scale =
-            splat(1.0F) / hn::Max(power * splat(0.5F), power + splat(plan.surer) * rate);
+        // A new w changes the rate's prior variance w^2 p. That is a pseudo-measurement r = 0 of
+        // variance p / information, whose gain is (to_value, 1 - kept).
+        const vec scale = splat(1.0F) / hn::Max(power * splat(least_information_kept),
+                                                power + information * p_rr);
         const vec kept = power * scale;
-        const vec pull = splat(plan.surer) * cross * scale;
-        value = hn::Max(zero(), value_gain * noise - pull * cross);
-        cross = cross * kept;
-        rate = rate * kept;
+        const vec to_value = information * p_hr * scale;
+        p_hh = hn::Max(zero(), value_gain * noise - to_value * p_hr);
+        p_hr = p_hr * kept;
+        p_rr = p_rr * kept;
 
-        const vec fresh = splat(plan.wander) * power;
-        put(value + words * (cross + cross + words * (rate + fresh * splat(1.0F / 3))), beliefs,
-            tap_belief::value, tap);
-        put(cross + words * (rate + fresh * splat(0.5F)), beliefs, tap_belief::cross, tap);
-        put(rate + fresh, beliefs, tap_belief::rate, tap);
-        put(value_gain, steps, tap_step::value_gain, tap);
-        put(rate_gain, steps, tap_step::rate_gain, tap);
-        put(kept, steps, tap_step::rate_kept, tap);
-        put(words * kept - pull, steps, tap_step::advance, tap);
+        // The prediction: P = F P F' + Q.
+        const vec q_rr = splat(inputs.process_noise) * power;
+        put(p_hh + n * (p_hr + p_hr + n * (p_rr + q_rr * splat(1.0F / 3))), model, tap_model::p_hh,
+            tap);
+        put(p_hr + n * (p_rr + q_rr * splat(0.5F)), model, tap_model::p_hr, tap);
+        put(p_rr + q_rr, model, tap_model::p_rr, tap);
+        put(value_gain, gains, tap_gain::value, tap);
+        put(rate_gain, gains, tap_gain::rate, tap);
+        put(kept, gains, tap_gain::rate_kept, tap);
+        put(n * kept - to_value, gains, tap_gain::advance, tap);
         gain_sum = gain_sum + value_gain;
     }
     return total(gain_sum);
 }
 
-tap_totals learn_taps(const planes& sums, float share, float noise, planes& beliefs)
+tap_totals adapt_taps(const planes& sums, float share, float noise, planes& model)
 {
+    // Beyond this the test has said all that it can, and one bad word must not move the model far.
+    constexpr float most_deviations = 3;
+    // A delay that lags by itself has an echo that is new, or was too weak to be seen at first. Its
+    // P_hh grows by this share for each standard deviation past the first.
+    constexpr float inflation = 0.3F;
+    // p averages the expected |h|^2, the estimate's square plus P_hh, over about ten updates.
+    constexpr float power_smoothing = 0.1F;
+    // The whiteness test: for white e, the sum of Re(e conj(recent)) has the variance
+    // R / 2 times the sum of |recent|^2.
     const vec deviation = hn::Sqrt(splat(noise / 2));
-    const auto lag = [&](vec agreement, vec energy) HWY_ATTR {
-        return hn::Clamp(sanitised(agreement / (deviation * hn::Sqrt(energy))), splat(-3.0F),
-                         splat(3.0F));
+    const auto z_score = [&](vec correlation, vec energy) HWY_ATTR {
+        return hn::Clamp(sanitised(correlation / (deviation * hn::Sqrt(energy))),
+                         splat(-most_deviations), splat(most_deviations));
     };
-    vec all_agreement = zero();
+    vec all_correlation = zero();
     vec all_energy = zero();
     vec all_power = zero();
-    vec doubt = zero();
-    for (int tap = 0; tap < beliefs.lanes(); tap += width) {
-        const vec agreement = get(sums, tap_sum::agreement, tap);
+    vec largest_p_hh = zero();
+    for (int tap = 0; tap < model.lanes(); tap += width) {
+        const vec correlation = get(sums, tap_sum::correlation, tap);
         const vec energy = get(sums, tap_sum::recent_energy, tap);
-        // A delay that lags by itself has an echo that is new, or was too weak to be seen at first.
-        const vec raise = splat(0.7F) + splat(0.3F) * hn::Max(splat(1.0F), lag(agreement, energy));
-        const vec value = get(beliefs, tap_belief::value, tap) * raise;
-        const vec seen = get(sums, tap_sum::power, tap) * splat(share) + value;
-        const vec power = get(beliefs, tap_belief::power, tap) * splat(0.9F) + seen * splat(0.1F);
-        put(value, beliefs, tap_belief::value, tap);
-        put(power, beliefs, tap_belief::power, tap);
-        all_agreement = all_agreement + agreement;
+        const vec growth = splat(1 - inflation) +
+                           splat(inflation) * hn::Max(splat(1.0F), z_score(correlation, energy));
+        const vec p_hh = get(model, tap_model::p_hh, tap) * growth;
+        const vec expected = get(sums, tap_sum::power, tap) * splat(share) + p_hh;
+        const vec power = get(model, tap_model::power, tap) * splat(1 - power_smoothing) +
+                          expected * splat(power_smoothing);
+        put(p_hh, model, tap_model::p_hh, tap);
+        put(power, model, tap_model::power, tap);
+        all_correlation = all_correlation + correlation;
         all_energy = all_energy + energy;
         all_power = all_power + power;
-        doubt = hn::Max(doubt, value);
+        largest_p_hh = hn::Max(largest_p_hh, p_hh);
     }
-    return {hn::GetLane(lag(splat(total(all_agreement)), splat(total(all_energy)))),
-            total(all_power), hn::GetLane(hn::MaxOfLanes(floats(), doubt))};
+    return {hn::GetLane(z_score(splat(total(all_correlation)), splat(total(all_energy)))),
+            total(all_power), hn::GetLane(hn::MaxOfLanes(floats(), largest_p_hh))};
 }
 
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
@@ -114,23 +134,23 @@ namespace gr::diffmimo::kernels
 {
 
 HWY_EXPORT(start_taps);
-HWY_EXPORT(plan_taps);
-HWY_EXPORT(learn_taps);
+HWY_EXPORT(riccati_step);
+HWY_EXPORT(adapt_taps);
 
-void start_taps(const planes& sums, float share, float noise, float motion, float age,
-                planes& beliefs, planes& steps)
+void start_taps(const planes& sums, float share, float noise, float doppler, float age,
+                planes& model, planes& gains)
 {
-    HWY_DYNAMIC_DISPATCH(start_taps)(sums, share, noise, motion, age, beliefs, steps);
+    HWY_DYNAMIC_DISPATCH(start_taps)(sums, share, noise, doppler, age, model, gains);
 }
 
-float plan_taps(tap_plan plan, planes& beliefs, planes& steps)
+float riccati_step(riccati_inputs inputs, planes& model, planes& gains)
 {
-    return HWY_DYNAMIC_DISPATCH(plan_taps)(plan, beliefs, steps);
+    return HWY_DYNAMIC_DISPATCH(riccati_step)(inputs, model, gains);
 }
 
-tap_totals learn_taps(const planes& sums, float share, float noise, planes& beliefs)
+tap_totals adapt_taps(const planes& sums, float share, float noise, planes& model)
 {
-    return HWY_DYNAMIC_DISPATCH(learn_taps)(sums, share, noise, beliefs);
+    return HWY_DYNAMIC_DISPATCH(adapt_taps)(sums, share, noise, model);
 }
 
 } // namespace gr::diffmimo::kernels

@@ -3,45 +3,38 @@
 
 #include "kernels/detection/taps.h"
 
-/// The recursions of the Kalman filters that detect/tracking/tap_filters.h describes. A lane is a
-/// delay.
+/// The covariance recursions of the Kalman filters that detect/tracking/tap_filters.h describes, in
+/// its symbols. A lane is a delay, and `share` is 1 / the number of links in `sums`.
 namespace gr::diffmimo::kernels
 {
 
-/// The planes of what is believed of each delay.
-namespace tap_belief
+/// The planes of each delay's model: its power p, and the error covariance P of (h, r).
+namespace tap_model
 {
-enum : int {
-    power,
-    value, ///< this and the next two are the covariance of the errors in value and rate
-    cross,
-    rate,
-    count
-};
+enum : int { power, p_hh, p_hr, p_rr, count };
 }
 
-/// Starts from taps whose mean square is `share` times the power in `sums`, and which are `age`
-/// words old. The value gains become Wiener's.
-void start_taps(const planes& sums, float share, float noise, float motion, float age,
-                planes& beliefs, planes& steps);
+/// Starts from taps that were measured `age` words ago. The value gains become Wiener's.
+void start_taps(const planes& sums, float share, float noise, float doppler, float age,
+                planes& model, planes& gains);
 
-struct tap_plan {
-    float noise;  ///< variance of an innovation
-    float words;  ///< until the next one
-    float wander; ///< of the rate in that time, for a tap of power 1
-    float surer;  ///< by how much the inverse of the rate's prior variance has grown, likewise
+struct riccati_inputs {
+    float noise;            ///< R
+    float words;            ///< n, until the next update
+    float process_noise;    ///< q n / p
+    float rate_information; ///< by how much 1 / w^2 has grown since the last step
 };
 
-/// One step of the Riccati recursion. Returns the sum of the value gains.
-float plan_taps(tap_plan plan, planes& beliefs, planes& steps);
+/// Updates and predicts P, and writes the gains. Returns the sum of the value gains.
+float riccati_step(riccati_inputs inputs, planes& model, planes& gains);
 
 struct tap_totals {
-    float lag = 0;   ///< of all delays together, in standard deviations from -3 to 3
-    float power = 0; ///< their sum
-    float doubt = 0; ///< the largest variance of a value
+    float correlation = 0;      ///< of all innovations with the recent ones, in standard deviations
+    float power = 0;            ///< the sum of p
+    float largest_variance = 0; ///< of P_hh
 };
 
-/// Learns from the sums of a step whose innovations had the variance `noise`.
-tap_totals learn_taps(const planes& sums, float share, float noise, planes& beliefs);
+/// Learns p from the sums of an update with R = `noise`, and inflates P where a filter lags.
+tap_totals adapt_taps(const planes& sums, float share, float noise, planes& model);
 
 } // namespace gr::diffmimo::kernels

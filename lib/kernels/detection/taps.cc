@@ -97,7 +97,7 @@ HWY_API cvec plus_scaled(cvec sum, cvec a, vec gain)
     return {hn::MulAdd(a.re, gain, sum.re), hn::MulAdd(a.im, gain, sum.im)};
 }
 
-void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
+void track_taps(const cfloat* innovations, const planes& gains, int link, lane_matrix& state,
                 cfloat* predicted, planes& sums)
 {
     const int value_plane = state.real_plane(link, tap_state::value);
@@ -106,20 +106,21 @@ void track_taps(const cfloat* innovations, const planes& steps, int link, lane_m
 
     for (int tap = 0; tap < state.lanes(); tap += width) {
         float* known = &state.at(0, tap);
-        const float* step = lanes_of(steps, tap);
-        const vec gain = load(step + tap_step::value_gain * tile_lanes);
-        const cvec fresh = load_samples(innovations + tap);
+        const float* tap_gains = lanes_of(gains, tap);
+        const vec gain = load(tap_gains + tap_gain::value * tile_lanes);
+        const cvec innovation = load_samples(innovations + tap);
         const cvec recent = load_planes(known, recent_plane);
-        add_to(sums, tap_sum::agreement, tap,
-               hn::MulAdd(fresh.re, recent.re, hn::Mul(fresh.im, recent.im)));
+        add_to(sums, tap_sum::correlation, tap,
+               hn::MulAdd(innovation.re, recent.re, hn::Mul(innovation.im, recent.im)));
         add_to(sums, tap_sum::recent_energy, tap, plus_norm(zero(), recent));
-        store_planes(plus_scaled(recent, minus(fresh, recent), gain), known, recent_plane);
+        store_planes(plus_scaled(recent, minus(innovation, recent), gain), known, recent_plane);
 
-        const cvec rate = plus_scaled(load_planes(known, rate_plane), fresh,
-                                      load(step + tap_step::rate_gain * tile_lanes));
-        const cvec value = plus_scaled(plus_scaled(load_planes(known, value_plane), fresh, gain),
-                                       rate, load(step + tap_step::advance * tile_lanes));
-        store_planes(scaled(rate, load(step + tap_step::rate_kept * tile_lanes)), known,
+        const cvec rate = plus_scaled(load_planes(known, rate_plane), innovation,
+                                      load(tap_gains + tap_gain::rate * tile_lanes));
+        const cvec value =
+            plus_scaled(plus_scaled(load_planes(known, value_plane), innovation, gain), rate,
+                        load(tap_gains + tap_gain::advance * tile_lanes));
+        store_planes(scaled(rate, load(tap_gains + tap_gain::rate_kept * tile_lanes)), known,
                      rate_plane);
         store_planes(value, known, value_plane);
         store_samples(value, predicted + tap);
@@ -139,13 +140,13 @@ void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, 
     }
 }
 
-void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps)
+void shrink_taps(const planes& gains, int link, lane_matrix& state, cfloat* taps)
 {
     const int plane = state.real_plane(link, tap_state::value);
     for (int tap = 0; tap < state.lanes(); tap += width) {
         float* known = &state.at(0, tap);
         const cvec value = scaled(load_planes(known, plane),
-                                  load(lanes_of(steps, tap) + tap_step::value_gain * tile_lanes));
+                                  load(lanes_of(gains, tap) + tap_gain::value * tile_lanes));
         store_planes(value, known, plane);
         store_samples(value, taps + tap);
     }
@@ -186,10 +187,10 @@ void fade(planes& values, float factor, float* energy)
     HWY_DYNAMIC_DISPATCH(fade)(values, factor, energy);
 }
 
-void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
+void track_taps(const cfloat* innovations, const planes& gains, int link, lane_matrix& state,
                 cfloat* predicted, planes& sums)
 {
-    HWY_DYNAMIC_DISPATCH(track_taps)(innovations, steps, link, state, predicted, sums);
+    HWY_DYNAMIC_DISPATCH(track_taps)(innovations, gains, link, state, predicted, sums);
 }
 
 void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, planes& sums)
@@ -197,9 +198,9 @@ void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, 
     HWY_DYNAMIC_DISPATCH(add_to_taps)(taps, scale, link, state, sums);
 }
 
-void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps)
+void shrink_taps(const planes& gains, int link, lane_matrix& state, cfloat* taps)
 {
-    HWY_DYNAMIC_DISPATCH(shrink_taps)(steps, link, state, taps);
+    HWY_DYNAMIC_DISPATCH(shrink_taps)(gains, link, state, taps);
 }
 
 } // namespace gr::diffmimo::kernels

@@ -19,49 +19,36 @@ void weigh_difference(const planes& a, const planes& b, const float* weights, pl
 /// Writes each lane's sum of squares, then multiplies the values by `factor`.
 void fade(planes& values, float factor, float* energy);
 
-/// The planes of what each delay's filter does in one step, on all links alike.
-namespace tap_step
+/// The planes of each delay's gains, for all links alike. With the innovation e, an update and the
+/// prediction that follows it are
+///
+///     r += rate e,    h += value e + advance r,    r *= rate_kept.
+namespace tap_gain
 {
-enum : int {
-    value_gain,
-    rate_gain,
-    rate_kept, ///< the share of the corrected rate that goes on
-    advance,   ///< how many times the corrected rate is added to the value
-    count
-};
+enum : int { value, rate, rate_kept, advance, count };
 }
 
-/// The columns of the state, which has a row for each link.
+/// The columns of the state, which has a row for each link: h, r, and the mean of the recent
+/// innovations, each weighted by how much of it h still holds.
 namespace tap_state
 {
-enum : int {
-    value,
-    rate,
-    recent, ///< the past innovations, as much as the value still holds of each
-    count
-};
+enum : int { value, rate, recent, count };
 }
 
-/// The planes of sums over links.
+/// The planes of sums over links: of |h|^2, of Re(e conj(recent)), and of |recent|^2.
 namespace tap_sum
 {
-enum : int {
-    power,     ///< of the values
-    agreement, ///< of the innovations with the recent ones
-    recent_energy,
-    count
-};
+enum : int { power, correlation, recent_energy, count };
 }
 
-/// Corrects one link's taps by their innovations and steps them on. Their new values are written to
-/// `predicted`.
-void track_taps(const cfloat* innovations, const planes& steps, int link, lane_matrix& state,
+/// Updates and predicts one link's state. The new values are also written to `predicted`.
+void track_taps(const cfloat* innovations, const planes& gains, int link, lane_matrix& state,
                 cfloat* predicted, planes& sums);
 
 /// Adds `scale` times `taps` to one link's values, and their squares to the power.
 void add_to_taps(const cfloat* taps, float scale, int link, lane_matrix& state, planes& sums);
 
 /// Multiplies one link's values by their gains, and writes them to `taps` too.
-void shrink_taps(const planes& steps, int link, lane_matrix& state, cfloat* taps);
+void shrink_taps(const planes& gains, int link, lane_matrix& state, cfloat* taps);
 
 } // namespace gr::diffmimo::kernels

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "detect/tracking/hindsight.h"
+#include "detect/tracking/delayed_decisions.h"
 
-#include "kernels/detection/misfit.h"
+#include "kernels/detection/lane_statistics.h"
 
 namespace gr::diffmimo
 {
@@ -16,14 +16,14 @@ float mean_residual(const kernels::word_fit& fit)
 
 } // namespace
 
-hindsight::hindsight(channel_tracker& tracker, int lanes, int words)
+delayed_decisions::delayed_decisions(channel_tracker& tracker, int lanes, int words)
     : d_tracker(tracker),
       d_words(words, {tracker.received(), tracker.decided(), tracker.estimate()}),
       d_fit(lanes, tracker.received().rows(), tracker.received().columns())
 {
 }
 
-void hindsight::hold()
+void delayed_decisions::hold()
 {
     word& held = d_words[d_held++];
     held.received = d_tracker.received();
@@ -32,14 +32,14 @@ void hindsight::hold()
     held.residual_energy = mean_residual(d_tracker.fit());
 }
 
-int hindsight::rewind()
+int delayed_decisions::rewind()
 {
     d_tracker.decider().restart();
     decide_next();
     return d_held;
 }
 
-void hindsight::decide_next()
+void delayed_decisions::decide_next()
 {
     if (d_next == d_held)
         return;

@@ -1,8 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
-#include "kernels/detection/misfit.h"
+#include "kernels/detection/lane_statistics.h"
 
 #undef HWY_TARGET_INCLUDE
-#define HWY_TARGET_INCLUDE "kernels/detection/misfit.cc"
+#define HWY_TARGET_INCLUDE "kernels/detection/lane_statistics.cc"
 #include <hwy/foreach_target.h>
 
 #include <hwy/highway.h>

@@ -7,12 +7,13 @@ namespace gr::diffmimo
 {
 
 /// Holds back a frame's first words, which meet the poorest estimate, and decides them again with
-/// what they have taught the tracker. A word keeps its own estimate if the channel has moved on.
-class hindsight
+/// what they have taught the tracker. A word keeps its own estimate if that fits it better, as when
+/// the channel has moved on.
+class delayed_decisions
 {
 public:
     /// `tracker` must outlive this.
-    hindsight(channel_tracker& tracker, int lanes, int words);
+    delayed_decisions(channel_tracker& tracker, int lanes, int words);
 
     void restart() { d_held = d_next = 0; }
 
