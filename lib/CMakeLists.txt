@@ -6,7 +6,7 @@ add_folders(diffmimo-core text kernels code fec packet pieces ofdm detect modem 
             analysis sim)
 target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f
-                                           gnuradio::gnuradio-fft)
+                                           gnuradio::gnuradio-fft Volk::volk)
 # The kernels keep vectors in arrays and structs, which SVE and RVV do not allow.
 target_compile_definitions(diffmimo-core PRIVATE
     "HWY_DISABLED_TARGETS=(HWY_SVE|HWY_SVE2|HWY_SVE_256|HWY_SVE2_128|HWY_RVV|HWY_SSSE3)")

@@ -4,11 +4,11 @@
 #include "text/spec.h"
 
 #include <boost/endian/conversion.hpp>
+#include <volk/volk.h>
 
 #include <algorithm>
 #include <array>
 #include <cmath>
-#include <limits>
 
 namespace gr::diffmimo
 {
@@ -17,6 +17,19 @@ namespace
 {
 
 using boost::endian::order;
+
+template <class From, class To>
+void volk_convert(const From* in, size_t count, To* out, float scale)
+{
+    if constexpr (std::is_same_v<From, int8_t>)
+        volk_8i_s32f_convert_32f(out, in, scale, unsigned(count));
+    else if constexpr (std::is_same_v<From, int16_t>)
+        volk_16i_s32f_convert_32f(out, in, scale, unsigned(count));
+    else if constexpr (std::is_same_v<To, int8_t>)
+        volk_32f_s32f_convert_8i(out, in, scale, unsigned(count));
+    else
+        volk_32f_s32f_convert_16i(out, in, scale, unsigned(count));
+}
 
 template <class T, order Order>
 struct stored_as {
@@ -32,26 +45,52 @@ struct stored_as {
         return float((wide(value) - middle) / scale);
     }
 
-    static void store(float part, char* bytes)
+    static void store(T value, char* bytes)
     {
-        wide value = part;
+        boost::endian::endian_store<T, sizeof(T), Order>(reinterpret_cast<unsigned char*>(bytes),
+                                                         value);
+    }
+
+    static T quantise(wide value)
+    {
         if constexpr (std::is_integral_v<T>)
             value = std::rint(std::fmin(std::fmax(value * scale, -scale), scale - 1)) + middle;
-        boost::endian::endian_store<T, sizeof(T), Order>(reinterpret_cast<unsigned char*>(bytes),
-                                                         T(value));
+        return T(value);
     }
 
     static void decode(const char* stored, size_t stride, size_t count, gr_complex* samples)
     {
+        if constexpr (sizeof(T) <= 2 && std::is_signed_v<T> && Order == order::native) {
+            if (stride == 2 * sizeof(T) && reinterpret_cast<uintptr_t>(stored) % sizeof(T) == 0) {
+                volk_convert(reinterpret_cast<const T*>(stored), 2 * count,
+                             reinterpret_cast<float*>(samples), scale);
+                return;
+            }
+        }
+        // Gathering the others into a row for VOLK takes longer than this whole loop.
         for (size_t i = 0; i < count; ++i, stored += stride)
             samples[i] = {load(stored), load(stored + sizeof(T))};
     }
 
     static void encode(const gr_complex* samples, size_t count, char* stored, size_t stride)
     {
-        for (size_t i = 0; i < count; ++i, stored += stride) {
-            store(samples[i].real(), stored);
-            store(samples[i].imag(), stored + sizeof(T));
+        // VOLK's conversion to 32 bits overflows at full scale.
+        if constexpr (sizeof(T) > 2) {
+            for (size_t i = 0; i < count; ++i, stored += stride) {
+                store(quantise(samples[i].real()), stored);
+                store(quantise(samples[i].imag()), stored + sizeof(T));
+            }
+        } else {
+            std::array<std::make_signed_t<T>, 2048> parts;
+            for (size_t done = 0; done < 2 * count; done += parts.size()) {
+                const size_t size = std::min(parts.size(), 2 * count - done);
+                volk_convert(reinterpret_cast<const float*>(samples) + done, size, parts.data(),
+                             scale);
+                for (size_t i = 0; i < size; i += 2, stored += stride) {
+                    store(T(parts[i] + int(middle)), stored);
+                    store(T(parts[i + 1] + int(middle)), stored + sizeof(T));
+                }
+            }
         }
     }
 };

@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/lead_reader.h"
 
+#include "kernels/dot_products.h"
+
 namespace gr::diffmimo
 {
 
@@ -15,7 +17,7 @@ constexpr float least_noise = 1e-6F;
 lead_reader::lead_reader(const burst_format& format, int antennas)
     : d_format(format), d_antennas(antennas), d_carriers(format.map().carriers()),
       d_slots(format.lead_slots()), d_received(size_t(antennas) * d_slots * d_carriers),
-      d_known(format.preamble()), d_channel(d_carriers),
+      d_known(format.preamble()), d_channel(d_carriers), d_scratch(size_t(d_slots) * d_carriers),
       d_combined(size_t(format.header_slots()) * d_carriers), d_common_phase(d_slots),
       d_noise(antennas), d_measures(antennas)
 {
@@ -30,9 +32,9 @@ cfloat* lead_reader::slot_of(int antenna, int slot)
 /// Leaves slots [from, to) as noisy copies of the channel.
 void lead_reader::divide_by_known(int antenna, int from, int to)
 {
-    cfloat* received = slot_of(antenna, 0);
-    for (int i = from * d_carriers; i < to * d_carriers; ++i)
-        received[i] *= std::conj(d_known[i]);
+    cfloat* received = slot_of(antenna, from);
+    volk_32fc_x2_multiply_conjugate_32fc_u(received, received, &d_known[size_t(from) * d_carriers],
+                                           (to - from) * d_carriers);
 }
 
 /// Averages the first `slots` slots into d_channel, and returns its mean power.
@@ -45,10 +47,7 @@ float lead_reader::mean_channel(int antenna, int slots)
         for (int k = 0; k < d_carriers; ++k)
             d_channel[k] += share * received[k];
     }
-    float power = 0;
-    for (const cfloat gain : d_channel)
-        power += std::norm(gain);
-    return power / float(d_carriers);
+    return kernels::energy_of(d_channel.data(), d_carriers) / float(d_carriers);
 }
 
 /// From differences between neighbouring slots, which slow fading hardly enters.
@@ -56,10 +55,9 @@ float lead_reader::noise_of(int antenna, int slots, cfloat drift)
 {
     const cfloat* received = slot_of(antenna, 0);
     const int count = (slots - 1) * d_carriers;
-    float sum = 0;
     for (int i = 0; i < count; ++i)
-        sum += std::norm(received[i + d_carriers] - drift * received[i]);
-    return std::max(least_noise, sum / float(2 * count));
+        d_scratch[i] = received[i + d_carriers] - drift * received[i];
+    return std::max(least_noise, kernels::energy_of(d_scratch.data(), count) / float(2 * count));
 }
 
 std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
@@ -78,8 +76,10 @@ std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
         for (int slot = 0; slot < d_format.header_slots(); ++slot) {
             const cfloat* received = slot_of(n, preamble_slots + slot);
             cfloat* combined = &d_combined[size_t(slot) * d_carriers];
+            volk_32fc_x2_multiply_conjugate_32fc_u(d_scratch.data(), received, d_channel.data(),
+                                                   d_carriers);
             for (int k = 0; k < d_carriers; ++k)
-                combined[k] += weight * received[k] * std::conj(d_channel[k]);
+                combined[k] += weight * d_scratch[k];
         }
     }
     return decode_header(d_format.header_soft_bits(d_combined.data()), d_decoder);
@@ -91,13 +91,9 @@ double lead_reader::phase_drift()
     std::fill(d_common_phase.begin(), d_common_phase.end(), cfloat());
     for (int n = 0; n < d_antennas; ++n) {
         mean_channel(n, d_slots);
-        for (int slot = 0; slot < d_slots; ++slot) {
-            const cfloat* received = slot_of(n, slot);
-            cfloat sum;
-            for (int k = 0; k < d_carriers; ++k)
-                sum += received[k] * std::conj(d_channel[k]);
-            d_common_phase[slot] += sum / d_noise[n];
-        }
+        for (int slot = 0; slot < d_slots; ++slot)
+            d_common_phase[slot] +=
+                kernels::conjugate_dot(slot_of(n, slot), d_channel.data(), d_carriers) / d_noise[n];
     }
     double moment = 0;
     double spread = 0;

@@ -46,6 +46,7 @@ private:
     std::vector<cfloat> d_received;
     std::vector<cfloat> d_known;
     std::vector<cfloat> d_channel;
+    std::vector<cfloat> d_scratch;
     std::vector<cfloat> d_combined;
     std::vector<cfloat> d_common_phase;
     std::vector<float> d_noise;

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "ofdm/synchroniser.h"
 
+#include "kernels/dot_products.h"
 #include "kernels/scan.h"
 
 #include <limits>
@@ -17,6 +18,7 @@ constexpr int most_whole_spacings = 5;
 
 constexpr int most_slots = 12;
 
+/// In double precision, so that an antenna with nothing but DC is left with exactly 0.
 cfloat mean_of(const cfloat* samples, int count)
 {
     return cfloat(std::accumulate(
@@ -34,7 +36,8 @@ synchroniser::synchroniser(const burst_format& format, const sample_history& sam
       d_profile(d_map),
       d_lagged(size_t{3} * tile_lanes * tiles_for(d_slots * d_map.slot_samples())),
       d_product_sum(d_slots * d_map.slot_samples() + d_map.fft() + 1),
-      d_energy_sum(d_product_sum.size()), d_plain_bins(d_map.fft()), d_sign_bins(d_map.fft())
+      d_energy_sum(d_product_sum.size()), d_plain_bins(d_map.fft()), d_sign_bins(d_map.fft()),
+      d_scratch(size_t{3} * d_map.fft()), d_ones(d_map.slot_samples(), 1)
 {
     const int period = d_map.fft();
     const int slot = d_map.slot_samples();
@@ -67,16 +70,15 @@ bool synchroniser::measure_levels(int64_t start)
     d_coherence = 0;
     for (int n = 0; n < d_samples.antennas(); ++n) {
         const cfloat dc = mean_of(d_samples.at(n, start + period / 2), d_slots * slot - period);
-        const cfloat* middle = d_samples.at(n, start + 2 * slot - period);
-        std::complex<double> flip;
-        double energy = 0;
-        for (int i = 0; i < period; ++i) {
-            const std::complex<double> before(middle[i - period] - dc);
-            const std::complex<double> now(middle[i] - dc);
-            const std::complex<double> after(middle[i + period] - dc);
-            flip += now * std::conj(before) - after * std::conj(now);
-            energy += std::norm(now) + (std::norm(before) + std::norm(after)) / 2;
-        }
+        const cfloat* first = d_samples.at(n, start + int64_t{2} * d_map.cp());
+        std::transform(first, first + d_scratch.size(), d_scratch.begin(),
+                       [dc](cfloat sample) { return sample - dc; });
+        const cfloat* before = d_scratch.data();
+        const cfloat* now = before + period;
+        const std::complex<double> flip = kernels::conjugate_dot(now, before, period) -
+                                          kernels::conjugate_dot(now + period, now, period);
+        const double energy =
+            (kernels::energy_of(before, 3 * period) + kernels::energy_of(now, period)) / 2;
         const bool live = energy > 1e-34 * period;
         const double coherence = live ? std::sqrt(std::norm(flip)) / energy : 0;
         d_lock.dc[n] = dc;
@@ -167,24 +169,23 @@ void synchroniser::refine_dc(int antenna)
         return;
     cfloat projection;
     float weight = 0;
-    float misfit = 0;
+    float residual_energy = 0;
     for (const repeat& part :
          {repeat{period, slot + period, 1}, repeat{2 * slot, slot + 2 * period, -1}}) {
         const cfloat turn = float(part.sign) * d_lock.turn();
-        const auto count = float(part.to - part.from);
-        cfloat sum;
-        for (int t = part.from; t < part.to; ++t) {
-            const cfloat rest = gain * (samples[t] - rough - turn * (samples[t - period] - rough));
-            sum += rest;
-            misfit += std::norm(rest);
-        }
-        misfit -= std::norm(sum) / count;
+        const int count = part.to - part.from;
+        for (int t = part.from; t < part.to; ++t)
+            d_scratch[t - part.from] =
+                gain * (samples[t] - rough - turn * (samples[t - period] - rough));
+        const cfloat sum = kernels::conjugate_dot(d_scratch.data(), d_ones.data(), count);
+        residual_energy +=
+            kernels::energy_of(d_scratch.data(), count) - std::norm(sum) / float(count);
         projection += std::conj(1.0F - turn) * sum;
-        weight += std::norm(1.0F - turn) * count;
+        weight += std::norm(1.0F - turn) * float(count);
     }
     // Subtracting an estimate that is mostly noise would put a spur where there was none.
     const cfloat estimate = rough + projection / weight / gain;
-    const float variance = misfit / float(2 * period) / weight;
+    const float variance = residual_energy / float(2 * period) / weight;
     d_lock.dc[antenna] = std::norm(estimate * gain) > 6 * variance ? estimate : cfloat();
 }
 
@@ -192,30 +193,26 @@ void synchroniser::refine_dc(int antenna)
 bool synchroniser::find_whole_offset()
 {
     const int period = d_map.fft();
+    cfloat* bins = d_scratch.data();
     d_reader.retune();
     std::fill(d_sign_bins.begin(), d_sign_bins.end(), cfloat());
     for (int n = 0; n < d_samples.antennas(); ++n) {
         std::fill(d_plain_bins.begin(), d_plain_bins.end(), cfloat());
         for (int slot = 0; slot < preamble_slots; ++slot) {
             d_reader.seek(slot);
-            const cfloat* bins = d_reader.read_bins(n);
-            const cfloat* continuation = &d_continuation[size_t(slot) * period];
-            if (slot + 1 < preamble_slots) {
-                for (int bin = 0; bin < period; ++bin)
-                    d_plain_bins[bin] += bins[bin] * continuation[bin];
-            } else {
-                for (int bin = 0; bin < period; ++bin)
-                    d_sign_bins[bin] +=
-                        d_weight[n] * bins[bin] * continuation[bin] * std::conj(d_plain_bins[bin]);
-            }
+            volk_32fc_x2_multiply_32fc_u(bins, d_reader.read_bins(n),
+                                         &d_continuation[size_t(slot) * period], period);
+            for (int bin = 0; slot + 1 < preamble_slots && bin < period; ++bin)
+                d_plain_bins[bin] += bins[bin];
         }
+        volk_32fc_x2_multiply_conjugate_32fc_u(bins, bins, d_plain_bins.data(), period);
+        for (int bin = 0; bin < period; ++bin)
+            d_sign_bins[bin] += d_weight[n] * bins[bin];
     }
     // Magnitudes are flattened, so that a tone or one strong carrier cannot outvote the rest.
-    float power = 0;
-    for (cfloat& bin : d_sign_bins) {
+    for (cfloat& bin : d_sign_bins)
         bin /= std::sqrt(std::sqrt(std::norm(bin) + 1e-12F));
-        power += std::norm(bin);
-    }
+    const float power = kernels::energy_of(d_sign_bins.data(), period);
     float highest = 0;
     int best = 0;
     for (int shift = -most_whole_spacings; shift <= most_whole_spacings; ++shift) {

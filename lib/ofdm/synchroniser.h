@@ -56,6 +56,8 @@ private:
     std::vector<double> d_energy_sum;
     std::vector<cfloat> d_plain_bins;
     std::vector<cfloat> d_sign_bins;
+    std::vector<cfloat> d_scratch; ///< three FFT lengths
+    std::vector<cfloat> d_ones;
     std::vector<cfloat> d_continuation;
 };
 
