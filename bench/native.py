@@ -6,6 +6,9 @@ import subprocess
 from collections import defaultdict
 from pathlib import Path
 from statistics import median
+from typing import Optional
+
+from gnuradio import diffmimo
 
 from verdict import judge
 
@@ -20,7 +23,7 @@ def measure(pattern: str, repeats: int = 9) -> dict[str, dict[str, float]]:
          "--benchmark_min_time=0.1"], check=True, stdout=subprocess.PIPE).stdout
     runs = defaultdict(list)
     for run in json.loads(output)["benchmarks"]:
-        if run["run_type"] == "iteration":
+        if run["run_type"] == "iteration" and not run.get("error_occurred"):
             runs[run["name"]].append(run)
     return {name: {key: median(run[key] for run in found)
                    for key in ("items_per_second", "ber", "good") if key in found[0]}
@@ -28,9 +31,9 @@ def measure(pattern: str, repeats: int = 9) -> dict[str, dict[str, float]]:
 
 
 def kernels() -> bool:
-    found = measure("viterbi|search|sparse")
+    found = measure("viterbi|search|sparse|fft64")
 
-    def compare(label: str, ours: str, theirs: str, unit: str, target: float) -> bool:
+    def compare(label: str, ours: str, theirs: str, unit: str, target: Optional[float]) -> bool:
         own, other = (found[name]["items_per_second"] / 1e6 for name in (ours, theirs))
         return judge(f"{label:44}{own:8.3g} against {other:7.3g} {unit:10}", own / other, target)
 
@@ -44,4 +47,9 @@ def kernels() -> bool:
                 f"sparse_ours/{tx}/{carriers}", f"sparse_by_fft/{tx}/{carriers}", "M slots/s", 1)
         for tx in (64, 256) for carriers in (16, 52)
     ]
+    if "fft64_ours/4" in found:
+        # With AVX2 it only beats the untimed plans that the module uses for repeatable rounding.
+        target = 1.2 if diffmimo.simd_target() == "avx512" else None
+        met += [compare(f"FFT of 64 points, against FFTW's batch of {batch}", f"fft64_ours/{batch}",
+                        f"fft64_fftw/{batch}", "M FFTs/s", target) for batch in (4, 16)]
     return all(met) and ours <= theirs

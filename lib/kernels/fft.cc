@@ -40,7 +40,7 @@ fft::~fft()
 
 const cfloat* fft::run()
 {
-    // At the usual length our own kernel is faster, as distributions build FFTW without AVX-512.
+    // At the usual length our own kernel is faster than this plan; see bench/fft64.cc.
     if (d_input.size() != 64 ||
         !kernels::fft64(input(), d_way == direction::inverse, d_output.data()))
         fftwf_execute(d_plan);
