@@ -26,7 +26,7 @@ from gnuradio.diffmimo.cli.main import make_parser
 
 import offline
 from harness import (COMMAND, ROOT, Sink, Source, byte_source, carry_uplink, command_json, finish,
-                     loop_back, transmit, wire)
+                     loop_back, noise, transmit, wire)
 
 DATA = ROOT / "tests" / "data" / "release-0.1"
 MESSAGE = b"Stored by release 0.1.0.\n"
@@ -321,13 +321,19 @@ def record():
 
 
 def soft_bits_of(case):
-    """From a chain of single blocks."""
+    """Of the detector block alone, through two echoes that turn slowly."""
     link = diffmimo.link_config(**parse(case)[0])
-    heard = transmit(link, PAYLOADS * 3, pad=32, model="multipath:taps=4", snr_db=14,
-                     cfo_spacings=0.7, doppler=0.0005)
-    sink = Sink(np.float32)
-    finish(wire(Source(heard), diffmimo.ofdm_demodulator(link), diffmimo.detector(link), sink))
-    return sink.array
+    sent, soft = Sink(np.complex64, link.tx_antennas, link.carriers), Sink(np.float32)
+    finish(wire(byte_source(PAYLOADS * 3), diffmimo.packet_encoder(link, "len"),
+                diffmimo.mapper(link), diffmimo.reference_inserter(link), sent))
+    slot, carrier = np.indices(sent.array.shape[1:])
+    gains = noise((2, link.rx_antennas, link.tx_antennas), seed=1) / np.sqrt(2)
+    turns = np.exp([0.002j * slot, -0.001j * slot - 0.3j * carrier])
+    heard = np.einsum("enm,esk,msk->nsk", gains, turns, sent.array)
+    heard += 0.2 * noise(heard.shape)
+    finish(wire(Source(heard.astype(np.complex64), sent.tags[0]), diffmimo.detector(link), soft))
+    assert soft.array.size > 0
+    return soft.array
 
 
 def exact_values():
@@ -360,6 +366,7 @@ def main(action="", build=""):
     other = Path(build).resolve()
     with tempfile.TemporaryDirectory() as folder:
         os.chdir(folder)
+        gr.logging().set_default_level(gr.log_levels.err)
         os.environ["XDG_CACHE_HOME"] = folder
         if action == "record":
             return record()

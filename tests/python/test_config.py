@@ -16,19 +16,21 @@ def random_settings(seed):
         return choices[rng.integers(len(choices))]
 
     antennas, fft = pick(1, 2, 2, 3, 4, 4, 6, 8, 16, 32), pick(16, 32, 48, 64, 128, 400, 1024)
-    return {
+    settings = {
         "tx_antennas": antennas, "rx_antennas": antennas + pick(0, 1, 3),
         "slots": pick(1, 1, 1, 2, antennas), "frame_slots": pick(0, 0, 2, 3, 20) * antennas,
         "code": pick("duc:L=2", "duc:L=8", "duc:L=32", "duc:L=128", "adsm:L=2", "adsm:L=8"),
         "basis": pick("auto", "auto", "sparse", "dense"), "fec": pick("none", "1/2", "2/3", "3/4"),
         "alpha": pick("static", "quasi-static", "adaptive", 0, 0.7),
-        "detector": pick("paper", "locked"), "fft": fft, "cp": int(rng.integers(1, fft // 2 + 2)),
-        "carriers": int(rng.integers(7, fft)),
+        "detector": pick("paper", "locked", "joint"), "fft": fft,
+        "cp": int(rng.integers(1, fft // 2 + 2)), "carriers": int(rng.integers(7, fft)),
     }
+    # With any other alpha, joint would be locked.
+    return {**settings, "alpha": "adaptive"} if settings["detector"] == "joint" else settings
 
 
 def test_random_configurations_loop_back_or_are_refused_by_name():
-    worked = 0
+    worked = []
     for seed in range(150):
         settings = random_settings(seed)
         try:
@@ -39,8 +41,8 @@ def test_random_configurations_loop_back_or_are_refused_by_name():
         payloads = [b"1", *random_payloads(2, 1 + seed * 3, seed)]
         got = loop_back(config, payloads, snr_db=60, cfo_spacings=0.3)
         assert got.payloads == payloads, settings
-        worked += 1
-    assert worked > 75
+        worked.append(config.detector)
+    assert len(worked) > 75 and min(map(worked.count, ("paper", "locked", "joint"))) > 15
 
 
 @pytest.mark.parametrize("settings, message", [

@@ -15,10 +15,15 @@ def rate(link, detector, model, snr_db, bits=2e6, key="ber", **options):
                              **options)["points"][0][key]
 
 
-@pytest.mark.parametrize("doppler, snr_db, most", [
-    (0, 10, 2.4e-3), (0.003, 12, 1.2e-3), (0.01, 12, 3e-3), (0.01, 30, 5e-5)])
-def test_it_needs_no_setting_for_noise_or_motion(doppler, snr_db, most):
-    assert rate(FOUR, "joint", TAPS, snr_db, 5e6, doppler=doppler) <= most
+@pytest.mark.parametrize("doppler, snr_db, claimed", [
+    (0, 10, 2.0e-3), (0.003, 12, 5.5e-4), (0.01, 12, 1.3e-3)])
+def test_it_has_the_error_rates_of_the_manual_with_no_setting(doppler, snr_db, claimed):
+    assert rate(FOUR, "joint", TAPS, snr_db, 1e7, doppler=doppler) == pytest.approx(claimed, 0.05)
+
+
+def test_fast_fading_leaves_it_the_error_floor_of_the_manual():
+    """At 5.6e-7 these bits have 17 errors. They come about four at a time, hence the margin."""
+    assert rate(FOUR, "joint", TAPS, 30, 3e7, doppler=0.01) <= 1e-6
 
 
 def test_at_rest_it_is_within_half_a_decibel_of_knowing_the_channel():
@@ -26,10 +31,10 @@ def test_at_rest_it_is_within_half_a_decibel_of_knowing_the_channel():
     assert known[0] < rate(FOUR, "joint", TAPS, 10, 5e6) < known[1]
 
 
-@pytest.mark.parametrize("preset, snr_db", [("2x2", 12), ("4x4", 6)])
-def test_at_most_a_tenth_of_the_packets_are_lost(preset, snr_db):
-    assert rate({"preset": preset}, "joint", TAPS, snr_db, 5e6, "per", measures=["packets"],
-                cfo_spacings=1.7) <= 0.1
+@pytest.mark.parametrize("preset, snr_db, most", [("2x2", 12, 0.01), ("4x4", 6, 0.002)])
+def test_of_a_thousand_packets_it_loses_as_few_as_the_manual_says(preset, snr_db, most):
+    assert rate({"preset": preset}, "joint", TAPS, snr_db, 2.41e7, "per", measures=["packets"],
+                cfo_spacings=1.7) <= most
 
 
 @pytest.mark.parametrize("link, model, snr_db", [
