@@ -9,11 +9,13 @@ import sys
 from pathlib import Path
 
 import pytest
-from gnuradio.diffmimo._paths import NO_VIRTUAL_USRP
+from gnuradio.diffmimo import _paths
 
 from harness import COMMAND, PATIENCE_S, ROOT
 
 BUILD = Path(COMMAND[1]).parent
+# release.py also runs on release 0.1.0, which does not say.
+NO_VIRTUAL_USRP = getattr(_paths, "NO_VIRTUAL_USRP", "")
 CONDA = os.environ.get("CONDA_PREFIX")
 ENVIRONMENT = {**os.environ, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
                "UHD_MODULE_PATH": str(BUILD / "uhd-modules"),
