@@ -49,7 +49,7 @@ void state_repair::restart()
 void state_repair::update(const float* levels, float noise_energy, float* llr_scales)
 {
     // mu is 1 - alpha of the papers' adaptive rule, with a margin so that only carriers that fit
-    // clearly worse than the rest speed up.
+    // clearly worse than the rest speed up. Half of it gave TAST a third more errors.
     constexpr float level_margin = 1.3F;
     // LMS adds mu / 2 to the noise, so a sound carrier pays 0.2 dB for being watched.
     constexpr float least_step = 0.1F;

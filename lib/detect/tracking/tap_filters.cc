@@ -58,7 +58,7 @@ void tap_filters::compute_gains(float noise)
 void tap_filters::adapt(const planes& sums, float noise)
 {
     // The step in log w for each standard deviation of correlation: w can grow tenfold in five
-    // updates.
+    // updates. In fast fading, half or twice this step gives more errors.
     constexpr float doppler_step = 0.2F;
     // A channel at rest gives little evidence either way, so without any w sinks by 5 % an update.
     constexpr float correlation_bias = 0.25F;

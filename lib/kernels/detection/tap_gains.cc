@@ -44,7 +44,7 @@ void start_taps(const planes& sums, float share, float noise, float doppler, flo
 
 float riccati_step(riccati_inputs inputs, planes& model, planes& gains)
 {
-    // Negative information could make P infinite, so in one step P_rr at most doubles by it.
+    // Negative information could make P infinite. P_rr may double; 1 or 4 times lose fast fading.
     constexpr float least_information_kept = 0.5F;
     const vec noise = splat(inputs.noise);
     const vec n = splat(inputs.words);
@@ -88,7 +88,7 @@ float riccati_step(riccati_inputs inputs, planes& model, planes& gains)
 
 tap_totals adapt_taps(const planes& sums, float share, float noise, planes& model)
 {
-    // Beyond this the test has said all that it can, and one bad word must not move the model far.
+    // One bad word must not move the model far. With half of this, w rises too late in fast fading.
     constexpr float most_deviations = 3;
     // A delay that lags by itself has an echo that is new, or was too weak to be seen at first. Its
     // P_hh grows by this share for each standard deviation past the first.
