@@ -152,7 +152,7 @@ TEST_P(joint, slipped_carriers_have_small_llrs_and_come_back_within_six_words)
         const outcome repaired = run(four_by_four(code, slots), 0.01F, burst);
         EXPECT_GT(repaired.wrong.middleRows(30, 4).sum(), 40) << code;
         EXPECT_EQ(repaired.wrong.bottomRows(words - 40).sum(), 0) << code;
-        const auto hit = Eigen::seq(0, Eigen::last, 4);
+        const auto hit = Eigen::seq(0, repaired.confidence.cols() - 1, 4);
         EXPECT_LT(repaired.confidence(34, hit).mean(), 0.5 * repaired.confidence(29, hit).mean())
             << code;
     }
