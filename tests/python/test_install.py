@@ -25,8 +25,9 @@ def install(prefix):
 
 def in_clean_shell(script, home, status=0):
     path = f"{offline.CONDA}/bin:/usr/bin:/bin" if offline.CONDA else "/usr/bin:/bin"
-    return offline.run("sh", "-c", script, status=status, isolate=False, cwd=home,
-                       env={"PATH": path, "HOME": str(home)}).stdout
+    # In a new home, GNU Radio 3.10.12 logs that it has no preferences yet.
+    env = {"PATH": path, "HOME": str(home), "GR_CONF_LOG_LOG_FILE": "stderr"}
+    return offline.run("sh", "-c", script, status=status, isolate=False, cwd=home, env=env).stdout
 
 
 @pytest.fixture(scope="module")
