@@ -48,6 +48,7 @@ RUNS = [
     "link --in file --out copy --channel multipath:taps=2 --snr 19",
     "link --in file --out copy --preset 1x1 --detector paper --channel rayleigh",
     "link --in file --out copy --snr inf --slots 2 --code mduc:L=4",
+    f"link --in file --in other --out copy --out second {UPLINK} --rx-antennas 4",
     "tx --in file --out sent.cf32",
     "tx --in file --out sent.sigmf-meta",
     "rx --in air.cf32 --out copy",

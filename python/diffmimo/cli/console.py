@@ -64,6 +64,18 @@ def as_table(columns: Iterable[tuple[str, Callable[[Any], str]]], rows: Sequence
     return "\n".join("  ".join(map(str.rjust, line, widths)).rstrip() for line in zip(*cells))
 
 
+def shown(value: Optional[float], style: str) -> str:
+    if value is None:
+        return "-"
+    text = format(value, style)
+    return text if text.strip("-0.") else format(0, style)  # not -0
+
+
+def cell(key: str, style: str) -> Callable[[Mapping[str, Any]], str]:
+    """For a column that shows one number of each row."""
+    return lambda row: shown(row[key], style)
+
+
 def counted(count: int, noun: str) -> str:
     return f"{count:,} {noun}{'' if count == 1 else 's'}"
 

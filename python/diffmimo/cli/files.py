@@ -94,6 +94,13 @@ class Output:
     def seekable(self) -> bool:
         return self._draft is not None
 
+    def collides_with(self, other: "Output") -> bool:
+        """Whether both end in one place, unless that keeps nothing."""
+        if self.seekable or other.seekable:
+            return self._final == other._final
+        mine, theirs = os.fstat(self.descriptor), os.fstat(other.descriptor)
+        return os.path.samestat(mine, theirs) and not os.path.samestat(mine, os.stat(os.devnull))
+
     def write(self, content: bytes) -> None:
         with self._naming_failure(), open(self.descriptor, "wb", closefd=False) as file:
             file.write(content)

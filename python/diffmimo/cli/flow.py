@@ -24,11 +24,18 @@ class Run:
 
 
 def chain(*blocks: Any) -> Any:
-    """A flowgraph with every output of each block joined to the same input of the next."""
+    """A flowgraph with every output of each block joined to the same input of the next.
+
+    A list of blocks stands side by side, as one block with the ports of each in turn.
+    """
     graph = gr.top_block("diffmimo")
-    for source, sink in zip(blocks, blocks[1:]):
-        for port in range(source.output_signature().max_streams()):
-            graph.connect((source, port), (sink, port))
+    stages = [each if isinstance(each, list) else [each] for each in blocks]
+    for sources, sinks in zip(stages, stages[1:]):
+        outputs = [(source, port) for source in sources
+                   for port in range(source.output_signature().max_streams())]
+        share = len(outputs) // len(sinks)
+        for index, output in enumerate(outputs):
+            graph.connect(output, (sinks[index // share], index % share))
     return graph
 
 
@@ -37,12 +44,13 @@ def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
         packets: Optional[Callable[[], int]] = None) -> Run:
     """Runs to the end, to Ctrl-C, or until done(), which is called often.
 
-    `ends` names what each end does. Progress is the first one's bytes, or else packets().
+    `ends` names what each end does. Progress is the bytes read, or else written, or packets().
     finish() ends an endless source, and says whether the flowgraph will now end by itself.
     """
     signalled: list[float] = []
     console.on_termination(lambda *_: signalled.append(time.perf_counter()))
     progress = console.Progress(total, unit=" packets" if packets else "B", unit_scale=not packets)
+    counted = [end for end in ends.values() if end.output_signature().max_streams()]
     started = time.perf_counter()
     graph.start()
     waiter = threading.Thread(target=graph.wait)
@@ -50,7 +58,8 @@ def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
     try:
         while waiter.is_alive():
             waiter.join(POLL_S)
-            progress.show(packets() if packets else next(iter(ends.values())).bytes_done)
+            progress.show(packets() if packets else
+                          sum(end.bytes_done for end in counted or ends.values()))
             overdue = signalled and time.perf_counter() > signalled[0] + GRACE_S
             failed = any(block.error for block in ends.values())
             if failed or overdue or ((done() or signalled) and not finish()):

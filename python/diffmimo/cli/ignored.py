@@ -39,12 +39,12 @@ def warn_of_all(args: argparse.Namespace, reason: str, group: Optional[str] = No
 
 
 def unread(point: Settings) -> dict[str, str]:
-    """The settings that a link does not read, and why. `point` may also have a channel's settings,
-    and from the simulator `narrowband` and `packets`."""
+    """The settings that a link does not read, and why. `point` has `is_uplink` too, and may have a
+    channel's settings, and from the simulator `narrowband` and `packets`."""
     detector, model = family_of(point["detector"]), point.get("model", "")
     narrowband = point.get("narrowband")
     rules = [
-        (detector in WITHOUT_ALPHA or "users=" in point["code"],
+        (detector in WITHOUT_ALPHA or point["is_uplink"],
          f"detector {detector} has no forgetting factor with this code", "alpha"),
         (point.get("packets") is False,
          "bare words are simulated, unless you --measure packets", *OF_SENDER),
@@ -83,4 +83,4 @@ def check_link(args: argparse.Namespace, config: link_config,
                channel: Optional[Settings] = None) -> None:
     """For a command that runs one receiver, or describes it."""
     warn_of_other_detector(config)
-    check_points(args, [{**config.settings(), **(channel or {})}])
+    check_points(args, [{**config.settings(), "is_uplink": config.is_uplink, **(channel or {})}])

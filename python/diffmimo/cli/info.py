@@ -77,7 +77,7 @@ def info(args: argparse.Namespace) -> int:
 
     reference = console.counted(values.get("reference_slots", 0), "slot")
     word = values["bits_per_carrier"] * config.slots
-    rows = uplink_rows(values) if "users" in values else [
+    rows = uplink_rows(values) if config.is_uplink else [
         ("antennas", "{tx_antennas} transmit, {rx_antennas} receive"),
         ("code", "{code}"),
         ("basis", "{basis}"),

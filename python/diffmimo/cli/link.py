@@ -1,35 +1,85 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The link command: a file through a simulated link."""
 import argparse
+import contextlib
+import os
+import stat
 
-from .. import channel_model, transmitter
+from .. import channel_model, link_config, transmitter, uplink_transmitter
 from . import ignored, numbers, options
+from .console import counted
 from .files import Input, Output
-from .report import Report
-from .transfer import LENGTH_TAG, REBUILT, SENT, Rebuilder, check_output, make_sender, piece_bytes
+from .report import Report, Transmitter
+from .transfer import (LENGTH_TAG, REBUILT, SENT, Rebuilder, check_output, make_sender, name_ends,
+                       piece_bytes)
+from .users import UsersReport
 
 
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "link", "Send a file through a simulated link.", link)
-    parser.add_argument("--in", **SENT)
-    parser.add_argument("--out", **REBUILT)
+    for flag, file in (("--in", SENT), ("--out", REBUILT)):
+        parser.add_argument(flag, action="append", **file).help = (
+            f"{file['help']}. In an uplink, once for each user")
     options.add_channel(parser, "awgn")(
         "--snr", type=numbers.number, default=30.0, metavar="DB",
         help="on a data carrier at each receive antenna (default: 30)")
 
 
+def choose_files(args: argparse.Namespace, config: link_config) -> tuple[list[str], list[str]]:
+    """What each user sends, and where its copy goes."""
+    sent, copies = args.source, args.sink
+    given = f"{len(sent)} --in and {len(copies)} --out"
+    if not config.is_uplink:
+        if min(len(sent), len(copies)) > 1:
+            raise ValueError(f"there are {given}, but code {config.code[:48]} is for one user; "
+                             f"give an uplink's, such as --code stbc-sm:users={len(sent)}")
+        for flag, paths in (("--in", sent), ("--out", copies)):
+            if len(paths) > 1:
+                ignored.say(f"the earlier {flag}", "with one user, the last one replaces it")
+        return sent[-1:], copies[-1:]
+    if not len(sent) == len(copies) == config.users:
+        raise ValueError(f"there are {given}, but code {config.code} has "
+                         f"{counted(config.users, 'user')}; give one of both for each user")
+    return sent, copies
+
+
+def check_unshared(sources: list[Input], sinks: list[Output]) -> None:
+    """Users may send the same file, but two who read one pipe would each get a part of it."""
+    for user, source in enumerate(sources):
+        for other in sources[:user]:
+            if source.descriptor == other.descriptor or (
+                    stat.S_ISFIFO(source.status.st_mode)
+                    and os.path.samestat(source.status, other.status)):
+                raise ValueError(f"two users cannot both read {source.name}")
+    for user, sink in enumerate(sinks):
+        if any(map(sink.collides_with, sinks[:user])):
+            raise ValueError(f"two users cannot both write {sink.name}")
+
+
 def link(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     channel = channel_model(config, **options.channel_from(args))
-    source = Input(args.source)
-    report = Report(config)
-    with Output(args.sink, source.status) as sink:
-        check_output(args, sink.is_standard_output)
+    sent, copies = choose_files(args, config)
+    sources = list(map(Input, sent))
+    with contextlib.ExitStack() as stack:
+        sinks = [stack.enter_context(Output(path, *(source.status for source in sources)))
+                 for path in copies]
+        check_unshared(sources, sinks)
+        output_is_taken = any(sink.is_standard_output for sink in sinks)
+        check_output(args, output_is_taken)
         ignored.check_link(args, config, options.channel_from(args))
-        sender, modem = make_sender(args, source, identity=0), transmitter(config, LENGTH_TAG)
+        senders = [make_sender(args, source, identity=0) for source in sources]
+        modems: list[Transmitter]
+        if config.is_uplink:
+            modems = [uplink_transmitter(config, user, LENGTH_TAG) for user in range(config.users)]
+            report: Report = UsersReport(config, modems, senders)
+        else:
+            modems, report = [transmitter(config, LENGTH_TAG)], Report(config)
+            report.expect(modems[0], senders[0])
         report.add_channel(options.channel_from(args))
-        report.expect(modem, sender)
-        Rebuilder(config, sink, sender, modem, channel).run(
-            report, {f"read {source.name}": sender}, source.size)
+        sizes = [source.size for source in sources if source.size is not None]
+        Rebuilder(config, sinks, senders, modems, channel).run(
+            report, name_ends("read", sources, senders),
+            sum(sizes) if len(sizes) == len(sources) else None)
     report.add_rate(piece_bytes(args))
-    return report.show(args.json, sink.is_standard_output)
+    return report.show(args.json, output_is_taken)

@@ -56,8 +56,8 @@ def add_command(commands: Commands, name: str, summary: str,
         help="slots from one reference to the next; 0 for one in each burst")
     add("--code", metavar="FAMILY:KEY=VALUE,...",
         help="dpsk, star-qam, duc, mduc, dduc, dicyclic, ostbc, adsm, fe-dsm, dsm, isk, dast or "
-             "tast, as in duc:L=16,u=1/3/5/7; WORDS.npy; DESIGN.json; in ber also sm, gsm, blast, "
-             "and for several users stbc-sm, mu-dsm and mu-alamouti")
+             "tast, as in duc:L=16,u=1/3/5/7; WORDS.npy; DESIGN.json; in ber also sm, gsm, blast; "
+             "in link, ota and ber for several users stbc-sm, mu-dsm and mu-alamouti")
     add("--basis",
         help="auto, sparse, dense, hybrid:P, random:SEED, gsp:P, BASIS.npy or DESIGN.json")
     add("--alpha", help="static, quasi-static, adaptive or a number from 0 to 1")

@@ -3,11 +3,12 @@
 import argparse
 import contextlib
 import time
-from typing import Any, Optional
+from typing import Any, Mapping, Optional
 
 import pmt
+from gnuradio import gr, pdu
 
-from .. import _native, link_config, transmitter
+from .. import _native, link_config, transmitter, uplink_transmitter
 from ..lab.plotting import PLOT_FORMATS
 from ..radios import ota_results, radio
 from ..radios.ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
@@ -17,8 +18,8 @@ from ..recordings import sigmf
 from ..recordings.names import check_apart
 from ..recordings.reading import RecordingIn
 from . import console, documents, flow, ignored, numbers, options
-from .report import Report
-from .transfer import open_recording
+from .report import Report, Transmitter
+from .transfer import LENGTH_TAG, open_recording
 
 DEFAULT_PACKETS = 200
 QUEUED_BYTES = 16 << 20
@@ -52,19 +53,35 @@ class Sender:
     def __init__(self, usrp: radio.Radio, config: link_config, plan: Plan,
                  args: argparse.Namespace) -> None:
         self._plan, self._bytes, self._timeout = plan, args.packet_bytes, args.timeout
-        self._depth = min(4096, QUEUED_BYTES // self._bytes)
-        self._modem = transmitter(config, "", self._depth)
+        self._depth = min(4096, QUEUED_BYTES // (self._bytes * config.users)) or 1
+        self._modems: list[Transmitter]
+        if config.is_uplink:
+            # With a byte input, even an idle one, a user waits for its next packet and sends no
+            # silent rounds. So all users' packets of one number share their rounds.
+            self._modems = [uplink_transmitter(config, user, LENGTH_TAG, self._depth,
+                                               radio.BURST_TAG) for user in range(config.users)]
+            front = [[pdu.pdu_to_tagged_stream(gr.types.byte_t, LENGTH_TAG) for _ in self._modems]]
+            round_slots = int(_native.code_figures(config, self._bytes)["round_slots"] or 0)
+            self._bursts_per_packet = (config.burst_samples(self._bytes)
+                                       // (round_slots * (config.fft + config.cp)))
+        else:
+            self._modems, front = [transmitter(config, "", self._depth)], []
+            self._bursts_per_packet = 1
         for gain in plan.gains_db or ():
             usrp.check_gain(gain)
         self.end = SendingEnd(usrp, config, args, max(plan.gains_db or (), default=None))
-        self.graph = self.end.attach(flow.chain(self._modem, *self.end.blocks))
+        self.graph = self.end.attach(flow.chain(*front, self._modems, *self.end.blocks))
         self._queued = self._step_end = 0
         self._progress = (0, 0.0)
         self._progress_at = time.monotonic()
         self.finished = self.stalled = False
 
+    def packets(self) -> int:
+        """Of each user, that have been given a time."""
+        return self.end.timer.bursts() // self._bursts_per_packet
+
     def advance(self) -> None:
-        timed = self.end.timer.bursts()
+        timed = self.packets()
         self.end.count_events()
         if not self.finished and timed == self._step_end and self.end.has_aired():
             self.finished = timed == self._plan.total
@@ -73,7 +90,8 @@ class Sender:
                     self.end.radio.set_gain([self._plan.gains_db[timed // self._plan.packets]])
                 self._step_end += self._plan.packets
         while self._queued < min(self._step_end, timed + self._depth):
-            self._modem.send(_native.test_payload(self._queued % SEQUENCE_NUMBERS, self._bytes))
+            for user, modem in enumerate(self._modems):
+                modem.send(_native.test_payload(self._queued % SEQUENCE_NUMBERS, self._bytes, user))
             self._queued += 1
         # It goes on while bursts are timed, or while the radio's clock runs up to the last one.
         horizon = self.end.timer.end_time() + ACK_PATIENCE_S
@@ -91,8 +109,8 @@ class Sender:
 class Meter:
     """Runs the blocks in `front` into the tally."""
 
-    def __init__(self, config: link_config, tally: Tally, *front: Any) -> None:
-        self.tally = tally
+    def __init__(self, config: link_config, plan: Plan, *front: Any) -> None:
+        self.tally, self._users = Tally(plan, config.users), range(config.users)
         self.receiver, self._log = _native.test_meter(config), _native.message_log()
         self.graph = flow.chain(*front, self.receiver)
         self.graph.msg_connect(self.receiver, "pdus", self._log, "pdus")
@@ -105,6 +123,9 @@ class Meter:
             if self.good_bursts is not None and burst["outcome"] == "ok":
                 self.good_bursts.append(burst)
         return self.tally.heard
+
+    def stats(self) -> list[Mapping[str, Any]]:
+        return [self.receiver.stats(user) for user in self._users]
 
 
 def check_options(args: argparse.Namespace) -> None:
@@ -172,7 +193,7 @@ def ota(args: argparse.Namespace) -> int:
 
 
 def replay(source: RecordingIn, plan: Plan, report: Report) -> None:
-    meter = Meter(source.config, Tally(plan), source.block)
+    meter = Meter(source.config, plan, source.block)
     run = flow.run(meter.graph, {f"read {source.name}": source.block}, plan.total,
                    packets=meter.collect)
     meter.collect()
@@ -180,12 +201,17 @@ def replay(source: RecordingIn, plan: Plan, report: Report) -> None:
     report.add_run(run)
     stored = source.meta.ours(sigmf.TEST_KEY) if source.meta else None
     whole = not run.interrupted and (stored or {}).get("finished", True)
-    meter.tally.add_to(report, meter.receiver.stats(), source.config,
+    meter.tally.add_to(report, meter.stats(), source.config,
                        source.meta.rate() if source.meta else None, whole)
 
 
+def open_sender(args: argparse.Namespace, config: link_config) -> radio.Radio:
+    """Each user has its own channels, in turn."""
+    return radio.Radio("tx", args.usrp, config.users * config.tx_antennas, args)
+
+
 def only_send(args: argparse.Namespace, config: link_config, plan: Plan, report: Report) -> None:
-    usrp = radio.Radio("tx", args.usrp, config.tx_antennas, args)
+    usrp = open_sender(args, config)
     radio.make_ready([usrp], args.rate)
     sender = Sender(usrp, config, plan, args)
 
@@ -193,9 +219,8 @@ def only_send(args: argparse.Namespace, config: link_config, plan: Plan, report:
         sender.advance()
         return sender.finished or sender.stalled
 
-    report.add_run(flow.run(sender.graph, {}, plan.total, done=done,
-                            packets=sender.end.timer.bursts))
-    sent = sender.end.timer.bursts()
+    report.add_run(flow.run(sender.graph, {}, plan.total, done=done, packets=sender.packets))
+    sent = sender.packets() * config.users
     report.add({"packets_sent": sent}, {"packets": f"{sent:,} sent"})
     sender.add_to(report, faults_are_losses=True)
 
@@ -204,13 +229,13 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
            stack: contextlib.ExitStack) -> None:
     """Unless this host only receives, it also sends, once the receiver is streaming."""
     end = ListeningEnd(stack, config, args)
-    radios = [] if args.only else [radio.Radio("tx", args.usrp, config.tx_antennas, args)]
+    radios = [] if args.only else [open_sender(args, config)]
     radios.append(radio.Radio("rx", args.usrp if args.rx_usrp is None else args.rx_usrp,
                               config.rx_antennas, args))
     radio.make_ready(radios, args.rate)
     end.use(radios[-1])
     sender = None if args.only else Sender(radios[0], config, plan, args)
-    meter = Meter(config, Tally(plan), *end.blocks)
+    meter = Meter(config, plan, *end.blocks)
     meter.good_bursts = [] if end.recording else None
     last_burst_over: Optional[float] = None
     whole = False
@@ -237,7 +262,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
         sender.add_to(report, faults_are_losses=False)
     end.add_to(report)
     stats = meter.receiver.stats()
-    meter.tally.add_to(report, stats, config, end.radio.rate, whole)
+    meter.tally.add_to(report, meter.stats(), config, end.radio.rate, whole)
     if sender and whole and not stats["frames_detected"] + stats["foreign_frames"]:
         sender.end.explain_silence(report)
     test = {"packets": plan.packets, "gains_db": plan.gains_db, "finished": whole}

@@ -1,9 +1,9 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What link, tx, rx and ota tell the user, as text and as JSON."""
 import sys
-from typing import Any, Mapping, Optional
+from typing import Any, Mapping, Optional, Union
 
-from .. import _native, link_config, transmitter
+from .. import _native, link_config, transmitter, uplink_transmitter
 from . import console
 from .console import counted
 from .flow import Run
@@ -16,6 +16,7 @@ RANGES_SHOWN = 20
 GOOD_SNR_DB = 15
 
 Range = tuple[int, Optional[int]]
+Transmitter = Union[transmitter, uplink_transmitter]
 
 
 def missing_ranges(received: list[tuple[int, int]], length: Optional[int]) -> list[Range]:
@@ -32,6 +33,13 @@ def describe_ranges(ranges: list[Range]) -> str:
     return text + (f" and {counted(more, 'more range')} (--json lists all)" if more > 0 else "")
 
 
+def describe_file(values: Mapping[str, Any]) -> str:
+    if values["whole"]:
+        return f"{counted(values['bytes_received'], 'byte')}, whole"
+    total = "an unknown number of" if values["file_bytes"] is None else f"{values['file_bytes']:,}"
+    return f"INCOMPLETE: {values['bytes_received']:,} of {total} bytes"
+
+
 class Report:
     def __init__(self, config: link_config, from_recording: bool = False) -> None:
         self._config, self._from_recording = config, from_recording
@@ -39,7 +47,7 @@ class Report:
         self._rows = {"scheme": describe_scheme(config)}
         self._table = ""
         self._losses: list[str] = []
-        self._sending: Optional[tuple[transmitter, _native.file_block]] = None
+        self._sending: Optional[tuple[Transmitter, _native.file_block]] = None
 
     def add(self, values: Mapping[str, Any], rows: Mapping[str, str], table: str = "") -> None:
         self.values.update(values)
@@ -50,7 +58,7 @@ class Report:
         """Anything that makes the exit status 1."""
         self._losses.append(cause)
 
-    def expect(self, modem: transmitter, sender: _native.file_block) -> None:
+    def expect(self, modem: Transmitter, sender: _native.file_block) -> None:
         """In a simulated link the sending end's counts are known too."""
         self._sending = modem, sender
 
@@ -100,11 +108,8 @@ class Report:
         whole = rebuilt.file_bytes is not None and not missing
         self.values.update(file_bytes=length, bytes_received=arrived, missing_ranges=missing,
                            whole=whole, other_packets=rebuilt.other_packets)
-        if whole:
-            self._rows["file"] = f"{counted(arrived, 'byte')}, whole"
-        else:
-            total = "an unknown number of" if length is None else f"{length:,}"
-            self._rows["file"] = f"INCOMPLETE: {arrived:,} of {total} bytes"
+        self._rows["file"] = describe_file(self.values)
+        if not whole:
             kept = "what arrived is kept in place" if rebuilt.pieces else "nothing was written"
             lost = f"bytes {describe_ranges(missing)}" if missing else "the file's last packet"
             self._losses.append(f"missing {lost}; {kept}")
@@ -138,6 +143,8 @@ class Report:
         rate = 8 * piece_bytes / samples
         self.values["bits_per_sample"] = rate
         self._rows["rate"] = f"{rate:.2f} bit/s/Hz after all overhead"
+        if self._config.is_uplink:
+            self._rows["rate"] += ", for each user"
 
     def add_run(self, run: Run) -> None:
         self.values["seconds"] = run.seconds

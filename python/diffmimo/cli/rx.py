@@ -10,7 +10,7 @@ from ..recordings.names import check_apart
 from . import ignored, options
 from .files import Output
 from .report import Report
-from .transfer import REBUILT, RECORDING, Rebuilder, check_output, open_recording
+from .transfer import REBUILT, RECORDING, Rebuilder, check_one_user, check_output, open_recording
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -41,11 +41,12 @@ def rx_from_recording(args: argparse.Namespace,
                       stack: contextlib.ExitStack) -> tuple[Report, Output]:
     source = open_recording(args)
     config = source.config
+    check_one_user(config)
     report = Report(config, from_recording=True)
     sink = stack.enter_context(Output(args.sink, *source.statuses))
     check_output(args, sink.is_standard_output)
     annotate = source.annotator(stack) if args.annotate else None
-    rebuilder = Rebuilder(config, sink, source.block)
+    rebuilder = Rebuilder(config, [sink], source.block)
     if annotate:
         rebuilder.log_bursts()
     run = rebuilder.run(report, {f"read {source.name}": source.block}, source.size)
@@ -58,6 +59,7 @@ def rx_from_recording(args: argparse.Namespace,
 
 def rx_from_radio(args: argparse.Namespace, stack: contextlib.ExitStack) -> tuple[Report, Output]:
     config = options.config_from(args)
+    check_one_user(config)
     report = Report(config)
     check_apart([args.sink], args.record)
     sink = stack.enter_context(Output(args.sink))
@@ -69,14 +71,14 @@ def rx_from_radio(args: argparse.Namespace, stack: contextlib.ExitStack) -> tupl
     usrp = radio.Radio("rx", args.usrp, config.rx_antennas, args)
     radio.make_ready([usrp], args.rate)
     end.use(usrp)
-    rebuilder = Rebuilder(config, sink, *end.blocks)
+    rebuilder = Rebuilder(config, [sink], *end.blocks)
     if end.recording:
         rebuilder.log_bursts()
     end.attach(rebuilder.graph)
 
     def done() -> bool:
         end.check(rebuilder.modem.stats()["frames_detected"])
-        return rebuilder.writer.whole or end.stalled or end.has_gone_idle()
+        return rebuilder.writers[0].whole or end.stalled or end.has_gone_idle()
 
     try:
         rebuilder.run(report, {}, None, done=done, finish=end.finish)

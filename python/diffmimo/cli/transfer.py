@@ -2,15 +2,16 @@
 """What link, tx, rx and ota share: the ends of a file's transfer."""
 import argparse
 import functools
-from typing import Any, Mapping, Optional
+from typing import Any, Mapping, Optional, Sequence, Union
 
 import pmt
 
-from .. import _native, link_config, receiver
+from .. import _native, link_config, receiver, uplink_receiver
 from ..recordings.reading import RecordingIn
 from . import flow, ignored, options
 from .files import Input, Output
 from .report import Report
+from .users import UsersReport
 
 LENGTH_TAG = "packet_len"
 
@@ -19,6 +20,13 @@ SENT: dict[str, Any] = dict(dest="source", required=True, metavar="FILE",
                             help="file to send; - is standard input")
 REBUILT: dict[str, Any] = dict(dest="sink", required=True, metavar="FILE",
                                help="file to rebuild; - is standard output")
+
+
+def check_one_user(config: link_config) -> None:
+    if config.is_uplink:
+        raise ValueError(f"code {config.code} is an uplink's, and this command is for one user; "
+                         "link carries a file for each user, and ota tests them on a USRP or "
+                         "replays its recording")
 
 
 def open_recording(args: argparse.Namespace) -> RecordingIn:
@@ -44,14 +52,22 @@ def check_output(args: argparse.Namespace, is_standard_output: bool) -> None:
         raise ValueError("--json and --out - both need standard output; write to a file")
 
 
-class Rebuilder:
-    """Runs the blocks in `front` into a receiver, and keeps whatever arrives."""
+def name_ends(action: str, files: Sequence[Union[Input, Output]],
+              blocks: Sequence[_native.file_block]) -> dict[str, _native.file_block]:
+    """What each user's block does, for flow.run()."""
+    return {f"{action} {file.name}" + (f" of user {user}" if len(files) > 1 else ""): block
+            for user, (file, block) in enumerate(zip(files, blocks))}
 
-    def __init__(self, config: link_config, sink: Output, *front: Any) -> None:
-        self._sink = sink
-        self.modem = receiver(config, LENGTH_TAG)
-        self.writer = _native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG)
-        self.graph = flow.chain(*front, self.modem, self.writer)
+
+class Rebuilder:
+    """Runs the blocks in `front` into a receiver, and keeps whatever arrives of each user."""
+
+    def __init__(self, config: link_config, sinks: Sequence[Output], *front: Any) -> None:
+        self._sinks = sinks
+        self.modem: Any = (uplink_receiver if config.is_uplink else receiver)(config, LENGTH_TAG)
+        self.writers = [_native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG)
+                        for sink in sinks]
+        self.graph = flow.chain(*front, self.modem, self.writers)
         self._log = _native.message_log()
 
     def log_bursts(self) -> None:
@@ -62,12 +78,17 @@ class Rebuilder:
 
     def run(self, report: Report, reading: Mapping[str, _native.file_block], total: Optional[int],
             **control: Any) -> flow.Run:
-        ends = {**reading, f"write {self._sink.name}": self.writer}
+        ends = {**reading, **name_ends("write", self._sinks, self.writers)}
         run = flow.run(self.graph, ends, total, **control)
-        rebuilt = self.writer.finish(self._sink.seekable or not run.interrupted)
+        rebuilt = [writer.finish(sink.seekable or not run.interrupted)
+                   for sink, writer in zip(self._sinks, self.writers)]
         flow.check(ends)
-        if rebuilt.pieces:
-            self._sink.keep()
+        for sink, file in zip(self._sinks, rebuilt):
+            if file.pieces:
+                sink.keep()
         report.add_run(run)
-        report.add_reception(self.modem.stats(), rebuilt)
+        if isinstance(report, UsersReport):
+            report.add_receptions(list(map(self.modem.stats, range(len(rebuilt)))), rebuilt)
+        else:
+            report.add_reception(self.modem.stats(), rebuilt[0])
         return run

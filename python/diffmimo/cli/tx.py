@@ -12,7 +12,8 @@ from ..recordings.writing import RecordingOut
 from . import flow, ignored, options
 from .files import Input
 from .report import Report
-from .transfer import LENGTH_TAG, RECORDING, SENT, check_output, make_sender, piece_bytes
+from .transfer import (LENGTH_TAG, RECORDING, SENT, check_one_user, check_output, make_sender,
+                       piece_bytes)
 
 
 def add_commands(commands: options.Commands) -> None:
@@ -28,6 +29,7 @@ def add_commands(commands: options.Commands) -> None:
 
 def tx(args: argparse.Namespace) -> int:
     config = options.config_from(args)
+    check_one_user(config)
     source = Input(args.source)
     report = Report(config)
     sender, modem = make_sender(args, source, source.identity()), transmitter(config, LENGTH_TAG)

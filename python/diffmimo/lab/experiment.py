@@ -99,7 +99,7 @@ class Experiment:
                                          stop, link, keep_link=link is config))
                 bounds = _native.error_bounds(link, snr) if "bound" in measures else {}
                 self._places.append({**({name: value} if name else {}), "snr_db": snr, **bounds})
-                self.settings.append({**link.settings(), **at_snr,
+                self.settings.append({**link.settings(), **at_snr, "is_uplink": link.is_uplink,
                                       "narrowband": self.points[-1].narrowband,
                                       "packets": "packets" in measures})
         self._name_detectors([each["detector"] for each in self.settings])

@@ -37,7 +37,9 @@ class SendingEnd:
         self.radio = radio
         self._gain = min(radio.settings()["gains_db"]) if top_gain is None else top_gain
         streams.warn_of_low_gain(radio.block, self._gain)
-        self.timer = burst_timer(config, radio.rate, radio.now, args.lead, args.gap, BURST_TAG,
+        # One timer for all users' channels, which it knows as the antennas of one sender.
+        whole = link_config(tx_antennas=config.users * config.tx_antennas)
+        self.timer = burst_timer(whole, radio.rate, radio.now, args.lead, args.gap, BURST_TAG,
                                  args.lead_in)
         self.blocks = (self.timer, radio.block)
         self._log, self._times = _native.message_log(), _native.message_log()

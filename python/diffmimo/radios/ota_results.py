@@ -3,14 +3,15 @@
 import math
 from collections import Counter
 from dataclasses import dataclass, field
-from typing import Any, Callable, Mapping, Optional
+from typing import Any, Callable, Mapping, Optional, Sequence
 
 import numpy as np
 
 from .. import link_config
 from ..cli import console
-from ..cli.console import counted
+from ..cli.console import cell, counted, shown
 from ..cli.report import Report
+from ..cli.users import total_of
 from ..lab.plotting import COLOURS, MARKERS, literal
 
 SEQUENCE_NUMBERS = 1 << 16
@@ -50,11 +51,16 @@ class Step:
     def add(self, burst: Mapping[str, Any]) -> None:
         self.outcomes[burst["outcome"]] += 1
         if burst["outcome"] != "cut":
-            for key in ("bits", "bit_errors", "antenna_snr", "cfo_spacings", "mean_alpha"):
+            burst = {**burst, "snr": 10**(burst["snr_db"] / 10)}
+            for key in ("bits", "bit_errors", "snr", "antenna_snr", "cfo_spacings", "mean_alpha"):
                 self.sums[key] = self.sums.get(key, 0) + burst[key]
 
-    def point(self, gain_db: Optional[float], sent: int, spacing_hz: Optional[float]) -> Point:
-        """Raw errors and means are over the bursts that were detected and came whole."""
+    def point(self, gain_db: Optional[float], sent: int, spacing_hz: Optional[float],
+              is_uplink: bool) -> Point:
+        """Raw errors and means are over the bursts that were detected and came whole.
+
+        An uplink's receiver has one SNR for each user, over all antennas, and no alpha.
+        """
         good, whole = self.outcomes["ok"], self.outcomes["ok"] + self.outcomes["failed"]
         point: Point = {
             "tx_gain_db": gain_db, "packets_sent": sent, "packets_ok": good,
@@ -63,11 +69,15 @@ class Step:
             **dict.fromkeys(("raw_ber", "snr_db", "antenna_snr_db", "cfo_spacings", "cfo_hz",
                              "mean_alpha"))}
         if whole:
-            ratios, cfo = self.sums["antenna_snr"] / whole, self.sums["cfo_spacings"] / whole
-            point.update(raw_ber=point["bit_errors"] / point["bits"],
-                         snr_db=in_db(np.mean(ratios)), antenna_snr_db=list(map(in_db, ratios)),
-                         cfo_spacings=cfo, cfo_hz=spacing_hz and cfo * spacing_hz,
-                         mean_alpha=self.sums["mean_alpha"] / whole)
+            cfo = self.sums["cfo_spacings"] / whole
+            point.update(raw_ber=point["bit_errors"] / point["bits"], cfo_spacings=cfo,
+                         cfo_hz=spacing_hz and cfo * spacing_hz)
+            if is_uplink:
+                point.update(snr_db=in_db(self.sums["snr"] / whole))
+            else:
+                ratios = self.sums["antenna_snr"] / whole
+                point.update(snr_db=in_db(np.mean(ratios)), antenna_snr_db=list(map(in_db, ratios)),
+                             mean_alpha=self.sums["mean_alpha"] / whole)
         return point
 
 
@@ -77,106 +87,134 @@ def in_db(ratio: float) -> Optional[float]:
 
 
 class Tally:
-    def __init__(self, plan: Plan) -> None:
+    """Every user of an uplink follows the whole plan."""
+
+    def __init__(self, plan: Plan, users: int) -> None:
         self._plan = plan
-        self._steps = [Step() for _ in plan.steps]
+        self._steps = [[Step() for _ in range(users)] for _ in plan.steps]
         self._others = 0
-        self._next = 0
-        self.heard = 0
+        self._next = [0] * users
+        self._heard = [0] * users
+
+    @property
+    def heard(self) -> int:
+        """How far through the plan all users have been heard."""
+        return min(self._heard)
 
     def add(self, burst: Mapping[str, Any]) -> None:
         """Only a good packet proves how far the test has come; a failed one may be a stranger's."""
-        index = self._next + (burst["sequence"] - self._next) % SEQUENCE_NUMBERS
+        user = burst.get("user", 0)
+        index = self._next[user] + (burst["sequence"] - self._next[user]) % SEQUENCE_NUMBERS
         if burst["outcome"] == "other" or index >= self._plan.total:
             self._others += 1
             return
-        self._steps[index // self._plan.packets].add(burst)
+        self._steps[index // self._plan.packets][user].add(burst)
         if burst["outcome"] == "ok":
-            self._next = index + 1
+            self._next[user] = index + 1
         if burst["outcome"] != "cut":
-            self.heard = index + 1
+            self._heard[user] = index + 1
 
-    def add_to(self, report: Report, stats: Mapping[str, Any], config: link_config,
+    def add_to(self, report: Report, of_users: Sequence[Mapping[str, Any]], config: link_config,
                rate: Optional[float], finished: bool) -> None:
         """A test that was cut short counts the packets up to the last that was heard."""
-        plan = self._plan
-        sent = plan.total if finished else max(self.heard, self._next)
-        firsts = range(0, sent, plan.packets)
-        points = [step.point(gain, min(plan.packets, sent - first), rate and rate / config.fft)
-                  for step, gain, first in zip(self._steps, plan.steps, firsts)]
-        good = sum(point["packets_ok"] for point in points)
+        plan, stats = self._plan, total_of(of_users)
+        reached = plan.total if finished else max(self._heard + self._next)
+        firsts = range(0, reached, plan.packets)
+        points = [{**({"user": user} if config.is_uplink else {}),
+                   **step.point(gain, min(plan.packets, reached - first),
+                                rate and rate / config.fft, config.is_uplink)}
+                  for steps, gain, first in zip(self._steps, plan.steps, firsts)
+                  for user, step in enumerate(steps)]
+        sent, good = reached * config.users, sum(point["packets_ok"] for point in points)
+        rounds = stats["frames_detected"]
+        detected = counted(rounds, "round") if config.is_uplink else f"{rounds:,}"
         report.add({**stats, "packets_sent": sent, "packets_ok": good, "finished": finished,
                     "other_packets": self._others, "points": points},
-                   {"packets": f"{sent:,} sent, {stats['frames_detected']:,} detected, "
-                               f"{good:,} good"}, as_table(points))
+                   {"packets": f"{sent:,} sent, {detected} detected, {good:,} good"},
+                   as_table(points, config.is_uplink))
         report.explain_silence(stats)
         if "tx_radio" not in report.values:
             report.explain_failures(good, max((p["snr_db"] or 0 for p in points), default=None))
         if not finished:
-            report.add_loss(f"the test ended after {sent:,} of {plan.total:,} packets")
-        # A sweep is meant to find where packets are lost.
-        if good < sent and not (plan.gains_db and good):
+            report.add_loss(f"the test ended after {reached:,} of {plan.total:,} packets")
+        # A sweep is meant to find where packets are lost, but each user's must arrive somewhere.
+        if good < sent and not (plan.gains_db and all(self._next)):
             report.add_loss(f"lost {counted(sent - good, 'packet')}")
         if self._others:
             report.add_loss(f"{counted(self._others, 'burst')} did not belong to this test; give "
                             "both ends the same --packets and --gain-sweep")
 
 
-def as_table(points: list[Point]) -> str:
-    def shown(value: Optional[float], style: str) -> str:
-        return "-" if value is None else format(value, style)
-
-    def plain(key: str, style: str) -> Callable[[Point], str]:
-        return lambda point: shown(point[key], style)
-
+def as_table(points: list[Point], is_uplink: bool) -> str:
     in_hz = any(point["cfo_hz"] is not None for point in points)
-    columns = {
-        "gain dB": plain("tx_gain_db", "g"), "sent": plain("packets_sent", ","),
-        "good": plain("packets_ok", ","), "PER": plain("per", ".3f"),
-        "raw BER": plain("raw_ber", ".2e"),
+    columns: dict[str, Callable[[Point], str]] = {
+        "gain dB": cell("tx_gain_db", "g"), "user": cell("user", "d"),
+        "sent": cell("packets_sent", ","), "good": cell("packets_ok", ","),
+        "PER": cell("per", ".3f"), "raw BER": cell("raw_ber", ".2e"),
+        "SNR dB": cell("snr_db", ".1f"),
         "SNR dB by antenna":
             lambda point: " ".join(shown(snr, ".1f") for snr in point["antenna_snr_db"] or [None]),
         "offset Hz" if in_hz else "offset":
-            plain("cfo_hz", "+.0f") if in_hz else plain("cfo_spacings", "+.3f"),
-        "alpha": plain("mean_alpha", ".2f")}
+            cell("cfo_hz", "+.0f") if in_hz else cell("cfo_spacings", "+.3f"),
+        "alpha": cell("mean_alpha", ".2f")}
+    for heading in ("SNR dB by antenna", "alpha") if is_uplink else ("user", "SNR dB"):
+        del columns[heading]
     if all(point["tx_gain_db"] is None for point in points):
         del columns["gain dB"]
     return console.as_table(columns.items(), points)
 
 
 def plot(result: Mapping[str, Any], title: Optional[str]) -> Any:
-    """Error rates, SNR, offset and alpha, each against the transmit gain."""
+    """Error rates, SNR, offset and alpha against the transmit gain; in an uplink, for each user."""
     from matplotlib.figure import Figure
 
     fixed_gain = result.get("tx_radio", {}).get("gains_db", [0])[0]
-    points = sorted(result["points"], key=lambda point: point["tx_gain_db"] or 0)
-    gains = [fixed_gain if p["tx_gain_db"] is None else p["tx_gain_db"] for p in points]
+    users: dict[Optional[int], list[Point]] = {}
+    for point in sorted(result["points"], key=lambda point: point["tx_gain_db"] or 0):
+        users.setdefault(point.get("user"), []).append(point)
+    users = users or {None: []}
+    gains = [fixed_gain if p["tx_gain_db"] is None else p["tx_gain_db"]
+             for p in next(iter(users.values()))]
+    in_hz = any(point["cfo_hz"] is not None for point in result["points"])
     figure = Figure(figsize=(8, 5.6), dpi=150, layout="constrained")
-    errors, snr, offset, alpha = all_axes = figure.subplots(2, 2, sharex=True).ravel()
+    errors, snr, offset, last = all_axes = figure.subplots(2, 2, sharex=True).ravel()
 
     def draw(axes: Any, values: list[Any], index: int = 0, label: Optional[str] = None) -> None:
         axes.plot(gains, np.array(values, float), color=COLOURS[index % len(COLOURS)],
-                  marker=MARKERS[index % len(MARKERS)], markersize=4.5, linewidth=1.3, label=label)
+                  marker=MARKERS[index % len(MARKERS)], markersize=4.5, linewidth=1.3,
+                  label=label if index < len(COLOURS) else None)
 
-    for index, (key, trials, label) in enumerate((("per", "packets_sent", "packets"),
-                                                  ("raw_ber", "bits", "bits before FEC"))):
-        draw(errors, [point[key] or None for point in points], index, label)
+    def draw_rate(axes: Any, points: list[Point], key: str, index: int, label: str) -> None:
+        draw(axes, [point[key] or None for point in points], index, label)
         # With no error in n trials, 3 / n bounds the rate with 95 % confidence.
-        errors.plot(gains, [min(1, 3 / p[trials]) if p[key] == 0 else math.nan for p in points],
-                    "v", color=COLOURS[index], markerfacecolor="none")
+        trials = "packets_sent" if key == "per" else "bits"
+        axes.plot(gains, [min(1, 3 / p[trials]) if p[key] == 0 else math.nan for p in points],
+                  "v", color=COLOURS[index % len(COLOURS)], markerfacecolor="none")
+
+    for user, points in users.items():
+        draw(offset, [p["cfo_hz" if in_hz else "cfo_spacings"] for p in points], user or 0)
+        if user is None:
+            draw_rate(errors, points, "per", 0, "packets")
+            draw_rate(errors, points, "raw_ber", 1, "bits before FEC")
+            for antenna in range(result["scheme"]["rx_antennas"]):
+                draw(snr, [p["antenna_snr_db"] and p["antenna_snr_db"][antenna] for p in points],
+                     antenna, f"antenna {antenna}")
+            draw(last, [point["mean_alpha"] for point in points])
+            errors.set(ylabel="Error rate")
+            last.set(ylabel="Alpha", ylim=(0, 1.05))
+        else:
+            draw_rate(errors, points, "per", user, f"user {user}")
+            draw_rate(last, points, "raw_ber", user, f"user {user}")
+            draw(snr, [point["snr_db"] for point in points], user, f"user {user}")
+            errors.set(ylabel="Packet error rate")
+            last.set(ylabel="Bit error rate before FEC", yscale="log")
     errors.plot([], [], "v", color="grey", markerfacecolor="none", label="no errors: upper bound")
-    errors.set(ylabel="Error rate", yscale="log")
-    for antenna in range(result["scheme"]["rx_antennas"]):
-        draw(snr, [p["antenna_snr_db"] and p["antenna_snr_db"][antenna] for p in points], antenna,
-             f"antenna {antenna}" if antenna < len(COLOURS) else None)
+    errors.set(yscale="log")
     snr.set(ylabel="SNR (dB)")
-    in_hz = any(point["cfo_hz"] is not None for point in points)
-    draw(offset, [point["cfo_hz" if in_hz else "cfo_spacings"] for point in points])
     offset.axhline(0, color="0.6", linewidth=0.6)
     offset.set(ylabel=f"Frequency offset ({'Hz' if in_hz else 'spacings'})",
                xlabel="Transmit gain (dB)")
-    draw(alpha, [point["mean_alpha"] for point in points])
-    alpha.set(ylabel="Alpha", xlabel="Transmit gain (dB)", ylim=(0, 1.05))
+    last.set(xlabel="Transmit gain (dB)")
     for axes in all_axes:
         axes.grid(color="0.85", linewidth=0.6)
     for axes in (errors, snr):

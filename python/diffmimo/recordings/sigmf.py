@@ -132,7 +132,8 @@ class Metadata:
             entries.append({
                 "core:sample_start": self.count("core:offset") + start,
                 "core:sample_count": end - start,
-                "core:label": f"packet {burst['sequence']}",
+                "core:label": f"packet {burst['sequence']}"
+                              + (f" of user {burst['user']}" if "user" in burst else ""),
                 "core:generator": GENERATOR,
                 **{f"diffmimo:{key}": burst[key] for key in (
                     "sequence", "payload_bytes", "fec", "snr_db", "cfo_spacings", "mean_alpha")}})
