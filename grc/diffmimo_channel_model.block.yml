@@ -13,7 +13,9 @@ parameters:
     label: Model
     dtype: string
     default: multipath:taps=10
-    options: [awgn, rayleigh, 'rician:K=4', 'multipath:taps=10', 'mmwave:speed=5']
+    options: [awgn, rayleigh, 'rician:K=4', 'multipath:taps=10', 'mmwave:speed=5',
+              'tdl-a:spread_ns=100', 'tdl-b:spread_ns=100', 'tdl-c:spread_ns=100',
+              'tdl-d:spread_ns=30', 'tdl-e:spread_ns=30', tgn-a, tgn-b, tgn-c, tgn-d, tgn-e, tgn-f]
 -   id: snr_db
     label: SNR (dB)
     dtype: real
@@ -37,6 +39,13 @@ parameters:
     dtype: int
     default: '1'
     hide: part
+-   id: interference
+    label: Interference
+    dtype: string
+    default: none
+    options: [none, 'tone:freq=10.5,level_db=0', 'pulse:level_db=20,length=10,period=5000',
+              'step:level_db=12,start=1000,period=burst']
+    hide: ${ 'part' if interference == 'none' else 'none' }
 -   id: rx_correlation
     label: Receive Correlation
     category: Antennas
@@ -122,7 +131,7 @@ asserts:
 - ${ seed >= 0 }
 - ${ snr_db >= -100 }
 - ${ 0 <= doppler <= 0.5 }
-- ${ not model.startswith(('awgn', 'measured')) or doppler == rx_correlation == tx_correlation == 0 }
+- ${ not model.startswith(('awgn', 'measured', 'csi')) or doppler == rx_correlation == tx_correlation == 0 }
 - ${ -1 <= rx_correlation <= 1 }
 - ${ -1 <= tx_correlation <= 1 }
 - ${ 0 <= cfo_drift <= 1 }
@@ -145,7 +154,8 @@ templates:
             rx_correlation=${rx_correlation}, tx_correlation=${tx_correlation},
             cfo_drift=${cfo_drift}, phase_noise=${phase_noise}, iq_gain_db=${iq_gain_db},
             iq_phase_deg=${iq_phase_deg}, dc_offset=${dc_offset}, adc_bits=${adc_bits},
-            user_power_db=${user_power_db}, user_cfo=${user_cfo}, user_delay=${user_delay})
+            user_power_db=${user_power_db}, user_cfo=${user_cfo}, user_delay=${user_delay},
+            interference=${interference})
     callbacks:
     - set_snr_db(${snr_db})
     - set_doppler(${doppler})
@@ -156,10 +166,14 @@ documentation: |-
     fading is drawn afresh for each burst. SNR, Doppler and Offset can change while the flowgraph
     runs.
 
-    Model is one from the list with any options, or measured:FILE.npy. SNR is that of a data
-    carrier at each receive antenna. A slot is one OFDM symbol, and a spacing is the distance
-    between carriers. Doppler and correlation need a model that fades at random. 0 ADC Bits
-    leaves the converter out.
+    Model is one from the list with any options, measured:FILE.npy for taps, or csi:FILE.npy for
+    gains on carriers. The 3GPP (tdl) and IEEE (tgn) profiles take the sample rate as an option, as
+    in tgn-d:rate=40e6; it is 20e6 unless given. SNR is that of a data carrier at each receive
+    antenna. A slot is one OFDM symbol, and a spacing is the distance between carriers. Doppler and
+    correlation need a model that fades at random. 0 ADC Bits leaves the converter out.
+
+    Interference is any tones, pulses and gain steps, joined by +. Levels are in dB above the
+    signal, frequencies in spacings and times in samples. antenna=0 strikes only the first antenna.
 
     For an uplink the inputs are each user's antennas in turn. From the first user to the last,
     power falls by Power Spread, delay rises by Delay Spread, and the frequency offset runs from

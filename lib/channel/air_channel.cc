@@ -16,8 +16,11 @@ air_channel::air_channel(channel_plan plan, const burst_format& format)
       d_carrier_power(d_plan.fft * std::pow(format.carrier_amplitude(), 2)), d_fading(d_plan, 1),
       d_filter(d_plan.shape, d_plan.model->taps(), most_samples),
       d_oscillator(d_plan, d_plan.fft, d_plan.shape.slot_samples, most_out),
-      d_users(d_plan, most_samples), d_noise(d_plan.shape.rx),
-      d_streams(d_plan.shape.rx, split_buffer(most_out)), d_ramp(most_samples), d_unturned(most_out)
+      d_users(d_plan, most_samples),
+      d_interference(d_plan, gain() * d_carrier_power * format.map().carriers() / d_plan.fft,
+                     most_out),
+      d_noise(d_plan.shape.rx), d_streams(d_plan.shape.rx, split_buffer(most_out)),
+      d_ramp(most_samples), d_unturned(most_out)
 {
     if (settings().sfo_ppm != 0)
         d_clock.emplace(d_plan.shape.rx, settings().sfo_ppm, most_samples);
@@ -31,6 +34,7 @@ void air_channel::restart(uint64_t index)
         d_clock->restart();
     d_oscillator.restart(index);
     d_users.restart();
+    d_interference.restart(index);
     for (int n = 0; n < d_plan.shape.rx; ++n)
         d_noise[n] = random_source(settings().seed, index, purpose::noise, n);
     d_next_realisation = index;
@@ -47,6 +51,7 @@ void air_channel::draw_fading(uint64_t index)
 
 void air_channel::start_burst()
 {
+    mark_burst();
     d_oscillator.forget_drift();
     if (moves())
         return;
@@ -106,8 +111,10 @@ void air_channel::read(cfloat* const* out)
             kernels::mix(d_unturned.data(), 0, turns, 1, d_count, out[n]);
         if (noise_variance > 0)
             d_noise[n].add_normals(out[n], d_count, noise_variance);
-        apply_front_end(settings(), out[n], d_count);
     }
+    d_interference.apply(out, d_count);
+    for (size_t n = 0; n < d_streams.size(); ++n)
+        apply_front_end(settings(), out[n], d_count);
 }
 
 void air_channel::true_responses(cfloat* responses)

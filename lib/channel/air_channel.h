@@ -3,6 +3,7 @@
 
 #include "channel/clock_offset.h"
 #include "channel/fading_process.h"
+#include "channel/interference.h"
 #include "channel/mimo_filter.h"
 #include "channel/oscillator.h"
 #include "channel/users.h"
@@ -10,8 +11,9 @@
 namespace gr::diffmimo
 {
 
-/// The channel in the time domain: fading, clock offset, oscillator, noise and the receiver's front
-/// end. Its output depends on the seed and the input, and not on how the input is cut.
+/// The channel in the time domain: fading, clock offset, oscillator, noise, interference and the
+/// receiver's front end. Its output depends on the seed and the input, and not on how the input is
+/// cut.
 class air_channel
 {
 public:
@@ -26,10 +28,16 @@ public:
     /// on.
     void start_burst();
 
-    /// Takes new settings from here on; the model, the seed and the clock offset must be the same.
-    /// Refuses ones that cannot work.
+    /// Only tells the interference that a burst starts, which start_burst() does too.
+    void mark_burst() { d_interference.start_burst(); }
+
+    /// Takes new settings from here on; the model, the interference, the seed and the clock offset
+    /// must be the same. Refuses ones that cannot work.
     void change(const channel_settings& settings);
     const channel_settings& settings() const { return d_plan.settings; }
+
+    /// The mean power gain of a link. It is 1 unless measured taps have another scale.
+    double gain() const { return d_plan.model->gain(); }
 
     /// Takes 1 to `most_samples` samples of each antenna, or zeros if `in` is null. Returns how
     /// many came out, which must then be read.
@@ -56,6 +64,7 @@ private:
     std::optional<clock_offset> d_clock;
     oscillator d_oscillator;
     user_oscillators d_users;
+    interference d_interference;
     std::vector<random_source> d_noise;
     std::vector<split_buffer> d_streams;
     std::vector<float> d_ramp;

@@ -9,11 +9,16 @@ namespace gr::diffmimo
 {
 
 channel_plan::channel_plan(channel_settings wanted, const burst_format& format, int rx_antennas,
-                           int user_count)
-    : settings(std::move(wanted)), shape{rx_antennas, user_count * format.tx_antennas(),
-                                         format.map().slot_samples()},
+                           int user_count, double rate)
+    : settings(std::move(wanted)), shape{rx_antennas,
+                                         user_count * format.tx_antennas(),
+                                         format.map().slot_samples(),
+                                         format.map().fft(),
+                                         format.map().bins(),
+                                         rate},
       users(user_count), fft(format.map().fft()), word_slots(format.frame().word_slots),
-      model(make_fading(settings.model, shape))
+      model(make_fading(settings.model, shape)),
+      disturbances(parse_disturbances(settings.interference, shape))
 {
     change(settings);
     model = with_users(model, *this);
@@ -47,7 +52,8 @@ void channel_plan::change(const channel_settings& wanted)
         refuse("doppler does not apply to channel ", wanted.model,
                "; give its speed in km/h, as in mmwave:speed=5");
     constexpr size_t max_moving_taps = 1 << 20;
-    if (wanted.doppler != 0 && shape.links() * model->taps() > max_moving_taps)
+    if (wanted.doppler != 0 &&
+        shape.links() * std::max(model->taps(), model->paths()) > max_moving_taps)
         refuse("with doppler, taps times both antenna counts is limited to ", max_moving_taps);
     settings = wanted;
 }
@@ -67,7 +73,7 @@ std::string channel_plan::radio_fault() const
         if (value != 0)
             return name;
     }
-    return {};
+    return disturbances.empty() ? "" : "interference";
 }
 
 } // namespace gr::diffmimo

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "channel/disturbance.h"
 #include "channel/fading.h"
 #include "ofdm/burst_format.h"
 
@@ -13,15 +14,16 @@ namespace gr::diffmimo
 struct channel_plan {
     /// Refuses settings that cannot work.
     channel_plan(channel_settings wanted, const burst_format& format, int rx_antennas,
-                 int user_count = 1);
+                 int user_count = 1, double rate = default_sample_rate);
 
-    /// Replaces the settings, whose model must be the same. Refuses ones that cannot work.
+    /// Replaces the settings, whose model and interference must be the same. Refuses ones that
+    /// cannot work.
     void change(const channel_settings& wanted);
 
     /// The name of a setting that only makes sense for samples in time, or empty.
     std::string radio_fault() const;
 
-    double noise_variance() const { return std::pow(10, -settings.snr_db / 10); }
+    double noise_variance() const { return model->gain() * std::pow(10, -settings.snr_db / 10); }
 
     channel_settings settings;
     channel_shape shape;
@@ -29,6 +31,7 @@ struct channel_plan {
     int fft;
     int word_slots;
     std::shared_ptr<const fading> model;
+    std::vector<disturbance> disturbances;
 };
 
 } // namespace gr::diffmimo

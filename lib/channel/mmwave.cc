@@ -16,8 +16,9 @@ namespace
 class mmwave : public fading
 {
 public:
-    mmwave(const channel_shape& shape, int paths, int elements, double correlation)
-        : d_shape(shape), d_paths(paths), d_elements(elements), d_correlation(correlation)
+    mmwave(channel_shape shape, int paths, int elements, double correlation)
+        : d_shape(std::move(shape)), d_paths(paths), d_elements(elements),
+          d_correlation(correlation)
     {
     }
 

@@ -7,7 +7,15 @@ namespace gr::diffmimo
 {
 
 /// What random numbers are for. The noise of receive antenna n is `noise` + n.
-enum class purpose : unsigned { fading, oscillator, phase_noise, data, knowledge, noise };
+enum class purpose : unsigned {
+    fading,
+    oscillator,
+    phase_noise,
+    data,
+    knowledge,
+    noise,
+    interference = 1 << 16
+};
 
 /// Seeded random numbers. A sequence does not depend on how many are taken at a time.
 class random_source

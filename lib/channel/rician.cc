@@ -18,14 +18,8 @@ public:
     rician(const channel_shape& shape, double scattered_share)
         : d_spread(float(std::sqrt(scattered_share)))
     {
-        random_source random;
-        for (int n = 0; n < shape.rx; ++n) {
-            for (int m = 0; m < shape.tx; ++m) {
-                const double cycles =
-                    shape.rx < shape.tx ? random.uniform() : -double(n) * m / shape.rx;
-                d_sight.emplace_back(std::polar(std::sqrt(1 - scattered_share), 2 * pi * cycles));
-            }
-        }
+        for (const std::complex<double>& phase : sight_phases(shape))
+            d_sight.emplace_back(std::sqrt(1 - scattered_share) * phase);
     }
 
     int taps() const override { return 1; }
@@ -45,6 +39,20 @@ private:
 };
 
 } // namespace
+
+std::vector<std::complex<double>> sight_phases(const channel_shape& shape)
+{
+    random_source random;
+    std::vector<std::complex<double>> phases;
+    for (int n = 0; n < shape.rx; ++n) {
+        for (int m = 0; m < shape.tx; ++m) {
+            const double cycles =
+                shape.rx < shape.tx ? random.uniform() : -double(n) * m / shape.rx;
+            phases.push_back(std::polar(1.0, 2 * pi * cycles));
+        }
+    }
+    return phases;
+}
 
 std::unique_ptr<fading> make_awgn(const spec& options, const channel_shape& shape)
 {

@@ -36,24 +36,45 @@ public:
     bool scatters() const override { return d_model->scatters(); }
     bool narrowband() const override { return d_model->narrowband(); }
     std::optional<double> slot_correlation() const override { return d_model->slot_correlation(); }
+    bool between_samples() const override { return d_model->between_samples(); }
+    int paths() const override { return d_model->paths() + d_delays.back(); }
+    double gain() const override { return d_model->gain(); }
+    double sight_doppler() const override { return d_model->sight_doppler(); }
+    double replay_knots_per_slot() const override { return d_model->replay_knots_per_slot(); }
 
     void draw(uint64_t index, random_source& random, cfloat* fixed, cfloat* spread) const override
     {
-        const auto own_taps = size_t(d_model->taps());
-        std::vector<cfloat> own_fixed(d_links * own_taps);
+        std::vector<cfloat> own_fixed(d_links * d_model->paths());
         std::vector<cfloat> own_spread(own_fixed.size());
         d_model->draw(index, random, own_fixed.data(), own_spread.data());
-        for (size_t link = 0; link < d_links; ++link) {
-            const size_t m = link % d_gains.size();
-            const size_t first = link * taps() + d_delays[m];
-            for (size_t tap = 0; tap < own_taps; ++tap) {
-                fixed[first + tap] = d_gains[m] * own_fixed[link * own_taps + tap];
-                spread[first + tap] = d_gains[m] * own_spread[link * own_taps + tap];
-            }
-        }
+        scale_and_delay(own_fixed, fixed);
+        scale_and_delay(own_spread, spread);
+    }
+
+    void replay(uint64_t index, int64_t knot, cfloat* fixed) const override
+    {
+        std::vector<cfloat> own(d_links * d_model->paths());
+        d_model->replay(index, knot, own.data());
+        scale_and_delay(own, fixed);
+    }
+
+    void add_taps(int tx_antenna, const cfloat* gains, cfloat* taps) const override
+    {
+        d_model->add_taps(tx_antenna, gains + d_delays[tx_antenna], taps + d_delays[tx_antenna]);
     }
 
 private:
+    void scale_and_delay(const std::vector<cfloat>& own, cfloat* uneven) const
+    {
+        const auto own_paths = size_t(d_model->paths());
+        for (size_t link = 0; link < d_links; ++link) {
+            const size_t m = link % d_gains.size();
+            const size_t first = link * paths() + d_delays[m];
+            for (size_t path = 0; path < own_paths; ++path)
+                uneven[first + path] = d_gains[m] * own[link * own_paths + path];
+        }
+    }
+
     std::shared_ptr<const fading> d_model;
     size_t d_links;
     std::vector<float> d_gains;

@@ -38,6 +38,7 @@ public:
         d_air.restart(batch);
         demodulator front(d_link.format, d_shape.rx, *d_reader);
         pass(false, int((3 + random.uniform()) * d_shape.slot_samples), front);
+        d_air.mark_burst();
         for (int samples = 0; (samples = d_senders[0]->next().samples) > 0;) {
             if (d_room < samples)
                 d_sent = antenna_arrays(d_shape.tx, d_room = samples);

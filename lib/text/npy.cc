@@ -70,20 +70,41 @@ public:
     {
         read_header();
         npy_array array{shape(), {}};
-        size_t count = 1;
-        for (const size_t length : array.shape) {
-            count *= length;
-            if (count > max_values)
-                reject("has shape (", join(array.shape, ", "), "), over the limit of ", max_values,
-                       " values");
-        }
-        array.values = read_values(count);
+        array.values = read_values<float>(count_of(array.shape, max_values));
         if (after_key("fortran_order").rfind("True", 0) == 0)
             array.values = last_axis_fastest(array);
         return array;
     }
 
+    std::vector<double> read_series(size_t max_values)
+    {
+        read_header();
+        const std::vector<size_t> axes = shape();
+        const size_t count = count_of(axes, max_values);
+        if (std::find(axes.begin(), axes.end(), count) == axes.end())
+            reject("has shape (", join(axes, ", "), "), but one row of numbers is needed");
+        std::vector<double> series;
+        for (const std::complex<double>& value : read_values<double>(count)) {
+            if (value.imag() != 0)
+                reject("holds complex numbers, but real ones are needed");
+            series.push_back(value.real());
+        }
+        return series;
+    }
+
 private:
+    size_t count_of(const std::vector<size_t>& axes, size_t max_values) const
+    {
+        size_t count = 1;
+        for (const size_t length : axes) {
+            count *= length;
+            if (count > max_values)
+                reject("has shape (", join(axes, ", "), "), over the limit of ", max_values,
+                       " values");
+        }
+        return count;
+    }
+
     template <class... Parts>
     [[noreturn]] void reject(const Parts&... parts) const
     {
@@ -148,7 +169,8 @@ private:
         return lengths;
     }
 
-    std::vector<std::complex<float>> read_values(size_t count)
+    template <class Real>
+    std::vector<std::complex<Real>> read_values(size_t count)
     {
         const std::string text = after_key("descr");
         const std::string name = text.size() > 2 ? text.substr(2, text.find(text[0], 1) - 2) : "";
@@ -161,7 +183,7 @@ private:
         const bool swapped = (text[1] == '>') != (__BYTE_ORDER__ == __ORDER_BIG_ENDIAN__);
 
         // The array grows as it is read, so a header's claim alone allocates nothing.
-        std::vector<std::complex<float>> values;
+        std::vector<std::complex<Real>> values;
         std::array<char, 16> bytes{};
         while (values.size() < count) {
             if (!d_file.read(bytes.data(), std::streamsize(type->parts * type->part_bytes)))
@@ -175,7 +197,7 @@ private:
                 if (!(std::abs(parts[part]) < 1e15))
                     reject("has a value that is NaN, infinite or beyond 1e15");
             }
-            values.emplace_back(float(parts[0]), float(parts[1]));
+            values.emplace_back(Real(parts[0]), Real(parts[1]));
         }
         return values;
     }
@@ -200,6 +222,16 @@ private:
     std::string d_header;
 };
 
+std::ifstream open_npy(const std::string& path)
+{
+    std::ifstream file(path, std::ios::binary);
+    if (!file)
+        refuse("'", path, "' cannot be opened: ", std::strerror(errno));
+    if (std::filesystem::is_directory(path))
+        refuse("'", path, "' is a folder, not a .npy file");
+    return file;
+}
+
 } // namespace
 
 npy_array read_npy(std::istream& file, const std::string& path, size_t max_values)
@@ -209,12 +241,14 @@ npy_array read_npy(std::istream& file, const std::string& path, size_t max_value
 
 npy_array read_npy(const std::string& path, size_t max_values)
 {
-    std::ifstream file(path, std::ios::binary);
-    if (!file)
-        refuse("'", path, "' cannot be opened: ", std::strerror(errno));
-    if (std::filesystem::is_directory(path))
-        refuse("'", path, "' is a folder, not a .npy file");
+    std::ifstream file = open_npy(path);
     return read_npy(file, path, max_values);
+}
+
+std::vector<double> read_npy_series(const std::string& path, size_t max_values)
+{
+    std::ifstream file = open_npy(path);
+    return npy_reader(file, path).read_series(max_values);
 }
 
 } // namespace gr::diffmimo

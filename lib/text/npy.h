@@ -20,4 +20,7 @@ struct npy_array {
 npy_array read_npy(const std::string& path, size_t max_values);
 npy_array read_npy(std::istream& file, const std::string& path, size_t max_values);
 
+/// The same for one row or column of real numbers, which keep their precision, as times must.
+std::vector<double> read_npy_series(const std::string& path, size_t max_values);
+
 } // namespace gr::diffmimo

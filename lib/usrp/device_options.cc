@@ -4,6 +4,7 @@
 #include "text/spec.h"
 
 #include <algorithm>
+#include <map>
 
 namespace gr::diffmimo::usrp
 {
@@ -50,7 +51,30 @@ public:
             if (key.rfind(prefix, 0) == 0)
                 options.push_back(key.substr(prefix.size()) + "=" + text(key));
         }
-        return text("channel", "awgn") + (options.empty() ? "" : ":") + join(options, ",");
+        const std::string name = text("channel", "awgn");
+        const char* joint = name.find(':') == std::string::npos ? ":" : ",";
+        return name + (options.empty() ? "" : joint) + join(options, ",");
+    }
+
+    /// Likewise tone.KEY, pulse.KEY and step.KEY. A number tells several apart, as in tone2.freq.
+    std::string interference()
+    {
+        std::map<std::string, std::string> items;
+        for (const std::string kind : {"tone", "pulse", "step"}) {
+            d_known.push_back(kind + ".KEY");
+            for (const std::string& key : d_arguments.keys()) {
+                const size_t dot = key.find_first_not_of("0123456789", kind.size());
+                if (key.rfind(kind, 0) != 0 || dot == std::string::npos || key[dot] != '.')
+                    continue;
+                std::string& item = items[key.substr(0, dot)];
+                item +=
+                    concat(item.empty() ? kind + ":" : ",", key.substr(dot + 1), "=", text(key));
+            }
+        }
+        std::string all;
+        for (const auto& item : items)
+            all += (all.empty() ? "" : "+") + item.second;
+        return all;
     }
 
     void refuse_others() const
@@ -74,6 +98,7 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     argument_reader read(arguments);
     product = personality::named(read.text("product", product.name));
     channel.model = read.model();
+    channel.interference = read.interference();
     channel.snr_db = read.number("snr", 20, -100, 200);
     channel.sfo_ppm = read.number("sfo_ppm", 0, -1000, 1000);
     channel.seed = read.count("seed").value_or(1);

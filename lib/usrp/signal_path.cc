@@ -33,45 +33,52 @@ signal_path::signal_path(device_options options) : d_options(std::move(options))
     }
 
     // Streams open in their blocks' threads, where a refusal would not reach the user.
-    for (int shape = max_channels * max_channels - 1;; --shape) {
+    channel_settings any_air = d_options.channel;
+    any_air.model = "rayleigh";
+    make_channel(any_air, 1, max_channels);
+    std::string cause;
+    for (int shape = max_channels * max_channels - 1; shape >= 0; --shape) {
         try {
-            make_channel(d_options.channel.model, shape / max_channels + 1,
-                         shape % max_channels + 1);
+            make_channel(d_options.channel, shape / max_channels + 1, shape % max_channels + 1);
             return;
-        } catch (const std::invalid_argument&) {
-            if (shape == 0)
-                throw;
+        } catch (const std::invalid_argument& refusal) {
+            // A file's real fault shows only with the numbers of antennas that it is for.
+            if (cause.empty() || cause.find("but the link has") != std::string::npos)
+                cause = refusal.what();
         }
     }
+    refuse(cause);
 }
 
-std::unique_ptr<air_channel> signal_path::make_channel(const std::string& model, int tx,
+std::unique_ptr<air_channel> signal_path::make_channel(channel_settings settings, int tx,
                                                        int rx) const
 {
     link_settings link = yardstick;
     link.tx_antennas = tx;
     const link_config config(link);
-    channel_settings settings = d_options.channel;
-    settings.model = model;
     // Any motion will do until the rate is known.
     settings.doppler = d_options.doppler_hz > 0 ? 0.01 : 0;
     const burst_format& format = plan_of(config).format;
-    return std::make_unique<air_channel>(channel_plan(settings, format, rx), format);
+    return std::make_unique<air_channel>(channel_plan(settings, format, rx, 1, d_rate), format);
 }
 
-void signal_path::fit_channel(int tx, int rx)
+void signal_path::fit_channel(int tx, int rx, double rate)
 {
-    if (tx == d_tx && rx == d_rx)
+    if (tx == d_tx && rx == d_rx && rate == d_rate)
         return;
+    d_rate = rate;
     d_tx = tx;
     d_rx = rx;
     try {
         d_usable = true;
-        d_channel = make_channel(d_options.channel.model, tx, rx);
+        d_channel = make_channel(d_options.channel, tx, rx);
     } catch (const std::invalid_argument& refusal) {
         d_usable = false;
         d_refusal = refusal.what();
-        d_channel = make_channel("rayleigh", tx, rx);
+        channel_settings only_noise = d_options.channel;
+        only_noise.model = "rayleigh";
+        only_noise.interference.clear();
+        d_channel = make_channel(only_noise, tx, rx);
     }
 }
 
@@ -115,7 +122,7 @@ planes signal_path::hear(const emission& sent, int count, const stream_tuning& t
     const double offset_hz = sent.freq * (1 + d_options.ppm * 1e-6) - tuning[0].freq;
     bool audible = length_of(sent.samples) > 0 && std::abs(offset_hz) < rate / 2 &&
                    std::abs(sent.rate / rate - 1) < 1e-9;
-    fit_channel(audible ? int(sent.samples.size()) : d_tx, int(tuning.size()));
+    fit_channel(audible ? int(sent.samples.size()) : d_tx, int(tuning.size()), rate);
     if (audible && !d_usable && !d_refusal.empty()) {
         UHD_LOG_ERROR("VIRTUAL", std::exchange(d_refusal, {}) << "; only noise is heard");
     }
@@ -124,6 +131,9 @@ planes signal_path::hear(const emission& sent, int count, const stream_tuning& t
     std::array<const cfloat*, max_channels> in{};
     if (audible) {
         set_offsets(offset_hz, rate);
+        // How long the receiver has listened is chance, so interference is timed from here.
+        if (!std::exchange(d_heard_burst, true) && !d_options.channel.interference.empty())
+            d_channel->restart(0);
         if (sent.begins_burst)
             d_channel->start_burst();
         for (int m = 0; m < d_tx; ++m)
@@ -136,9 +146,10 @@ planes signal_path::hear(const emission& sent, int count, const stream_tuning& t
     for (int n = 0; n < d_rx; ++n)
         out[n] = heard[n].data();
     d_channel->read(out.data());
+    // The path's loss is the device's, on whatever scale measured taps are.
+    const double loss_db = d_options.product.path_loss_db + 10 * std::log10(d_channel->gain());
     for (int n = 0; n < d_rx; ++n) {
-        amplify(heard[n], tuning[n].gain_db - d_options.product.path_loss_db,
-                d_rx_phases[tuning[n].front_end]);
+        amplify(heard[n], tuning[n].gain_db - loss_db, d_rx_phases[tuning[n].front_end]);
         apply_front_end(d_options.front_end, out[n], made);
     }
     return heard;

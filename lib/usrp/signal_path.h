@@ -45,8 +45,8 @@ public:
     planes hear(const emission& sent, int count, const stream_tuning& tuning, double rate);
 
 private:
-    std::unique_ptr<air_channel> make_channel(const std::string& model, int tx, int rx) const;
-    void fit_channel(int tx, int rx);
+    std::unique_ptr<air_channel> make_channel(channel_settings settings, int tx, int rx) const;
+    void fit_channel(int tx, int rx, double rate);
     void set_offsets(double offset_hz, double rate);
 
     device_options d_options;
@@ -56,6 +56,8 @@ private:
     int64_t d_warm_up_left = 0;
     int d_tx = 1;
     int d_rx = 0;
+    double d_rate = default_sample_rate;
+    bool d_heard_burst = false;
     bool d_usable = false; ///< whether the channel model fits these numbers of antennas
     std::string d_refusal; ///< why not, until the user has been told
 };

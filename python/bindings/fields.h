@@ -47,6 +47,7 @@ void for_each_field(const channel_settings& /*kind*/, Visit visit)
     visit("user_power_db", &channel_settings::user_power_db);
     visit("user_cfo", &channel_settings::user_cfo);
     visit("user_delay", &channel_settings::user_delay);
+    visit("interference", &channel_settings::interference);
 }
 
 /// Whole numbers may come as floats, as in 1e3 or from numpy.linspace.

@@ -32,6 +32,7 @@ VALUES = dict(re.findall(r"((?:\w+ )?--[a-z-]+)=?(\S*)", """
     --channel=rician  --snr=11  --doppler=0.01  --cfo=0.1  --cfo-drift=0.05  --sfo-ppm=300
     --rx-correlation=0.9  --tx-correlation=0.9  --phase-noise=0.01  --iq-gain-db=2
     --iq-phase-deg=9  --dc-offset=0.1  --adc-bits=4  --user-power-db=9  --user-cfo=0.01
+    --interference=tone:freq=3,level_db=-3
     --user-delay=9  --seed=2  --sweep=cfo=0.1/0.2  --measure=information  --target=0.1
     --min-errors=0  --max-bits=4e4  --floor=0.9  --workers=0  --scheduler=none  --label=L
     --y=ser  --title=T  --plot=more.png  --table  --show  --effort=9  --full  --annotate

@@ -31,6 +31,13 @@ def test_channels_start_together_and_have_gain_phase_and_sixteen_bits():
     assert abs(np.sin(seen["phases"][0] - seen["phases"][1])) > 0.01
 
 
+def test_tones_and_pulses_have_their_levels_and_are_timed_from_the_first_burst():
+    seen, signal = scene("interference"), 2 * 0.2**2 * 10 ** ((44 - 50) / 10)
+    assert seen["tone"] == pytest.approx(signal * 10**-0.6, rel=0.01)
+    assert seen["pulse"] == pytest.approx(signal, rel=0.1)
+    assert seen["struck"] == [1000, 2499]
+
+
 def test_without_patience_it_reports_what_hardware_would():
     seen = scene("faults")
     assert (seen["late"], seen["short"]) == (["time_error"], ["underflow"])

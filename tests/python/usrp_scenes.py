@@ -115,6 +115,21 @@ def levels():
             "on_grid": bool(np.allclose(codes, np.round(codes), rtol=0, atol=0.01))}
 
 
+def interference():
+    """A silent burst, with a tone on the first antenna and a pulse on the second."""
+    sink, source = open_pair("ppm=0,snr=200,channel=tgn-a,tone.freq=8,tone.level_db=-6,"
+                             "tone.antenna=0,pulse.antenna=1,pulse.level_db=0,pulse.length=1500",
+                             2, rx_gain=44)
+    heard = Sink(np.complex64, 2)
+    running = exchange(sink, source, np.zeros((2, 3000), np.complex64), 1000.5, heard)
+    wait_until(lambda: heard.array.shape[1] > 103_000)
+    close(*running)
+    tone, pulse = heard.array[:, 100_000:103_000]
+    return {"tone": float(abs(np.mean(tone * np.exp(-2j * np.pi * np.arange(3000) / 8))) ** 2),
+            "pulse": float(np.var(pulse[1000:2500])),
+            "struck": np.flatnonzero(pulse)[[0, -1]].tolist()}
+
+
 def faults():
     sink, source = open_pair("patience=0", 2)
     sink.set_time_now(uhd.time_spec(100.0))

@@ -9,8 +9,8 @@ namespace gr::diffmimo
 
 /// A simulated channel, and the faults of the radios at its ends.
 struct channel_settings {
-    /// "awgn", "rayleigh", "rician:K=4", "multipath:taps=10", "mmwave:speed=5" or
-    /// "measured:FILE.npy".
+    /// "awgn", "rayleigh", "rician:K=4", "multipath:taps=10", "mmwave:speed=5", "tdl-a" to
+    /// "tdl-e", "tgn-a" to "tgn-f", "measured:FILE.npy" or "csi:FILE.npy".
     std::string model = "awgn";
 
     /// On a data carrier at each receive antenna, with total transmit power 1 and unit mean gain on
@@ -38,6 +38,10 @@ struct channel_settings {
     double user_cfo =
         0; ///< the last user's own offset in carrier spacings; the first has minus that
     int user_delay = 0; ///< samples by which the last user is later than the first
+
+    /// Tones, pulses and gain steps at the receiver, joined by plus signs, as in
+    /// "tone:freq=10.5,level_db=5+pulse:length=160,period=5000".
+    std::string interference = "none";
 };
 
 } // namespace gr::diffmimo

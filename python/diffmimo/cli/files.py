@@ -7,6 +7,7 @@ import stat
 import zlib
 from typing import Iterator, Optional
 
+from ..lab.named_files import files_in
 from . import console
 
 MAX_FILE_BYTES = 2**40 - 2
@@ -18,7 +19,7 @@ def spare(*settings: Optional[str]) -> None:
     """No output may replace a file that a setting names, as in measured:taps.npy or d.json."""
     for setting in filter(None, settings):
         bare = setting if setting.lower().endswith((".json", ".npy")) else ""
-        _spared.update((path, os.stat(path)) for path in (bare, setting.partition(":")[2])
+        _spared.update((path, os.stat(path)) for path in (bare, *files_in(setting))
                        if os.path.isfile(path))
 
 

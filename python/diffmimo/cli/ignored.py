@@ -59,7 +59,8 @@ def unread(point: Settings) -> dict[str, str]:
         (point["rx_antennas"] == 1, "there is one receive antenna", "rx_correlation"),
         (family_of(model) == "mmwave" and not (option_of(model, "speed") or "0").strip("0."),
          "the channel is at rest; give it a speed", "channel.freq", "channel.rate"),
-        (family_of(model) in ("awgn", "measured") and point["snr_db"] == float("inf")
+        (family_of(model) in ("awgn", "measured", "csi") and point["snr_db"] == float("inf")
+         and not any(kind in point["interference"].lower() for kind in ("tone", "pulse"))
          and not (point["phase_noise"] or point["cfo_drift"]), "nothing is random", "seed"),
     ]
     return {name: reason for holds, reason, *names in rules if holds for name in names}

@@ -117,6 +117,9 @@ CHANNEL_OPTIONS = (
     ("--user-power-db", "user_power_db", "DB", "by which the last user is weaker than the first"),
     ("--user-cfo", "user_cfo", "SPACINGS", "users' own offsets run from minus this to plus this"),
     ("--user-delay", "user_delay", "SAMPLES", "by which the last user is later than the first"),
+    ("--interference", "interference", "KIND:KEY=VALUE,...",
+     "tone, pulse or step (of the gain), joined by +, as in "
+     "tone:freq=10.5,level_db=5+pulse:length=160,period=5000"),
     ("--seed", "seed", "S", "of everything random (default: 1)"),
 )
 
@@ -125,12 +128,14 @@ def add_channel(parser: argparse.ArgumentParser, model: str) -> Callable[..., An
     """Returns the group's add_argument, since --snr differs between commands."""
     add = parser.add_argument_group("channel").add_argument
     add("--channel", default=model, metavar="MODEL",
-        help="awgn, rayleigh, rician:K=4, multipath:taps=10, mmwave:speed=5 or measured:FILE.npy "
+        help="awgn, rayleigh, rician:K=4, multipath:taps=10, mmwave:speed=5, tdl-a:spread_ns=100 "
+             "to tdl-e, tgn-a to tgn-f, measured:FILE.npy or csi:FILE.npy "
              f"(default: {model})")
     defaults = _native.channel_settings()
+    readers: dict[type, Callable[[str], Any]] = {int: whole_number, float: number, str: str}
     for option, name, placeholder, summary in CHANNEL_OPTIONS:
         add(option, dest=name, default=defaults[name], metavar=placeholder, help=summary,
-            type=whole_number if isinstance(defaults[name], int) else number)
+            type=readers[type(defaults[name])])
     return add
 
 

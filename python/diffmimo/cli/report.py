@@ -65,6 +65,8 @@ class Report:
     def add_channel(self, channel: Mapping[str, Any]) -> None:
         self._rows["channel"] = ("{model}, {snr_db:g} dB, offsets of {cfo_spacings:g} spacings "
                                  "and {sfo_ppm:g} ppm").format(**channel)
+        if channel["interference"] not in ("", "none"):
+            self._rows["channel"] += f", with {channel['interference']}"
         if abs(channel["cfo_spacings"]) > 4:
             self._rows["channel"] += " (the receiver's limit is 4 spacings)"
 

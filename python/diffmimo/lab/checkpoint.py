@@ -10,6 +10,7 @@ from pathlib import Path
 from typing import Sequence
 
 from .. import _native
+from .named_files import files_in
 from .point import Point
 
 SAVE_SECONDS = 1
@@ -38,7 +39,7 @@ class Checkpoint:
     def _key(point: Point) -> str:
         scheme, channel = json.loads(point.setup)[:2]
         paths = [path for text in (channel["model"], scheme["code"], scheme["basis"])
-                 for path in (text, text.partition(":")[2]) if os.path.isfile(path)]
+                 for path in (text, *files_in(text)) if os.path.isfile(path)]
         facts = [_native.__version__, file_stamp(_native.__file__), point.setup, repr(point.stop),
                  *map(file_stamp, paths)]
         return hashlib.sha256(json.dumps(facts).encode()).hexdigest()[:32]

@@ -2,7 +2,6 @@
 """Turns a sweep into points, and their sums into a result."""
 import contextlib
 import json
-import os
 import time
 from pathlib import Path
 from typing import Any, Callable, Iterable, Iterator, Optional, Sequence, Union
@@ -11,6 +10,7 @@ from .. import _native
 from .._native import link_config
 from .checkpoint import Checkpoint
 from .files import PathLike
+from .named_files import portable
 from .point import Point, Stop
 from .results import Result, summarise, warn_of_other_detector
 from .sweep import AnySweep, Settings, family_of, plain, read_sweep, swept
@@ -20,12 +20,6 @@ MEASURES = ("tracking", "information", "search", "bound", "packets")
 MAX_POINTS = 10_000
 DEFAULT_MAX_BITS = 100_000_000
 REPORT_SECONDS = 0.2
-
-
-def portable(model: str) -> str:
-    """Workers have their own working folders."""
-    family, _, path = model.partition(":")
-    return f"{family}:{os.path.abspath(path)}" if path and os.path.isfile(path) else model
 
 
 def default_min_errors(measures: Sequence[str]) -> int:

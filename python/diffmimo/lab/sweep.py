@@ -17,7 +17,8 @@ ALIASES = {"m": "tx_antennas", "n": "rx_antennas", "t": "slots", "w": "frame_slo
 OPTION_OWNERS = {"users": "code", "window": "detector", "search": "detector"}
 
 # Those of the channel's models.
-MODEL_OPTIONS = ("taps", "k", "speed", "freq", "rate", "paths", "elements")
+MODEL_OPTIONS = ("taps", "k", "speed", "freq", "rate", "paths", "elements", "spread_ns", "los",
+                 "interval")
 
 
 def plain(value: Any) -> Any:
