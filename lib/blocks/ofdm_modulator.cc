@@ -36,7 +36,7 @@ private:
         burst_header header;
         header.packet = packet;
         header.scheme = format.scheme();
-        d_modulator.write_lead(header, emit<cfloat>(format.lead_slots() * d_slot_samples));
+        d_modulator.write_lead(header, emit<cfloat>(format.lead_slots(packet) * d_slot_samples));
         d_slots_left = format.body_slots(packet);
         return d_slots_left;
     }

@@ -114,6 +114,30 @@ void flip_scores(block_sums sums, int blocks, float* scores)
     }
 }
 
+void add_correlation_coefficients(block_sums sums, int blocks, float* real, float* imag)
+{
+    for (int b = 0; b < blocks; b += width) {
+        const vec energy = hn::Add(period_sum(sums.energy + b, 0), period_sum(sums.energy + b, 1));
+        const vec inverse =
+            hn::Div(splat(2.0F), hn::Max(energy, splat(std::numeric_limits<float>::min())));
+        store(hn::MulAdd(period_sum(sums.real + b, 0), inverse, load(real + b)), real + b);
+        store(hn::MulAdd(period_sum(sums.imag + b, 0), inverse, load(imag + b)), imag + b);
+    }
+}
+
+void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,
+                   int blocks, float* scores)
+{
+    for (int b = 0; b < blocks; b += width) {
+        cvec sum{zero(), zero()};
+        for (const pattern_tap& tap : taps) {
+            sum.re = hn::MulAdd(load(real + b - tap.blocks_ago), splat(tap.weight), sum.re);
+            sum.im = hn::MulAdd(load(imag + b - tap.blocks_ago), splat(tap.weight), sum.im);
+        }
+        store(plus_norm(zero(), sum), scores + b);
+    }
+}
+
 void add_lag_products(const limited_samples& x, int lag, int count, float weight, block_sums sums)
 {
     const cvec offset = splat(x.offset);
@@ -148,6 +172,8 @@ namespace gr::diffmimo::kernels
 
 HWY_EXPORT(sum_blocks);
 HWY_EXPORT(flip_scores);
+HWY_EXPORT(add_correlation_coefficients);
+HWY_EXPORT(match_pattern);
 HWY_EXPORT(add_lag_products);
 
 void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
@@ -158,6 +184,17 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
 void flip_scores(block_sums sums, int blocks, float* scores)
 {
     HWY_DYNAMIC_DISPATCH(flip_scores)(sums, blocks, scores);
+}
+
+void add_correlation_coefficients(block_sums sums, int blocks, float* real, float* imag)
+{
+    HWY_DYNAMIC_DISPATCH(add_correlation_coefficients)(sums, blocks, real, imag);
+}
+
+void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,
+                   int blocks, float* scores)
+{
+    HWY_DYNAMIC_DISPATCH(match_pattern)(real, imag, taps, blocks, scores);
 }
 
 void add_lag_products(const limited_samples& x, int lag, int count, float weight, block_sums sums)

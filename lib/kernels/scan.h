@@ -28,6 +28,20 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
 /// the first, and works in whole tiles.
 void flip_scores(block_sums sums, int blocks, float* scores);
 
+/// Adds C / E to `real` and `imag`, where C is the correlation over the period that ends with each
+/// block, and E the mean energy of that period and the one before. Reads and works as above.
+void add_correlation_coefficients(block_sums sums, int blocks, float* real, float* imag);
+
+/// A term of match_pattern().
+struct pattern_tap {
+    int blocks_ago;
+    float weight;
+};
+
+/// scores[b] = |sum over the taps of weight z[b - blocks_ago]|^2, in whole tiles.
+void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,
+                   int blocks, float* scores);
+
 /// One antenna's samples as (x - offset) * gain, with each part held within +-ceiling.
 struct limited_samples {
     const cfloat* samples;

@@ -55,7 +55,7 @@ packet_sender::piece burst_sender::next() const
 {
     const int slot = d_format.map().slot_samples();
     if (d_lead_is_due)
-        return {d_pad + d_format.lead_slots() * slot, d_packet,
+        return {d_pad + d_format.lead_slots(d_packet) * slot, d_packet,
                 d_format.samples(d_packet) + 2L * d_pad};
     return {d_slots_left == 0 ? 0 : slot + (d_slots_left == 1 ? d_pad : 0), {}, 0};
 }

@@ -19,15 +19,23 @@ constexpr float rival_share = 0.3F;
 
 } // namespace
 
+demodulator::lead_stage::lead_stage(demodulator& owner, bool sturdy)
+    : format(owner.d_format.lead(sturdy)),
+      span(std::max(owner.d_scanner.delay(sturdy),
+                    format.slots() * owner.d_format.map().slot_samples() + owner.d_margin)),
+      candidates(owner.d_scanner.found(sturdy)),
+      timing(owner.d_format.map(), format, owner.d_samples, owner.d_trial.lock,
+             owner.d_trial.reader),
+      reader(owner.d_format, sturdy, owner.d_samples.antennas())
+{
+}
+
 demodulator::demodulator(const burst_format& format, int rx_antennas, burst_sink& sink)
     : d_format(format), d_sink(sink), d_margin(synchroniser::margin(format.map())),
       d_samples(rx_antennas,
-                (format.lead_slots() + 2) * format.map().slot_samples() + 2 * d_margin),
-      d_scanner(format.map(), rx_antennas),
-      d_candidate_span(std::max(d_scanner.delay(),
-                                format.lead_slots() * format.map().slot_samples() + d_margin)),
-      d_trial(format.map(), d_samples), d_current(format.map(), d_samples),
-      d_synchroniser(format, d_samples, d_trial.lock, d_trial.reader), d_lead(format, rx_antennas),
+                (format.lead(true).slots() + 2) * format.map().slot_samples() + 2 * d_margin),
+      d_scanner(format, rx_antennas), d_trial(format.map(), d_samples),
+      d_current(format.map(), d_samples), d_short(*this, false), d_sturdy(*this, true),
       d_profile(format.map()), d_whitening(rx_antennas), d_input(rx_antennas)
 {
 }
@@ -39,8 +47,9 @@ void demodulator::write(const cfloat* const* antennas, size_t count)
             d_input[n] = antennas[n] + first;
         d_samples.append(antennas != nullptr ? d_input.data() : nullptr,
                          int(std::min<size_t>(count - first, sample_history::most_appended)));
-        d_scanner.scan(d_samples, d_candidates);
+        d_scanner.scan(d_samples);
         catch_up();
+        count_bad_headers();
     }
 }
 
@@ -51,7 +60,7 @@ void demodulator::finish()
     d_stream_end = position();
     write(nullptr, flush_samples());
     cut_burst();
-    write(nullptr, d_candidate_span);
+    write(nullptr, d_sturdy.span);
     cut_burst();
     d_stream_end = never;
     d_sink.end_stream();
@@ -59,47 +68,71 @@ void demodulator::finish()
 
 void demodulator::catch_up()
 {
+    const auto needs = [](const lead_stage& lead) {
+        return lead.candidates.empty() ? never : lead.candidates.front().start + lead.span;
+    };
     while (true) {
         const int64_t slot_needs =
             d_slot < d_end_slot ? d_current.reader.window(d_slot) + d_format.map().fft() : never;
-        const int64_t candidate_needs =
-            d_candidates.empty() ? never : d_candidates.front().start + d_candidate_span;
-        if (std::min(slot_needs, candidate_needs) > position())
+        lead_stage& lead = needs(d_short) <= needs(d_sturdy) ? d_short : d_sturdy;
+        if (std::min(slot_needs, needs(lead)) > position())
             return;
-        if (slot_needs <= candidate_needs) {
+        if (slot_needs <= needs(lead)) {
             read_slot();
         } else {
-            examine(d_candidates.front());
-            d_candidates.pop_front();
+            examine(lead, lead.candidates.front());
+            lead.candidates.pop_front();
         }
     }
 }
 
-void demodulator::examine(const candidate& place)
+/// Every short preamble matches a part of the sturdy one, and is read before that candidate's turn
+/// comes. By then a short burst may even have ended.
+bool demodulator::is_overshadowed(const lead_stage& lead, const candidate& place) const
 {
-    if (d_slot < d_end_slot && place.score < rival_share * d_score)
+    const bool weak = place.score < rival_share * d_score;
+    if (!lead.format.sturdy())
+        return weak && d_slot < d_end_slot;
+    return place.start + d_margin < (weak ? std::max(d_lead_end, d_burst_end) : d_lead_end);
+}
+
+void demodulator::examine(lead_stage& lead, const candidate& place)
+{
+    if (is_overshadowed(lead, place) || !lead.timing.acquire(place.start))
         return;
-    if (!d_synchroniser.acquire(place.start))
-        return;
-    const auto header = d_lead.read_header(d_trial.reader);
-    const int lead_samples = d_format.lead_slots() * d_format.map().slot_samples();
+    const auto header = lead.reader.read_header(d_trial.reader);
+    const int lead_samples = lead.format.slots() * d_format.map().slot_samples();
     const bool lead_is_cut = d_trial.lock.arrival + lead_samples > d_stream_end;
+    if (!header && !lead_is_cut) {
+        d_bad_headers.push_back(d_trial.lock.arrival);
+        return;
+    }
+    d_lead_end = d_trial.lock.arrival + lead_samples;
+    while (lead.format.sturdy() && !d_bad_headers.empty() &&
+           d_bad_headers.back() + 2 * d_format.map().slot_samples() > place.start)
+        d_bad_headers.pop_back();
     const std::string mismatch = header ? describe_mismatch(*header, d_format.scheme()) : "";
     d_stats.update([&](demodulator_stats& stats) {
-        if (mismatch.empty()) {
-            ++(header || lead_is_cut ? stats.frames_detected : stats.header_errors);
-        } else {
-            ++stats.foreign_frames;
+        ++(mismatch.empty() ? stats.frames_detected : stats.foreign_frames);
+        if (!mismatch.empty())
             stats.mismatch = mismatch;
-        }
     });
-    if (!mismatch.empty() || !(header || lead_is_cut))
+    if (!mismatch.empty())
         return;
     cut_burst();
     if (lead_is_cut)
         d_sink.cut_header();
     else
-        begin_burst(*header, place.score);
+        begin_burst(lead, *header, place.score);
+}
+
+/// What seemed a short lead with a bad header may yet prove to be a part of a sturdy one.
+void demodulator::count_bad_headers()
+{
+    const int wait = d_sturdy.span + 2 * d_format.map().slot_samples();
+    for (; !d_bad_headers.empty() && d_bad_headers.front() + wait <= position();
+         d_bad_headers.pop_front())
+        d_stats.update([](demodulator_stats& stats) { ++stats.header_errors; });
 }
 
 void demodulator::cut_burst()
@@ -108,16 +141,16 @@ void demodulator::cut_burst()
         d_sink.end_burst(false);
 }
 
-void demodulator::begin_burst(const burst_header& header, float score)
+void demodulator::begin_burst(lead_stage& lead, const burst_header& header, float score)
 {
-    const lead_measures& measures = d_lead.measure(header);
+    const lead_measures& measures = lead.reader.measure(header);
     d_current.lock = d_trial.lock;
     d_current.lock.cfo_spacings += measures.cfo_error_spacings;
     d_current.reader.retune();
     d_whitening = measures.whitening;
     d_profile.clear();
     d_score = score;
-    d_slot = d_format.lead_slots();
+    d_slot = lead.format.slots();
     d_end_slot = d_slot + d_format.body_slots(header.packet);
     d_burst_end = d_current.lock.arrival + d_format.samples(header.packet);
     d_sink.begin_burst({header.packet, d_current.lock.arrival, d_current.lock.cfo_spacings,

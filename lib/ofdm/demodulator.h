@@ -19,6 +19,9 @@ struct received_burst {
     double cfo_spacings = 0;
     double snr_db = 0;
     float noise_variance = 0;
+
+    /// Each carrier's noise over `noise_variance`, as [antenna][carrier]. Empty when it is even.
+    std::vector<float> relative_noise = {};
 };
 
 /// What a demodulator hands its bursts to.
@@ -30,7 +33,8 @@ public:
     virtual void begin_burst(const received_burst& burst) = 0;
 
     /// Where the next slot's carriers go, for each antenna. They are scaled to unit mean power and
-    /// equal noise, and take_slot() follows.
+    /// equal noise, and take_slot() follows. A slot that was destroyed on an antenna, and every
+    /// slot of an antenna that is left out, is exact zeros there: an erasure.
     virtual cfloat* const* slot_room() = 0;
     virtual void take_slot() {}
 
@@ -80,11 +84,24 @@ private:
         slot_reader reader;
     };
 
+    /// What reads one kind of lead.
+    struct lead_stage {
+        lead_stage(demodulator& owner, bool sturdy);
+
+        const lead_format& format;
+        int span; ///< samples after a candidate's start that must have come before it is examined
+        std::deque<candidate>& candidates;
+        synchroniser timing;
+        lead_reader reader;
+    };
+
     static constexpr int64_t never = std::numeric_limits<int64_t>::max();
 
     void catch_up();
-    void examine(const candidate& place);
-    void begin_burst(const burst_header& header, float score);
+    bool is_overshadowed(const lead_stage& lead, const candidate& place) const;
+    void examine(lead_stage& lead, const candidate& place);
+    void begin_burst(lead_stage& lead, const burst_header& header, float score);
+    void count_bad_headers();
     void cut_burst();
     void read_slot();
     void follow_clock();
@@ -94,19 +111,19 @@ private:
     int d_margin;
     sample_history d_samples;
     preamble_scanner d_scanner;
-    int d_candidate_span;
-    std::deque<candidate> d_candidates;
     tuning d_trial;
     tuning d_current;
-    synchroniser d_synchroniser;
-    lead_reader d_lead;
+    lead_stage d_short;
+    lead_stage d_sturdy;
     prefix_profile d_profile;
     std::vector<float> d_whitening;
     std::vector<const cfloat*> d_input;
     shared_stats<demodulator_stats> d_stats;
+    std::deque<int64_t> d_bad_headers; ///< the arrivals of those not yet counted
     float d_score = 0;
     int64_t d_slot = 0;
     int64_t d_end_slot = 0;
+    int64_t d_lead_end = -never; ///< of the last lead with a good header
     int64_t d_burst_end = 0;
     int64_t d_stream_end = never;
 };

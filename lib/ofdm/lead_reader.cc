@@ -14,11 +14,12 @@ constexpr float least_noise = 1e-6F;
 
 } // namespace
 
-lead_reader::lead_reader(const burst_format& format, int antennas)
-    : d_format(format), d_antennas(antennas), d_carriers(format.map().carriers()),
-      d_slots(format.lead_slots()), d_received(size_t(antennas) * d_slots * d_carriers),
-      d_known(format.preamble()), d_channel(d_carriers), d_scratch(size_t(d_slots) * d_carriers),
-      d_combined(size_t(format.header_slots()) * d_carriers), d_common_phase(d_slots),
+lead_reader::lead_reader(const burst_format& format, bool sturdy, int antennas)
+    : d_map(format.map()), d_lead(format.lead(sturdy)), d_comb(format.tx_antennas()),
+      d_antennas(antennas), d_carriers(d_map.carriers()), d_slots(d_lead.slots()),
+      d_received(size_t(antennas) * d_slots * d_carriers), d_known(d_lead.preamble()),
+      d_channel(d_carriers), d_scratch(size_t(d_slots) * d_carriers),
+      d_combined(size_t(d_lead.header_slots()) * d_carriers), d_common_phase(d_slots),
       d_noise(antennas), d_measures(antennas)
 {
     d_known.resize(size_t(d_slots) * d_carriers);
@@ -60,6 +61,29 @@ float lead_reader::noise_of(int antenna, int slots, cfloat drift)
     return std::max(least_noise, kernels::energy_of(d_scratch.data(), count) / float(2 * count));
 }
 
+/// A Wiener filter over each carrier and its two neighbours from the same antenna. With the signal
+/// S, the noise N and the neighbours' measured correlation coefficient x, taken to fall as a
+/// Gaussian, their weight is x N / (N + S (1 - |x|^2)^2).
+void lead_reader::smooth_channel(float power, float noise)
+{
+    const int pairs = d_carriers - d_comb;
+    const float signal = power - noise;
+    if (pairs < 1 || !(signal > 0))
+        return;
+    std::copy(d_channel.begin(), d_channel.end(), d_scratch.begin());
+    const cfloat* rough = d_scratch.data();
+    cfloat x = kernels::conjugate_dot(rough + d_comb, rough, pairs) / (float(pairs) * signal);
+    x /= std::max(1.0F, std::abs(x));
+    const float unlike = 1 - std::norm(x);
+    const cfloat weight = x * noise / (noise + signal * unlike * unlike);
+    for (int k = 0; k < pairs; ++k) {
+        d_channel[k] += std::conj(weight) * rough[k + d_comb];
+        d_channel[k + d_comb] += weight * rough[k];
+    }
+    for (cfloat& gain : d_channel)
+        gain /= 1 + 2 * std::abs(weight * x);
+}
+
 std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
 {
     for (int slot = 0; slot < d_slots; ++slot) {
@@ -67,13 +91,16 @@ std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
         for (int n = 0; n < d_antennas; ++n)
             reader.read_carriers(n, 1, slot_of(n, slot));
     }
+    const int preamble_slots = d_lead.preamble_slots();
     std::fill(d_combined.begin(), d_combined.end(), cfloat());
     for (int n = 0; n < d_antennas; ++n) {
         divide_by_known(n, 0, preamble_slots);
-        mean_channel(n, preamble_slots);
+        const float power = mean_channel(n, preamble_slots);
         d_noise[n] = noise_of(n, preamble_slots, 1);
+        if (d_lead.sturdy())
+            smooth_channel(power, d_noise[n] / float(preamble_slots));
         const float weight = 1 / d_noise[n];
-        for (int slot = 0; slot < d_format.header_slots(); ++slot) {
+        for (int slot = 0; slot < d_lead.header_slots(); ++slot) {
             const cfloat* received = slot_of(n, preamble_slots + slot);
             cfloat* combined = &d_combined[size_t(slot) * d_carriers];
             volk_32fc_x2_multiply_conjugate_32fc_u(d_scratch.data(), received, d_channel.data(),
@@ -82,7 +109,10 @@ std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
                 combined[k] += weight * d_scratch[k];
         }
     }
-    return decode_header(d_format.header_soft_bits(d_combined.data()), d_decoder);
+    auto header = decode_header(d_lead.header_soft_bits(d_combined.data()), d_decoder);
+    if (header)
+        header->packet.sturdy_lead = d_lead.sturdy();
+    return header;
 }
 
 /// The slope, in radians a slot, of a line through each slot's phase against the mean channel.
@@ -107,9 +137,9 @@ double lead_reader::phase_drift()
 
 const lead_measures& lead_reader::measure(const burst_header& header)
 {
-    d_format.write_lead(header, d_known.data());
+    d_lead.write(header, d_known.data());
     for (int n = 0; n < d_antennas; ++n)
-        divide_by_known(n, preamble_slots, d_slots);
+        divide_by_known(n, d_lead.preamble_slots(), d_slots);
     const double drift = phase_drift();
 
     double snr_sum = 0;
@@ -127,8 +157,7 @@ const lead_measures& lead_reader::measure(const burst_header& header)
     for (float& gain : d_measures.whitening)
         gain /= float(std::sqrt(snr));
 
-    const carrier_map& map = d_format.map();
-    d_measures.cfo_error_spacings = drift / (2 * pi) * map.fft() / map.slot_samples();
+    d_measures.cfo_error_spacings = drift / (2 * pi) * d_map.fft() / d_map.slot_samples();
     d_measures.snr_db = 10 * std::log10(snr);
     // A dead antenna adds no noise, and the detector expects the mean over all of them.
     d_measures.noise_variance = float(live / snr / d_antennas);

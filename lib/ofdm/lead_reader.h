@@ -25,7 +25,7 @@ class lead_reader
 {
 public:
     /// `format` must outlive the reader.
-    lead_reader(const burst_format& format, int antennas);
+    lead_reader(const burst_format& format, bool sturdy, int antennas);
 
     std::optional<burst_header> read_header(slot_reader& reader);
 
@@ -37,9 +37,12 @@ private:
     void divide_by_known(int antenna, int from, int to);
     float mean_channel(int antenna, int slots);
     float noise_of(int antenna, int slots, cfloat drift);
+    void smooth_channel(float power, float noise);
     double phase_drift();
 
-    const burst_format& d_format;
+    const carrier_map& d_map;
+    const lead_format& d_lead;
+    int d_comb; ///< from one carrier of a transmit antenna to its next
     int d_antennas;
     int d_carriers;
     int d_slots;

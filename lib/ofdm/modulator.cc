@@ -10,7 +10,8 @@ namespace gr::diffmimo
 modulator::modulator(const burst_format& format)
     : d_format(format), d_amplitude(format.carrier_amplitude()),
       d_fft(format.map().fft(), fft::direction::inverse),
-      d_lead(size_t(format.lead_slots()) * format.map().carriers()),
+      d_lead(size_t(std::max(format.lead(false).slots(), format.lead(true).slots())) *
+             format.map().carriers()),
       d_share(format.map().carriers())
 {
     constexpr int most_samples = 1 << 14;
@@ -30,10 +31,11 @@ void modulator::write_lead(const burst_header& header, cfloat* const* antennas)
 {
     const carrier_map& map = d_format.map();
     const int tx_antennas = d_format.tx_antennas();
-    d_format.write_lead(header, d_lead.data());
+    const lead_format& lead = d_format.lead(header.packet.sturdy_lead);
+    lead.write(header, d_lead.data());
     for (int m = 0; m < tx_antennas; ++m) {
         std::fill(d_share.begin(), d_share.end(), cfloat());
-        for (int slot = 0; slot < d_format.lead_slots(); ++slot) {
+        for (int slot = 0; slot < lead.slots(); ++slot) {
             for (int k = m; k < map.carriers(); k += tx_antennas)
                 d_share[k] = d_lead[slot * map.carriers() + k];
             write_slot(d_share.data(), antennas[m] + slot * map.slot_samples());

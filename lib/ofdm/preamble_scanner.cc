@@ -13,7 +13,7 @@ constexpr int sums_per_antenna = 3;
 
 /// On noise an antenna's score is exponential with mean 1 / (2 fft), and the sum is gamma
 /// distributed. A false candidate costs only a look at the header, so the level is set low.
-float threshold(int fft, int antennas)
+float short_threshold(int fft, int antennas)
 {
     constexpr double false_alarms_per_block = 3e-4;
     const double level =
@@ -21,44 +21,96 @@ float threshold(int fft, int antennas)
     return float(std::min(level, 0.5 * antennas));
 }
 
+/// On noise the sturdy score is exponential, and passes this many means in 1 block of 10,000.
+constexpr float sturdy_threshold_in_means = 9.2F;
+
 } // namespace
 
-preamble_scanner::preamble_scanner(const carrier_map& map, int antennas)
-    : d_block(map.fft() / kernels::blocks_per_period),
-      d_flip_end(2 * map.slot_samples() + map.fft()), d_threshold(threshold(map.fft(), antennas)),
+preamble_scanner::preamble_scanner(const burst_format& format, int antennas)
+    : d_block(format.map().fft() / kernels::blocks_per_period),
       d_row(kernels::scan_history + sample_history::most_appended / d_block + 1 + tile_lanes),
-      d_sums(size_t(antennas) * sums_per_antenna * d_row), d_scores(d_row)
+      d_sums(size_t(antennas) * sums_per_antenna * d_row)
 {
+    const carrier_map& map = format.map();
+    d_short.last_flip = format.lead(false).flips().back().from + map.fft();
+    d_short.horizon = 2 * kernels::blocks_per_period;
+    d_short.threshold = short_threshold(map.fft(), antennas);
+    d_short.scores.resize(d_row);
+
+    const lead_format& lead = format.lead(true);
+    const auto flips = int(lead.flips().size());
+    const float weight = 1 / (float(flips) * std::sqrt(float(antennas)));
+    for (const lead_format::flip& flip : lead.flips())
+        d_taps.push_back(
+            {(lead.flips().back().from - flip.from + d_block / 2) / d_block, weight * flip.sign});
+    for (std::vector<float>& part : d_coefficients)
+        part.resize(d_taps[0].blocks_ago + d_row);
+    // Each block's mean is taken out, which costs a period four degrees of freedom.
+    d_background = d_white_score = 1 / float(flips * (map.fft() - kernels::blocks_per_period));
+    d_sturdy.last_flip = lead.flips().back().from + map.fft();
+    // The search must not hold up a burst that is all lead.
+    d_sturdy.horizon =
+        std::min(flips, lead.slots() - lead.sign_slots()) * map.slot_samples() / d_block;
+    d_sturdy.threshold = sturdy_threshold_in_means * d_white_score;
+    d_sturdy.scores.resize(d_row);
 }
 
 void preamble_scanner::score(const sample_history& samples, int blocks)
 {
-    std::fill_n(d_scores.begin(), blocks + tile_lanes, 0.0F);
+    const int kept = d_taps[0].blocks_ago;
+    float* real = &d_coefficients[0][kept];
+    float* imag = &d_coefficients[1][kept];
+    for (float* row : {d_short.scores.data(), real, imag})
+        std::fill_n(row, blocks + tile_lanes, 0.0F);
     for (int n = 0; n < samples.antennas(); ++n) {
         float* rows = &d_sums[size_t(n) * sums_per_antenna * d_row];
         float* fresh = rows + kernels::scan_history;
         const kernels::block_sums sums{fresh, fresh + d_row, fresh + 2 * d_row};
         kernels::sum_blocks(samples.at(n, d_next_block * d_block), d_block, blocks, sums);
-        kernels::flip_scores(sums, blocks, d_scores.data());
+        kernels::flip_scores(sums, blocks, d_short.scores.data());
+        kernels::add_correlation_coefficients(sums, blocks, real, imag);
         for (int row = 0; row < sums_per_antenna; ++row, rows += d_row)
             std::copy(rows + blocks, rows + blocks + kernels::scan_history, rows);
     }
+    kernels::match_pattern(real, imag, d_taps, blocks, d_sturdy.scores.data());
+    for (std::vector<float>& part : d_coefficients)
+        std::copy(&part[blocks], &part[blocks + kept], part.begin());
 }
 
-void preamble_scanner::scan(const sample_history& samples, std::deque<candidate>& found)
+void preamble_scanner::follow_peak(peak_search& peaks, float score) const
+{
+    if (score > std::max(peaks.threshold, peaks.peak_score)) {
+        peaks.peak_score = score;
+        peaks.peak_block = d_next_block;
+    } else if (peaks.peak_score > 0 && d_next_block - peaks.peak_block >= peaks.horizon) {
+        peaks.found.push_back(
+            {(peaks.peak_block + 1) * d_block - peaks.last_flip, peaks.peak_score});
+        peaks.peak_score = 0;
+    }
+}
+
+/// Keeps the false-alarm rate constant under a signal that is narrow, or alike on all antennas.
+void preamble_scanner::follow_background(float score)
+{
+    constexpr float memory_periods = 64;
+    // On white noise the mean scatters by an eighth, and that must not cost sensitivity.
+    constexpr float allowance = 0.7F;
+    d_background += (std::min(score, d_sturdy.threshold) - d_background) * (1 / memory_periods);
+    d_sturdy.threshold =
+        sturdy_threshold_in_means * std::max(d_white_score, allowance * d_background);
+}
+
+void preamble_scanner::scan(const sample_history& samples)
 {
     const int blocks = int(samples.end() / d_block - d_next_block);
     if (blocks == 0)
         return;
     score(samples, blocks);
     for (int b = 0; b < blocks; ++b, ++d_next_block) {
-        if (d_scores[b] > std::max(d_threshold, d_peak_score)) {
-            d_peak_score = d_scores[b];
-            d_peak_block = d_next_block;
-        } else if (d_peak_score > 0 && d_next_block - d_peak_block >= horizon_blocks) {
-            found.push_back({(d_peak_block + 1) * d_block - d_flip_end, d_peak_score});
-            d_peak_score = 0;
-        }
+        follow_peak(d_short, d_short.scores[b]);
+        follow_peak(d_sturdy, d_sturdy.scores[b]);
+        if (d_next_block % kernels::blocks_per_period == 0)
+            follow_background(d_sturdy.scores[b]);
     }
 }
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "kernels/scan.h"
-#include "ofdm/carrier_map.h"
+#include "ofdm/burst_format.h"
 #include "ofdm/sample_history.h"
 
 #include <deque>
@@ -16,36 +16,55 @@ struct candidate {
     float score = 0;   ///< near the sum over antennas of (SNR / (1 + SNR))^2
 };
 
-/// Looks for the preamble's flip: a signal that repeats after one FFT length, then repeats negated.
+/// Looks for the flips of both preambles: a signal that repeats after one FFT length, at times
+/// negated. DC and tones repeat without flipping, so they score nothing.
 ///
-/// DC and tones repeat without flipping, so they score nothing. Each antenna's score is normalised
-/// by its own energy and the scores are added, so levels do not matter and antennas cannot cancel.
+/// For the short lead each antenna's score is normalised by its own energy and the scores are
+/// added, so levels do not matter and antennas cannot cancel. The sturdy lead needs more: its
+/// correlation coefficients all have the phase of the frequency offset, and are added before they
+/// are squared.
 class preamble_scanner
 {
 public:
-    preamble_scanner(const carrier_map& map, int antennas);
+    preamble_scanner(const burst_format& format, int antennas);
 
     /// Samples after a candidate's start by which it is sure to have been reported.
-    int delay() const { return d_flip_end + horizon_blocks * d_block; }
+    int delay(bool sturdy) const
+    {
+        return search(sturdy).last_flip + search(sturdy).horizon * d_block;
+    }
 
-    /// Scores all that has arrived since the last call, and appends the peaks.
-    void scan(const sample_history& samples, std::deque<candidate>& found);
+    /// Scores all that has arrived since the last call, and appends the peaks to found().
+    void scan(const sample_history& samples);
+
+    std::deque<candidate>& found(bool sturdy) { return (sturdy ? d_sturdy : d_short).found; }
 
 private:
-    /// A peak must stand for two FFT lengths, which spans the preamble's own sidelobes.
-    static constexpr int horizon_blocks = 2 * kernels::blocks_per_period;
+    struct peak_search {
+        int last_flip = 0; ///< samples from a burst's start to the end of its last flip
+        int horizon = 0;   ///< blocks for which a peak must stand, to outlast its own sidelobes
+        float threshold = 0;
+        int64_t peak_block = 0;
+        float peak_score = 0;
+        std::vector<float> scores;
+        std::deque<candidate> found;
+    };
 
+    const peak_search& search(bool sturdy) const { return sturdy ? d_sturdy : d_short; }
     void score(const sample_history& samples, int blocks);
+    void follow_peak(peak_search& peaks, float score) const;
+    void follow_background(float score);
 
     int d_block;
-    int d_flip_end;
-    float d_threshold;
     int64_t d_next_block = 0;
-    int64_t d_peak_block = 0;
-    float d_peak_score = 0;
     int d_row;
     std::vector<float> d_sums;
-    std::vector<float> d_scores;
+    peak_search d_short;
+    peak_search d_sturdy;
+    std::vector<kernels::pattern_tap> d_taps;
+    std::array<std::vector<float>, 2> d_coefficients; ///< real and imaginary, after their history
+    float d_white_score;                              ///< the sturdy score's mean on white noise
+    float d_background;                               ///< and its mean of late
 };
 
 } // namespace gr::diffmimo

@@ -16,7 +16,8 @@ namespace
 /// One more than the documented limit, which a fraction near one half can round past.
 constexpr int most_whole_spacings = 5;
 
-constexpr int most_slots = 12;
+/// More of a long header would add little to the timing.
+constexpr int most_header_slots = 8;
 
 /// In double precision, so that an antenna with nothing but DC is left with exactly 0.
 cfloat mean_of(const cfloat* samples, int count)
@@ -29,25 +30,40 @@ cfloat mean_of(const cfloat* samples, int count)
 
 } // namespace
 
-synchroniser::synchroniser(const burst_format& format, const sample_history& samples,
-                           burst_lock& lock, slot_reader& reader)
-    : d_format(format), d_map(format.map()), d_samples(samples), d_lock(lock), d_reader(reader),
-      d_slots(std::min(format.lead_slots(), most_slots)), d_weight(samples.antennas()),
-      d_profile(d_map),
+synchroniser::synchroniser(const carrier_map& map, const lead_format& lead,
+                           const sample_history& samples, burst_lock& lock, slot_reader& reader)
+    : d_map(map), d_lead(lead), d_samples(samples), d_lock(lock), d_reader(reader),
+      d_slots(lead.preamble_slots() + std::min(lead.header_slots(), most_header_slots)),
+      d_weight(samples.antennas()), d_profile(d_map),
       d_lagged(size_t{3} * tile_lanes * tiles_for(d_slots * d_map.slot_samples())),
       d_product_sum(d_slots * d_map.slot_samples() + d_map.fft() + 1),
-      d_energy_sum(d_product_sum.size()), d_plain_bins(d_map.fft()), d_sign_bins(d_map.fft()),
-      d_scratch(size_t{3} * d_map.fft()), d_ones(d_map.slot_samples(), 1)
+      d_energy_sum(d_product_sum.size()),
+      d_bins(size_t(samples.antennas()) * lead.preamble_slots() * map.fft()),
+      d_plain_bins(d_map.fft()),
+      d_sign_bins(size_t(lead.preamble_slots() - lead.sign_slots()) * d_map.fft()),
+      d_lag_sums(lead.sign_slots()), d_scratch(size_t{2} * d_map.fft()),
+      d_ones(d_map.slot_samples(), 1)
 {
     const int period = d_map.fft();
     const int slot = d_map.slot_samples();
-    d_repeats = {{period, 2 * slot, 1}, {2 * slot, 2 * slot + period, -1}};
-    for (int index = 2; index < d_slots; ++index)
-        d_repeats.push_back({index * slot + period, (index + 1) * slot, 1});
-    for (int index = 0; index < preamble_slots; ++index) {
+    d_repeats = {{period, slot, 1}};
+    for (int index = 1; index < d_slots; ++index) {
+        const int first = index * slot;
+        if (index < lead.sign_slots() && lead.signs()[index] == lead.signs()[index - 1]) {
+            d_repeats.back().to += slot;
+            d_sure_repeats.push_back({first - map.cp(), first + period, 1});
+            continue;
+        }
+        if (index < lead.sign_slots()) {
+            d_repeats.push_back({first, first + period, -1});
+            d_sure_repeats.push_back({first, first + period - map.cp(), -1});
+        }
+        d_repeats.push_back({first + period, first + slot, 1});
+    }
+    for (int index = 0; index < lead.preamble_slots(); ++index) {
+        const float sign = index < lead.sign_slots() ? lead.signs()[index] : 1;
         for (int bin = 0; bin < period; ++bin)
-            d_continuation.push_back((index == 2 ? -1.0F : 1.0F) *
-                                     d_map.root(-int64_t{bin} * index * d_map.cp()));
+            d_continuation.push_back(sign * d_map.root(-int64_t{bin} * index * d_map.cp()));
     }
 }
 
@@ -59,7 +75,8 @@ bool synchroniser::acquire(int64_t start)
     place_window();
     for (int n = 0; n < d_samples.antennas(); ++n)
         refine_dc(n);
-    return find_whole_offset();
+    transform_preamble();
+    return find_whole_offset(d_lead.sturdy() ? find_drift() : 0);
 }
 
 bool synchroniser::measure_levels(int64_t start)
@@ -70,20 +87,23 @@ bool synchroniser::measure_levels(int64_t start)
     d_coherence = 0;
     for (int n = 0; n < d_samples.antennas(); ++n) {
         const cfloat dc = mean_of(d_samples.at(n, start + period / 2), d_slots * slot - period);
-        const cfloat* first = d_samples.at(n, start + int64_t{2} * d_map.cp());
-        std::transform(first, first + d_scratch.size(), d_scratch.begin(),
-                       [dc](cfloat sample) { return sample - dc; });
-        const cfloat* before = d_scratch.data();
-        const cfloat* now = before + period;
-        const std::complex<double> flip = kernels::conjugate_dot(now, before, period) -
-                                          kernels::conjugate_dot(now + period, now, period);
-        const double energy =
-            (kernels::energy_of(before, 3 * period) + kernels::energy_of(now, period)) / 2;
+        std::complex<double> flip;
+        double energy = 0;
+        for (const lead_format::flip& part : d_lead.flips()) {
+            const cfloat* first = d_samples.at(n, start + part.from - period);
+            cfloat* before = d_scratch.data();
+            std::transform(first, first + d_scratch.size(), before,
+                           [dc](cfloat sample) { return sample - dc; });
+            flip += part.sign * kernels::conjugate_dot(before + period, before, period);
+            energy += kernels::energy_of(before, 2 * period) / 2;
+        }
         const bool live = energy > 1e-34 * period;
         const double coherence = live ? std::sqrt(std::norm(flip)) / energy : 0;
         d_lock.dc[n] = dc;
-        d_lock.gain[n] = live ? float(std::sqrt(2 * period / energy)) : 0;
-        d_weight[n] = float(coherence * coherence);
+        d_lock.gain[n] =
+            live ? float(std::sqrt(double(d_lead.flips().size()) * period / energy)) : 0;
+        // Under the sturdy lead's noise, squaring would mostly magnify the error of the estimate.
+        d_weight[n] = float(d_lead.sturdy() ? coherence : coherence * coherence);
         d_coherence += d_weight[n] * coherence;
         total += d_weight[n];
     }
@@ -146,8 +166,8 @@ void synchroniser::place_window()
     const int64_t middle = d_lock.arrival + d_map.cp() / 2;
     const cfloat turn = d_lock.turn();
     d_profile.clear();
-    // The first two slots run into each other, so they have no edges to show.
-    for (int64_t slot = 2; slot < d_slots; ++slot) {
+    // The first slots run into each other, so they have no edges to show.
+    for (int64_t slot = d_lead.sign_slots() - 1; slot < d_slots; ++slot) {
         for (int n = 0; n < d_samples.antennas(); ++n) {
             d_profile.add(d_samples.at(n, middle + slot * d_map.slot_samples()), d_lock.dc[n], turn,
                           d_lock.gain[n] * std::sqrt(d_weight[n]));
@@ -161,7 +181,6 @@ void synchroniser::place_window()
 void synchroniser::refine_dc(int antenna)
 {
     const int period = d_map.fft();
-    const int slot = d_map.slot_samples();
     const cfloat* samples = d_samples.at(antenna, d_lock.window);
     const cfloat rough = d_lock.dc[antenna];
     const float gain = d_lock.gain[antenna];
@@ -170,8 +189,8 @@ void synchroniser::refine_dc(int antenna)
     cfloat projection;
     float weight = 0;
     float residual_energy = 0;
-    for (const repeat& part :
-         {repeat{period, slot + period, 1}, repeat{2 * slot, slot + 2 * period, -1}}) {
+    int total = 0;
+    for (const repeat& part : d_sure_repeats) {
         const cfloat turn = float(part.sign) * d_lock.turn();
         const int count = part.to - part.from;
         for (int t = part.from; t < part.to; ++t)
@@ -182,44 +201,102 @@ void synchroniser::refine_dc(int antenna)
             kernels::energy_of(d_scratch.data(), count) - std::norm(sum) / float(count);
         projection += std::conj(1.0F - turn) * sum;
         weight += std::norm(1.0F - turn) * float(count);
+        total += count;
     }
     // Subtracting an estimate that is mostly noise would put a spur where there was none.
     const cfloat estimate = rough + projection / weight / gain;
-    const float variance = residual_energy / float(2 * period) / weight;
+    const float variance = residual_energy / float(total) / weight;
     d_lock.dc[antenna] = std::norm(estimate * gain) > 6 * variance ? estimate : cfloat();
 }
 
-/// Divides the last slot of the preamble by the first three, and slides the sequence along that.
-bool synchroniser::find_whole_offset()
+cfloat* synchroniser::bins_of(int antenna, int slot)
+{
+    return &d_bins[(size_t(antenna) * d_lead.preamble_slots() + slot) * d_map.fft()];
+}
+
+void synchroniser::transform_preamble()
 {
     const int period = d_map.fft();
-    cfloat* bins = d_scratch.data();
     d_reader.retune();
+    for (int slot = 0; slot < d_lead.preamble_slots(); ++slot) {
+        d_reader.seek(slot);
+        for (int n = 0; n < d_samples.antennas(); ++n)
+            volk_32fc_x2_multiply_32fc_u(bins_of(n, slot), d_reader.read_bins(n),
+                                         &d_continuation[size_t(slot) * period], period);
+    }
+}
+
+/// The turn w, in radians a slot, that is left in the first slots Y[i]. One FFT length is too short
+/// a lag to keep a long lead coherent. The maximum-likelihood w maximises |sum of Y[i] exp(-j w
+/// i)|^2 over all bins, and so the real part of the sum of R[d] exp(-j w d), where R is Y's
+/// autocorrelation.
+double synchroniser::find_drift()
+{
+    const int slots = d_lead.sign_slots();
+    for (int lag = 1; lag < slots; ++lag) {
+        d_lag_sums[lag] = 0;
+        for (int n = 0; n < d_samples.antennas(); ++n)
+            d_lag_sums[lag] += d_weight[n] * kernels::conjugate_dot(bins_of(n, lag), bins_of(n, 0),
+                                                                    (slots - lag) * d_map.fft());
+    }
+    // Four times the first estimate's deviation, where the lead can just be read.
+    constexpr double reach = 0.8;
+    const double step = 0.1 / slots;
+    const auto steps = int(reach / step);
+    float highest = 0;
+    double best = 0;
+    for (int i = -steps; i <= steps; ++i) {
+        const cfloat turn = std::polar(1.0F, float(-i * step));
+        cfloat sum;
+        for (int lag = slots - 1; lag > 0; --lag)
+            sum = (sum + d_lag_sums[lag]) * turn;
+        if (sum.real() > highest) {
+            highest = sum.real();
+            best = i * step;
+        }
+    }
+    return best;
+}
+
+/// Divides the last slots of the preamble by the first ones, and slides the sequences along that.
+bool synchroniser::find_whole_offset(double drift)
+{
+    const int period = d_map.fft();
+    const int first = d_lead.sign_slots();
     std::fill(d_sign_bins.begin(), d_sign_bins.end(), cfloat());
     for (int n = 0; n < d_samples.antennas(); ++n) {
         std::fill(d_plain_bins.begin(), d_plain_bins.end(), cfloat());
-        for (int slot = 0; slot < preamble_slots; ++slot) {
-            d_reader.seek(slot);
-            volk_32fc_x2_multiply_32fc_u(bins, d_reader.read_bins(n),
-                                         &d_continuation[size_t(slot) * period], period);
-            for (int bin = 0; slot + 1 < preamble_slots && bin < period; ++bin)
-                d_plain_bins[bin] += bins[bin];
+        for (int slot = 0; slot < d_lead.preamble_slots(); ++slot) {
+            const cfloat turn = drift == 0 ? 1 : std::polar(1.0F, float(-drift * slot));
+            const cfloat* bins = bins_of(n, slot);
+            if (slot < first) {
+                for (int bin = 0; bin < period; ++bin)
+                    d_plain_bins[bin] += turn * bins[bin];
+                continue;
+            }
+            volk_32fc_x2_multiply_conjugate_32fc_u(d_scratch.data(), bins, d_plain_bins.data(),
+                                                   period);
+            cfloat* signs = &d_sign_bins[size_t(slot - first) * period];
+            const cfloat weight = d_weight[n] * turn;
+            for (int bin = 0; bin < period; ++bin)
+                signs[bin] += weight * d_scratch[bin];
         }
-        volk_32fc_x2_multiply_conjugate_32fc_u(bins, bins, d_plain_bins.data(), period);
-        for (int bin = 0; bin < period; ++bin)
-            d_sign_bins[bin] += d_weight[n] * bins[bin];
     }
     // Magnitudes are flattened, so that a tone or one strong carrier cannot outvote the rest.
     for (cfloat& bin : d_sign_bins)
         bin /= std::sqrt(std::sqrt(std::norm(bin) + 1e-12F));
-    const float power = kernels::energy_of(d_sign_bins.data(), period);
+    const float power = kernels::energy_of(d_sign_bins.data(), int(d_sign_bins.size()));
     float highest = 0;
     int best = 0;
     for (int shift = -most_whole_spacings; shift <= most_whole_spacings; ++shift) {
         float match = 0;
-        for (int k = 0; k < d_map.carriers(); ++k) {
-            const int bin = d_map.bins()[k] + shift;
-            match += d_format.sequence()[k] * d_sign_bins[bin < 0 ? bin + period : bin].real();
+        for (int slot = first; slot < d_lead.preamble_slots(); ++slot) {
+            const cfloat* signs = &d_sign_bins[size_t(slot - first) * period];
+            const float* sequence = d_lead.sequence(slot);
+            for (int k = 0; k < d_map.carriers(); ++k) {
+                const int bin = d_map.bins()[k] + shift;
+                match += sequence[k] * signs[bin < 0 ? bin + period : bin].real();
+            }
         }
         if (match > highest) {
             highest = match;
@@ -227,10 +304,11 @@ bool synchroniser::find_whole_offset()
         }
     }
     // In standard deviations of the match on noise; a clean preamble reaches sqrt(2 K).
-    const float needed = std::min(3.5F, 0.4F * std::sqrt(2 * float(d_map.carriers())));
+    const int carriers = (d_lead.preamble_slots() - first) * d_map.carriers();
+    const float needed = std::min(3.5F, 0.4F * std::sqrt(2 * float(carriers)));
     if (!(highest > needed * std::sqrt(power / 2)))
         return false;
-    d_lock.cfo_spacings += best;
+    d_lock.cfo_spacings += best + drift / (2 * pi) * period / d_map.slot_samples();
     d_reader.retune();
     return true;
 }

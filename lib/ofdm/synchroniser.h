@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/burst_format.h"
+#include "ofdm/lead_format.h"
 #include "ofdm/prefix_profile.h"
 #include "ofdm/slot_reader.h"
 
@@ -16,9 +16,9 @@ namespace gr::diffmimo
 class synchroniser
 {
 public:
-    /// All four must outlive the synchroniser.
-    synchroniser(const burst_format& format, const sample_history& samples, burst_lock& lock,
-                 slot_reader& reader);
+    /// All five must outlive the synchroniser.
+    synchroniser(const carrier_map& map, const lead_format& lead, const sample_history& samples,
+                 burst_lock& lock, slot_reader& reader);
 
     /// Samples before a candidate's start, and after the end of its lead, that acquire() reads.
     static int margin(const carrier_map& map) { return map.fft() / 2 + map.cp(); }
@@ -39,24 +39,30 @@ private:
     void find_arrival(int64_t start);
     void place_window();
     void refine_dc(int antenna);
-    bool find_whole_offset();
+    void transform_preamble();
+    double find_drift();
+    bool find_whole_offset(double drift);
+    cfloat* bins_of(int antenna, int slot);
 
-    const burst_format& d_format;
     const carrier_map& d_map;
+    const lead_format& d_lead;
     const sample_history& d_samples;
     burst_lock& d_lock;
     slot_reader& d_reader;
     int d_slots; ///< of the lead that are used
     std::vector<repeat> d_repeats;
-    std::vector<float> d_weight; ///< an antenna's share; one that hears no flip has none
+    std::vector<repeat> d_sure_repeats; ///< counted from the FFT window, and clear of all echoes
+    std::vector<float> d_weight;        ///< an antenna's share; one that hears no flip has none
     double d_coherence = 0;
     prefix_profile d_profile;
     aligned_vector<float> d_lagged; ///< the three rows of kernels::block_sums
     std::vector<std::complex<double>> d_product_sum;
     std::vector<double> d_energy_sum;
+    std::vector<cfloat> d_bins; ///< of the preamble, as [antenna][slot][bin], less signs and phases
     std::vector<cfloat> d_plain_bins;
-    std::vector<cfloat> d_sign_bins;
-    std::vector<cfloat> d_scratch; ///< three FFT lengths
+    std::vector<cfloat> d_sign_bins; ///< for each slot with a sequence
+    std::vector<cfloat> d_lag_sums;
+    std::vector<cfloat> d_scratch; ///< two FFT lengths
     std::vector<cfloat> d_ones;
     std::vector<cfloat> d_continuation;
 };

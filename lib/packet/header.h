@@ -19,6 +19,7 @@ struct packet_info {
     int payload_bytes = 0;
     int fec = 0; ///< index into fec_kinds()
     int sequence = 0;
+    bool sturdy_lead = false; ///< the long preamble and header of air format 2; no header field
 };
 
 /// The settings that both ends must share, cut down to what fits in a header.

@@ -14,6 +14,8 @@ namespace
 using waveform = std::vector<cfloat>;
 using payload = std::vector<uint8_t>;
 
+constexpr size_t preamble_samples = size_t{4} * 80;
+
 class bursts : public on_every_target
 {
 protected:
@@ -80,7 +82,7 @@ TEST_P(bursts, a_burst_cut_anywhere_after_its_preamble_is_counted_as_cut)
     const link_config link(one_antenna(64, 16, 52));
     const waveform whole = plain_transmitter(link, 0).send(payload(60, 3))[0];
     const cfloat* antenna = whole.data();
-    for (size_t cut = size_t{preamble_slots} * 80; cut < whole.size() - 200; cut += 13) {
+    for (size_t cut = preamble_samples; cut < whole.size() - 200; cut += 13) {
         plain_receiver receiver(link);
         receiver.receive(&antenna, cut);
         receiver.finish();
@@ -110,7 +112,7 @@ TEST_P(bursts, a_header_of_noise_or_nan_costs_only_its_own_burst)
     const payload wanted(40, 9);
     for (const float level : {0.0F, 0.2F, 1e15F, 1e30F, std::nanf("")}) {
         waveform damaged = burst(link, payload(100, 5));
-        std::generate_n(&damaged[size_t{preamble_slots} * 80], 4 * 80,
+        std::generate_n(&damaged[preamble_samples], 4 * 80,
                         [&] { return level * complex_normal(); });
         EXPECT_EQ(receive(link, joined(damaged, burst(link, wanted))),
                   std::vector<payload>(1, wanted))
@@ -125,16 +127,15 @@ TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
     constexpr int length = 500 * sample_history::most_appended;
     const auto candidates = [&](auto sample_at) {
         sample_history history(1, 1000);
-        preamble_scanner scanner(link.format.map(), 1);
-        std::deque<candidate> found;
+        preamble_scanner scanner(link.format, 1);
         waveform chunk(sample_history::most_appended);
         const cfloat* antenna = chunk.data();
         for (int t = 0; t < length;) {
             std::generate(chunk.begin(), chunk.end(), [&] { return sample_at(t++); });
             history.append(&antenna, int(chunk.size()));
-            scanner.scan(history, found);
+            scanner.scan(history);
         }
-        return found.size();
+        return scanner.found(false).size() + scanner.found(true).size();
     };
     const size_t traffic = length / link.format.samples({1500, link.fec, 0});
     EXPECT_LT(candidates([](int /*t*/) { return cfloat(0.3F, -0.1F); }), traffic);

@@ -37,18 +37,38 @@ def header(config, mode, fec, length, number):
     return convolve(bits, "11")
 
 
-def lead(config, length, number, fec=None):
+def lead_of(config, gains, sequences, coded, header_slots, stagger):
     carriers, bins = config.carriers, carrier_bins(config)
-    signs = 2.0 * sequence(16384 + carriers) - 1
-    slots = [sign * signs[16384:] * np.exp(2j * np.pi * bins * slot * config.cp / config.fft)
-             for slot, sign in enumerate([1, 1, -1, signs[:carriers]])]
+    spread = 2.0 * sequence(16384 + carriers)[16384:] - 1
+    slots = [sign * spread * np.exp(2j * np.pi * bins * slot * config.cp / config.fft)
+             for slot, sign in enumerate([*gains, *(2.0 * sequences.reshape(-1, carriers) - 1)])]
 
-    coded = header(config, 0, fec or config.fec, length, number)
-    for first in range(0, 208, carriers):
-        levels = 2.0 * coded[19 * (first + np.arange(carriers)) % 208] - 1
+    for places in np.arange(header_slots * carriers).reshape(-1, carriers):
+        levels = 2.0 * coded[19 * (places + stagger * (places // 208)) % 208] - 1
         slots.append((levels + 1j * np.roll(levels, carriers // 2 | 1)) / math.sqrt(2))
     owner = np.arange(carriers) % config.tx_antennas
     return [slot * (owner == np.arange(config.tx_antennas)[:, None]) for slot in slots]
+
+
+def short_lead(config, coded):
+    """The slots of air format 1's lead, for the 208 bits that header() gives."""
+    return lead_of(config, [1, 1, -1], sequence(config.carriers), coded,
+                   math.ceil(208 / config.carriers), 0)
+
+
+def sturdy_lead(config, coded):
+    """Those of air format 2's."""
+    carriers = config.carriers
+    prime = next((n for n in range(5, 61) if all(n % d for d in range(2, n))
+                  and n * carriers**2 >= 512 * config.fft), 61)
+    gains = np.cumprod([1] + [1 if pow(i, prime // 2, prime) == 1 else -1 for i in range(1, prime)])
+    extra = math.ceil(104 / carriers)
+    header_slots = math.ceil(312 * (prime + extra + 10) / ((prime + extra) * carriers))
+    return lead_of(config, gains, sequence(8192 + extra * carriers)[8192:], coded, header_slots, 9)
+
+
+def lead(config, length, number, fec=None):
+    return short_lead(config, header(config, 0, fec or config.fec, length, number))
 
 
 def word_bits(config, payload, number, per_word):

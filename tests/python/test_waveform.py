@@ -25,6 +25,15 @@ def test_the_waveform_is_the_documented_one(settings):
     assert receive(config, expected).payloads == payloads
 
 
+@pytest.mark.parametrize("fft, cp, carriers", [(64, 16, 52), (32, 4, 11), (256, 32, 200)])
+def test_the_documented_sturdy_lead_is_received(fft, cp, carriers):
+    config = diffmimo.link_config("2x2", fft=fft, cp=cp, carriers=carriers)
+    payload = b"sturdy"
+    lead = air_model.sturdy_lead(config, air_model.header(config, 0, config.fec, len(payload), 7))
+    body = air_model.body(config, air_model.labels(config, payload, 7))
+    assert receive(config, air_model.samples(config, [*lead, *body])).payloads == [payload]
+
+
 def test_the_golden_waveform_is_still_sent_and_received():
     golden = np.fromfile(GOLDEN, np.complex64).reshape(-1, 2).T
     config = diffmimo.link_config("2x2")
