@@ -28,6 +28,8 @@ dependencies:
   - matplotlib-base
   - numpy
   - pyyaml
+  # Later builds are for Qt 6. The solver takes them for GNU Radio's Qt 5, and its plots then abort.
+  - qwt 6.3.0 *_0
   - tqdm
   # To test and to benchmark
   - benchmark

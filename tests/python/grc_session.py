@@ -2,12 +2,12 @@
 """Edits flowgraphs as a user of GNU Radio Companion would, and prints what GRC makes of them."""
 import json
 
-from gnuradio import gr
+from gnuradio.diffmimo.cli.doctor import grc_arguments
 from gnuradio.grc.core.platform import Platform
 
 from harness import ROOT
 
-platform = Platform(version=gr.version(), prefs=gr.prefs())
+platform = Platform(**grc_arguments(Platform.Config))
 platform.build_library()
 
 

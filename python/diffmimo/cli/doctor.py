@@ -3,6 +3,7 @@
 import argparse
 import filecmp
 import importlib.util
+import inspect
 import os
 import shlex
 import shutil
@@ -70,6 +71,12 @@ def check_module() -> Finding:
     return Finding("module", "fault", detail, export("PYTHONPATH", PACKAGE.parents[1]))
 
 
+def grc_arguments(config: type) -> dict[str, object]:
+    """What GRC's Config class is made from. conda-forge's takes the prefix too."""
+    known = {"version": gr.version(), "prefs": gr.prefs(), "install_prefix": gr.prefix()}
+    return {name: known[name] for name in inspect.signature(config).parameters if name in known}
+
+
 def check_grc() -> Finding:
     try:
         from gnuradio.grc.core.Config import Config
@@ -78,7 +85,7 @@ def check_grc() -> Finding:
     ours = sorted(GRC_BLOCKS.glob("diffmimo_*.block.yml"))
     if not ours:
         return Finding("GRC", "fault", f"no blocks in {GRC_BLOCKS}", "install the module again")
-    folders = [Path(path) for path in Config(version=gr.version(), prefs=gr.prefs()).block_paths]
+    folders = [Path(path) for path in Config(**grc_arguments(Config)).block_paths]
     if not any(folder.resolve() == GRC_BLOCKS for folder in folders):
         return Finding("GRC", "fault", f"it does not look in {GRC_BLOCKS}",
                        export("GRC_BLOCKS_PATH", GRC_BLOCKS))
