@@ -25,6 +25,11 @@ parameters:
     dtype: real
     default: '0'
     hide: ${ 'none' if samp_rate else 'part' }
+-   id: iterations
+    label: Iterations
+    dtype: int
+    default: '16'
+    hide: part
 
 inputs:
 -   label: rx
@@ -43,12 +48,13 @@ outputs:
 
 asserts:
 - ${ hasattr(config, 'carriers') }
+- ${ 1 <= iterations <= 100 }
 - ${ alpha is None or isinstance(alpha, str) or 0 <= alpha <= 1 }
 
 templates:
     imports: from gnuradio import diffmimo
     make: |-
-        diffmimo.receiver(${config}, ${length_tag}, ${samp_rate})
+        diffmimo.receiver(${config}, ${length_tag}, ${samp_rate}, ${iterations})
         % if alpha != 'None':
         self.${id}.set_alpha(${alpha})
         % endif
@@ -59,12 +65,15 @@ documentation: |-
     One sample stream for each antenna in, packets out. It finds bursts at any level, with up to
     4 carrier spacings of frequency offset.
 
-    Packets that pass their CRC leave as PDUs, with sequence, snr_db, cfo_spacings, mean_alpha
-    and arrival_sample, and after a USRP Source rx_time.
+    Packets that pass their CRC leave as PDUs, with sequence, mode, snr_db, cfo_spacings,
+    mean_alpha, passes and arrival_sample, and after a USRP Source rx_time.
     With a Length Tag they also leave as a tagged byte stream.
 
     Alpha overrides the link's, with a rule's name in quotes or a number from 0 to 1. It can change
     while the flowgraph runs.
+
+    Iterations is the most passes over a packet; 1 turns the iterative receiver off. Every mode is
+    received without being named here.
 
     Sample Rate is that of the input, by which rx_time is counted. Leave it 0 to take it from a
     USRP Source's tags, but state it after a resampler.

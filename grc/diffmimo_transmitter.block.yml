@@ -28,6 +28,13 @@ parameters:
     dtype: int
     default: '32'
     hide: part
+-   id: mode
+    label: Mode
+    dtype: int
+    default: '0'
+    options: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12']
+    option_labels: [0 (the link's own code), 1 (sturdiest), '2', '3', '4', '5', '6', '7', '8', '9',
+        '10', '11', '12']
 
 inputs:
 -   label: bytes
@@ -49,10 +56,14 @@ asserts:
 - ${ 1 <= queue_depth <= 2**20 }
 - ${ 0 <= pad <= 2**20 }
 - ${ len(burst_tag) > 0 }
+- ${ not hasattr(config, 'modes') or 0 <= mode < len(config.modes()) }
 
 templates:
     imports: from gnuradio import diffmimo
-    make: diffmimo.transmitter(${config}, ${length_tag}, ${queue_depth}, ${burst_tag}, ${pad})
+    make: diffmimo.transmitter(${config}, ${length_tag}, ${queue_depth}, ${burst_tag}, ${pad},
+        ${mode})
+    callbacks:
+    - set_mode(${mode})
 
 documentation: |-
     Packets in, one sample stream for each antenna out.
@@ -63,6 +74,9 @@ documentation: |-
 
     Burst Tag names the tag that gives each burst's length on every output; give the same name
     to a USRP Sink. Pad is the number of zeros before and after each burst.
+
+    Mode 0 is the link's own code. From 1 up, modes rise from sturdy to fast; "diffmimo info" lists
+    them. It can change while the flowgraph runs, and a PDU with the key mode overrides it.
 
     Link Config is the ID of a Link Config block.
 

@@ -169,7 +169,7 @@ figures code_figures(const link_config& config, int payload_bytes)
     if (const auto factors = book.family->diagonal_factors(); !factors.empty())
         found["modified_diversity_product"] =
             modified_diversity_product(int(book.packing.order), factors);
-    const packet_info packet{payload_bytes, plan_of(config).fec, 0};
+    const packet_info packet = plan_of(config).packet(payload_bytes, 0, 0);
     found["reference_overhead"] =
         1 - double(format.words(packet) * book.slots()) / double(format.body_slots(packet));
     if (!book.differential)

@@ -23,7 +23,8 @@ bool burst_stage::step()
 void burst_stage::on_tag(const pmt::pmt_t& value)
 {
     on_end();
-    if (const auto packet = read_packet(value)) {
+    const auto packet = read_packet(value);
+    if (packet && packet->fec < mode_0_fec_kinds) {
         d_left = begin_burst(*packet, value);
     } else {
         d_logger->error(

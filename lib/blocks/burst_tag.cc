@@ -24,6 +24,7 @@ pmt::pmt_t describe_packet(const packet_info& packet)
     pmt::pmt_t value =
         with(pmt::make_dict(), keys().payload_bytes, pmt::from_long(packet.payload_bytes));
     value = with(value, keys().fec, pmt::intern(fec_kinds()[packet.fec].name));
+    value = with(value, keys().mode, pmt::from_long(packet.ladder.mode));
     return with(value, keys().sequence, pmt::from_long(packet.sequence));
 }
 
@@ -49,8 +50,10 @@ received_burst read_burst(const packet_info& packet, const pmt::pmt_t& tag)
 
 pmt::pmt_t make_pdu(const pmt::pmt_t& tag, const packet_report& packet)
 {
-    return pmt::cons(pmt::dict_add(tag, keys().mean_alpha, pmt::from_double(packet.mean_alpha)),
-                     pmt::init_u8vector(packet.burst.packet.payload_bytes, packet.payload));
+    const pmt::pmt_t metadata = pmt::dict_add(tag, keys().passes, pmt::from_long(packet.passes));
+    return pmt::cons(
+        pmt::dict_add(metadata, keys().mean_alpha, pmt::from_double(packet.mean_alpha)),
+        pmt::init_u8vector(packet.burst.packet.payload_bytes, packet.payload));
 }
 
 std::optional<packet_info> read_packet(const pmt::pmt_t& value)

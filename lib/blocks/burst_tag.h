@@ -26,6 +26,8 @@ struct tag_keys {
     const pmt::pmt_t snr_db = pmt::intern("snr_db");
     const pmt::pmt_t cfo_spacings = pmt::intern("cfo_spacings");
     const pmt::pmt_t noise_variance = pmt::intern("noise_variance");
+    const pmt::pmt_t mode = pmt::intern("mode");
+    const pmt::pmt_t passes = pmt::intern("passes");
     const pmt::pmt_t user = pmt::intern("user");
     const pmt::pmt_t mean_alpha = pmt::intern("mean_alpha");
 };

@@ -16,7 +16,7 @@ public:
     packet_encoder_impl(const link_config& config, const std::string& length_tag, int queue_depth)
         : gr::block("diffmimo_packet_encoder", ports<uint8_t>(length_tag.empty() ? 0 : 1),
                     ports<uint8_t>(1)),
-          packet_stage(config, length_tag, queue_depth), d_codec(plan().codec())
+          packet_stage(config, length_tag, queue_depth, false), d_codec(plan().codec())
     {
     }
 

@@ -14,8 +14,10 @@ pmt::pmt_t wake_up() { return keys().burst; }
 
 } // namespace
 
-packet_stage::packet_stage(link_config config, const std::string& length_tag, int queue_depth)
-    : stage(pmt::intern(length_tag)), d_config(std::move(config)), d_queue_depth(queue_depth)
+packet_stage::packet_stage(link_config config, const std::string& length_tag, int queue_depth,
+                           bool has_ladder)
+    : stage(pmt::intern(length_tag)), d_config(std::move(config)),
+      d_modes(has_ladder ? int(plan().modes.size()) : 1), d_queue_depth(queue_depth)
 {
     require_range("queue_depth", queue_depth, 1, 1 << 20);
     message_port_register_in(keys().pdus);
@@ -25,11 +27,13 @@ packet_stage::packet_stage(link_config config, const std::string& length_tag, in
 bool packet_stage::queue(const std::vector<uint8_t>& payload)
 {
     require_range<size_t>("a packet's length in bytes", payload.size(), 1, max_payload_bytes);
-    const bool queued = enqueue(pmt::init_u8vector(payload.size(), payload));
+    const bool queued = enqueue({pmt::init_u8vector(payload.size(), payload), d_mode});
     if (queued)
         _post(keys().pdus, wake_up());
     return queued;
 }
+
+void packet_stage::choose_mode(int mode) { d_mode = plan().packet(1, 0, mode).ladder.mode; }
 
 void packet_stage::forecast(int noutput_items, gr_vector_int& ninput_items_required)
 {
@@ -44,10 +48,16 @@ void packet_stage::on_message(const pmt::pmt_t& message)
     if (message == wake_up())
         return;
     const pmt::pmt_t payload = pmt::is_pair(message) ? pmt::cdr(message) : message;
+    const bool names_mode = pmt::is_pair(message) && pmt::is_dict(pmt::car(message)) &&
+                            pmt::dict_has_key(pmt::car(message), keys().mode);
+    const double mode =
+        names_mode ? read_number(pmt::car(message), keys().mode, -1) : d_mode.load();
     if (!pmt::is_u8vector(payload))
         count_refusal("it is not a PDU of bytes");
+    else if (!(mode >= 0 && mode < d_modes) || mode != std::floor(mode))
+        count_refusal(concat("its mode is not a whole number from 0 to ", d_modes - 1));
     else if (length_allowed(double(pmt::length(payload))))
-        enqueue(payload);
+        enqueue({payload, int(mode)});
 }
 
 bool packet_stage::length_allowed(double bytes)
@@ -67,11 +77,11 @@ void packet_stage::count_refusal(const std::string& reason)
     });
 }
 
-bool packet_stage::enqueue(const pmt::pmt_t& payload)
+bool packet_stage::enqueue(const waiting_packet& packet)
 {
     const std::lock_guard lock(d_queue_mutex);
     if (d_queue.size() < d_queue_depth) {
-        d_queue.push_back(payload);
+        d_queue.push_back(packet);
         return true;
     }
     d_stats.update([&](encoder_stats& stats) {
@@ -82,25 +92,25 @@ bool packet_stage::enqueue(const pmt::pmt_t& payload)
     return false;
 }
 
-pmt::pmt_t packet_stage::dequeue()
+packet_stage::waiting_packet packet_stage::dequeue()
 {
     const std::lock_guard lock(d_queue_mutex);
-    pmt::pmt_t payload;
+    waiting_packet packet;
     if (!d_queue.empty()) {
-        payload = d_queue.front();
+        packet = d_queue.front();
         d_queue.pop_front();
     }
-    return payload;
+    return packet;
 }
 
 bool packet_stage::step()
 {
     if (continue_packet())
         return true;
-    if (const pmt::pmt_t payload = dequeue()) {
+    if (const auto [payload, mode] = dequeue(); payload) {
         size_t bytes = 0;
         const uint8_t* first = pmt::u8vector_elements(payload, bytes);
-        number(first, bytes);
+        number(first, bytes, mode);
         return true;
     }
     if (available() == 0)
@@ -137,14 +147,14 @@ void packet_stage::on_tag(const pmt::pmt_t& value)
 void packet_stage::on_end()
 {
     if (!d_gathered.empty())
-        number(d_gathered.data(), d_gathered.size());
+        number(d_gathered.data(), d_gathered.size(), d_mode);
     d_gathered.clear();
     d_wanted = 0;
 }
 
-void packet_stage::number(const uint8_t* payload, size_t bytes)
+void packet_stage::number(const uint8_t* payload, size_t bytes, int mode)
 {
-    begin_packet({int(bytes), plan().fec, d_sequence}, payload);
+    begin_packet(plan().packet(int(bytes), d_sequence, mode), payload);
     d_sequence = (d_sequence + 1) % sequence_numbers;
     d_stats.update([](encoder_stats& stats) { ++stats.packets_sent; });
 }

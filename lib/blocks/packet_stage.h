@@ -4,6 +4,7 @@
 #include "blocks/stage.h"
 #include "link/scheme.h"
 
+#include <atomic>
 #include <deque>
 
 namespace gr::diffmimo
@@ -15,12 +16,17 @@ class packet_stage : public stage
 public:
     /// As packet_encoder::send().
     bool queue(const std::vector<uint8_t>& payload);
+
+    /// For the packets that are queued from now on, unless their PDU names another.
+    void choose_mode(int mode);
     encoder_stats counters() const { return d_stats.get(); }
 
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
 
 protected:
-    packet_stage(link_config config, const std::string& length_tag, int queue_depth);
+    /// Unless it `has_ladder`, it refuses PDUs that name a mode other than 0.
+    packet_stage(link_config config, const std::string& length_tag, int queue_depth,
+                 bool has_ladder);
 
     const link_plan& plan() const { return plan_of(d_config); }
 
@@ -31,26 +37,33 @@ protected:
     virtual bool continue_packet() { return false; }
 
 private:
+    struct waiting_packet {
+        pmt::pmt_t payload;
+        int mode = 0;
+    };
+
     void on_message(const pmt::pmt_t& message);
     bool length_allowed(double bytes);
     void count_refusal(const std::string& reason);
-    bool enqueue(const pmt::pmt_t& payload);
-    pmt::pmt_t dequeue();
+    bool enqueue(const waiting_packet& packet);
+    waiting_packet dequeue();
     void gather();
-    void number(const uint8_t* payload, size_t bytes);
+    void number(const uint8_t* payload, size_t bytes, int mode);
 
     bool step() final;
     void on_tag(const pmt::pmt_t& value) final;
     void on_end() final;
 
     link_config d_config;
+    int d_modes;
+    std::atomic<int> d_mode = 0;
     int d_sequence = 0;
     std::vector<uint8_t> d_gathered;
     int d_wanted = 0;
     bool d_skipping = false;
     size_t d_queue_depth;
     std::mutex d_queue_mutex;
-    std::deque<pmt::pmt_t> d_queue;
+    std::deque<waiting_packet> d_queue;
     shared_stats<encoder_stats> d_stats;
 };
 

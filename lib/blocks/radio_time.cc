@@ -23,8 +23,16 @@ std::optional<time_mark> time_mark::read(gr::block& block, uint64_t item, const 
     if ((rates.empty() && stated_rate == 0) || !pmt::is_tuple(time) || pmt::length(time) != 2)
         return std::nullopt;
     const long double whole = as_number(pmt::tuple_ref(time, 0), NAN);
-    const time_mark mark{item, whole + as_number(pmt::tuple_ref(time, 1), NAN),
-                         stated_rate != 0 ? stated_rate : as_number(rates.back().value, 0)};
+    time_mark mark{item, whole + as_number(pmt::tuple_ref(time, 1), NAN),
+                   stated_rate != 0 ? stated_rate : as_number(rates.back().value, 0)};
+    std::vector<tag_t> times;
+    block.detail()->get_tags_in_range(times, 0, item, item + 1, keys().rx_time, block.unique_id());
+    for (const tag_t& tag : times) {
+        const std::string source =
+            pmt::is_symbol(tag.srcid) ? pmt::symbol_to_string(tag.srcid) : "";
+        mark.live = source.find("usrp_source") != std::string::npos ||
+                    source.find("live") != std::string::npos;
+    }
     const bool sane = mark.rate >= 1 && mark.rate <= 1e12 && std::abs(mark.seconds) < 1e12;
     return sane ? std::optional(mark) : std::nullopt;
 }

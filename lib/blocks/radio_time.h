@@ -16,6 +16,7 @@ struct time_mark {
     uint64_t item = 0;
     long double seconds = 0;
     double rate = 0;
+    bool live = false; ///< whether a radio made the tag, going by its source's name
 
     /// Nothing unless `time` is a time, and the rate is known: from `stated_rate`, or if that
     /// is 0 from a tag on the same item of the block's first input.

@@ -15,8 +15,9 @@ namespace
 class delivering_stage : public receiving_stage
 {
 public:
-    delivering_stage(const link_config& link, const std::string& length_tag, double samp_rate)
-        : receiving_stage(link, samp_rate, {{}, true}),
+    delivering_stage(const link_config& link, const std::string& length_tag, double samp_rate,
+                     int iterations = 1)
+        : receiving_stage(link, samp_rate, {{}, true, false, iterations}),
           d_length_key(length_tag.empty() ? nullptr : pmt::intern(length_tag))
     {
         for (int user = 0; user < link.users() && link.is_uplink(); ++user)
@@ -45,10 +46,11 @@ private:
 class receiver_impl : public receiver, public shell<delivering_stage>
 {
 public:
-    receiver_impl(const link_config& config, const std::string& length_tag, double samp_rate)
+    receiver_impl(const link_config& config, const std::string& length_tag, double samp_rate,
+                  int iterations)
         : gr::hier_block2("diffmimo_receiver", ports<gr_complex>(config.settings().rx_antennas),
                           ports<uint8_t>(length_tag.empty() ? 0 : 1)),
-          shell(config, length_tag, samp_rate)
+          shell(config, length_tag, samp_rate, iterations)
     {
     }
 
@@ -73,10 +75,10 @@ public:
 } // namespace
 
 receiver::sptr receiver::make(const link_config& config, const std::string& length_tag,
-                              double samp_rate)
+                              double samp_rate, int iterations)
 {
     modem_of(config);
-    return gnuradio::make_block_sptr<receiver_impl>(config, length_tag, samp_rate);
+    return gnuradio::make_block_sptr<receiver_impl>(config, length_tag, samp_rate, iterations);
 }
 
 uplink_receiver::sptr uplink_receiver::make(const link_config& config,

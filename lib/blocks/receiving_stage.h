@@ -35,6 +35,7 @@ private:
                                   ? with(tag, keys().user, pmt::from_long(packet.user))
                                   : tag);
         };
+        options.has_time = [this](double seconds) { return has_time(seconds); };
         return options;
     }
 

@@ -3,6 +3,9 @@
 
 #include "blocks/burst_tag.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
+
 namespace gr::diffmimo
 {
 
@@ -12,6 +15,36 @@ sample_stage::sample_stage(link_config config, double samp_rate)
     plan_of(d_config).require_air_format();
     if (samp_rate != 0)
         require_range("samp_rate, unless it is 0,", samp_rate, 1.0, 1e12);
+}
+
+/// GNU Radio makes a buffer large enough for two output items of each reader. So, while buffers are
+/// made, this block poses as a decimator: the default ones hold under a millisecond of a fast
+/// radio.
+bool sample_stage::check_topology(int inputs, int /*outputs*/)
+{
+    const uint64_t samples = std::clamp((1 << 18) / inputs, 1 << 13, 1 << 16);
+    if (relative_rate_d() != samples / 2 - 1)
+        d_relative_rate = {relative_rate_i(), relative_rate_d()};
+    set_relative_rate(1, samples / 2 - 1);
+    return true;
+}
+
+bool sample_stage::start()
+{
+    set_relative_rate(d_relative_rate.first, d_relative_rate.second);
+    return stage::start();
+}
+
+bool sample_stage::has_time(double seconds) const
+{
+    // The rest of the buffer is for the first passes of the packets that arrive meanwhile.
+    constexpr double spare_share = 0.5;
+    if (d_stretches.empty() || !d_stretches.back().mark.live)
+        return true;
+    const auto reader = detail()->input(0);
+    const gr::thread::scoped_lock lock(*reader->mutex());
+    return reader->items_available() + seconds * d_stretches.back().mark.rate <
+           spare_share * reader->max_possible_items_available();
 }
 
 bool sample_stage::step()

@@ -13,6 +13,10 @@ namespace gr::diffmimo
 /// A stage that feeds its input to a demodulator, and keeps a radio's time through overflows.
 class sample_stage : public stage
 {
+public:
+    bool check_topology(int inputs, int outputs) override;
+    bool start() override;
+
 protected:
     /// `samp_rate` is 0 if the tag "rx_rate" gives it.
     sample_stage(link_config config, double samp_rate);
@@ -22,6 +26,10 @@ protected:
 
     /// The tag "diffmimo_burst" of one of the demodulator's bursts.
     pmt::pmt_t describe(const received_burst& burst) const;
+
+    /// Whether so many seconds may go into one packet. Behind a live radio they may while its
+    /// samples have room to wait; from any other source always.
+    bool has_time(double seconds) const;
 
 private:
     /// Samples without a gap, from the demodulator's sample number `first` on.
@@ -38,6 +46,7 @@ private:
     link_config d_config;
     double d_samp_rate;
     std::deque<stretch> d_stretches;
+    std::pair<uint64_t, uint64_t> d_relative_rate{1, 1};
     int64_t d_zeros_left = 0;
     demodulator_stats d_warned;
 };

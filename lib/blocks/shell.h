@@ -70,7 +70,7 @@ private:
         {
         }
 
-        bool check_topology(int /*inputs*/, int outputs) override
+        bool check_topology(int inputs, int outputs) override
         {
             for (int port = 0; port < outputs && owner != nullptr; ++port) {
                 if (owner->min_output_buffer(port) > 0)
@@ -78,7 +78,7 @@ private:
                 if (owner->max_output_buffer(port) > 0)
                     this->set_max_output_buffer(port, owner->max_output_buffer(port));
             }
-            return true;
+            return Worker::check_topology(inputs, outputs);
         }
 
         gr::hier_block2* owner = nullptr;

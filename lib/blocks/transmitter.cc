@@ -26,7 +26,7 @@ class sending_stage : public packet_stage
 {
 public:
     sending_stage(const link_config& config, const sending_options& options)
-        : packet_stage(config, options.length_tag, options.queue_depth),
+        : packet_stage(config, options.length_tag, options.queue_depth, true),
           d_sender(plan().sender(options.user, options.pad)), d_length_key(options.length_key),
           d_keeps_time(config.is_uplink() && options.length_tag.empty())
     {
@@ -71,12 +71,31 @@ private:
     bool d_keeps_time;
 };
 
-template <class Block>
-class sending_shell : public Block, public shell<sending_stage>
+io_signature::sptr byte_ports(const sending_options& options)
+{
+    return ports<uint8_t>(options.length_tag.empty() ? 0 : 1);
+}
+
+class transmitter_impl : public transmitter, public shell<sending_stage>
 {
 public:
-    sending_shell(const char* name, const link_config& config, const sending_options& options)
-        : gr::hier_block2(name, ports<uint8_t>(options.length_tag.empty() ? 0 : 1),
+    transmitter_impl(const link_config& config, const sending_options& options)
+        : gr::hier_block2("diffmimo_transmitter", byte_ports(options),
+                          ports<gr_complex>(config.settings().tx_antennas)),
+          shell(config, options)
+    {
+    }
+
+    bool send(const std::vector<uint8_t>& payload) override { return worker().queue(payload); }
+    encoder_stats stats() const override { return worker().counters(); }
+    void set_mode(int mode) override { worker().choose_mode(mode); }
+};
+
+class uplink_transmitter_impl : public uplink_transmitter, public shell<sending_stage>
+{
+public:
+    uplink_transmitter_impl(const link_config& config, const sending_options& options)
+        : gr::hier_block2("diffmimo_uplink_transmitter", byte_ports(options),
                           ports<gr_complex>(config.settings().tx_antennas)),
           shell(config, options)
     {
@@ -89,12 +108,14 @@ public:
 } // namespace
 
 transmitter::sptr transmitter::make(const link_config& config, const std::string& length_tag,
-                                    int queue_depth, const std::string& burst_tag, int pad)
+                                    int queue_depth, const std::string& burst_tag, int pad,
+                                    int mode)
 {
-    modem_of(config);
-    return gnuradio::make_block_sptr<sending_shell<transmitter>>(
-        "diffmimo_transmitter", config,
-        sending_options{length_tag, queue_depth, burst_length_key(burst_tag), pad});
+    modem_of(config).packet(1, 0, mode);
+    auto made = gnuradio::make_block_sptr<transmitter_impl>(
+        config, sending_options{length_tag, queue_depth, burst_length_key(burst_tag), pad});
+    made->set_mode(mode);
+    return made;
 }
 
 uplink_transmitter::sptr uplink_transmitter::make(const link_config& config, int user,
@@ -103,9 +124,8 @@ uplink_transmitter::sptr uplink_transmitter::make(const link_config& config, int
 {
     uplink_of(config);
     const pmt::pmt_t key = burst_tag.empty() ? nullptr : burst_length_key(burst_tag);
-    return gnuradio::make_block_sptr<sending_shell<uplink_transmitter>>(
-        "diffmimo_uplink_transmitter", config,
-        sending_options{length_tag, queue_depth, key, 0, user});
+    return gnuradio::make_block_sptr<uplink_transmitter_impl>(
+        config, sending_options{length_tag, queue_depth, key, 0, user});
 }
 
 } // namespace gr::diffmimo

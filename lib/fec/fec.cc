@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/fec.h"
 
+#include "kernels/iterative/outer_bcjr.h"
 #include "kernels/samples.h"
 #include "kernels/viterbi.h"
 #include "text/spec.h"
@@ -14,8 +15,6 @@ namespace gr::diffmimo
 namespace
 {
 
-constexpr int tail_bits = 6;
-
 unsigned bit_at(const uint8_t* bytes, int64_t index)
 {
     return (bytes[index >> 3] >> (7 - (index & 7))) & 1U;
@@ -26,21 +25,17 @@ using byte_outputs = std::array<uint8_t, 16>;
 
 /// The code is linear, so a byte's outputs are those of entry `byte` xor those of entry 256 + the
 /// six bits before it.
-const std::vector<byte_outputs>& outputs_by_byte()
+std::vector<byte_outputs> outputs_by_byte(unsigned first_taps, unsigned second_taps)
 {
-    static const auto outputs = [] {
-        std::vector<byte_outputs> table(256 + 64);
-        for (unsigned entry = 0; entry < table.size(); ++entry) {
-            const unsigned inputs = entry < 256 ? entry : (entry - 256) << 8;
-            for (int output = 0; output < 16; ++output) {
-                const unsigned taps = output % 2 == 0 ? kernels::generator_a : kernels::generator_b;
-                table[entry][output] =
-                    std::bitset<7>((inputs >> (7 - output / 2)) & taps).count() % 2;
-            }
+    std::vector<byte_outputs> table(256 + 64);
+    for (unsigned entry = 0; entry < table.size(); ++entry) {
+        const unsigned inputs = entry < 256 ? entry : (entry - 256) << 8;
+        for (int output = 0; output < 16; ++output) {
+            const unsigned taps = output % 2 == 0 ? first_taps : second_taps;
+            table[entry][output] = std::bitset<7>((inputs >> (7 - output / 2)) & taps).count() % 2;
         }
-        return table;
-    }();
-    return outputs;
+    }
+    return table;
 }
 
 } // namespace
@@ -48,20 +43,22 @@ const std::vector<byte_outputs>& outputs_by_byte()
 const std::vector<fec_kind>& fec_kinds()
 {
     static const std::vector<fec_kind> kinds{
-        {"none", ""}, {"1/2", "11"}, {"2/3", "1110"}, {"3/4", "111001"}};
+        {"none", ""},     {"1/2", "11"},      {"2/3", "1110"},      {"3/4", "111001"},
+        {"1/2", "11", 3}, {"2/3", "1110", 3}, {"3/4", "111001", 3}, {"5/6", "1110011001", 3}};
     return kinds;
 }
 
 int fec_number(const std::string& name)
 {
-    return int(&find_named(fec_kinds(), "fec", name) - fec_kinds().data());
+    const std::vector<fec_kind> kinds(fec_kinds().begin(), fec_kinds().begin() + mode_0_fec_kinds);
+    return int(&find_named(kinds, "fec", name) - kinds.data());
 }
 
 int64_t fec_kind::coded_bits(int64_t data_bits) const
 {
     if (kept.empty())
         return data_bits;
-    const int64_t outputs = 2 * (data_bits + tail_bits);
+    const int64_t outputs = 2 * (data_bits + memory);
     const auto period = int64_t(kept.size());
     return outputs / period * std::count(kept.begin(), kept.end(), '1') +
            std::count(kept.begin(), kept.begin() + outputs % period, '1');
@@ -74,7 +71,11 @@ void fec_encode(const fec_kind& kind, const uint8_t* bytes, int64_t data_bits, u
             coded[bit] = uint8_t(bit_at(bytes, bit));
         return;
     }
-    const byte_outputs* table = outputs_by_byte().data();
+    static const auto long_code = outputs_by_byte(kernels::generator_a, kernels::generator_b);
+    static const auto short_code =
+        outputs_by_byte(kernels::short_generator_a, kernels::short_generator_b);
+    const byte_outputs* table = (kind.memory == 6 ? long_code : short_code).data();
+    const int tail_bits = kind.memory;
     const char* kept = kind.kept.data();
     const size_t period = kind.kept.size();
     const bool punctured = period > 2;
@@ -140,7 +141,7 @@ void fec_decoder::decode(const fec_kind& kind, const int8_t* soft, int64_t data_
             bytes[bit >> 3] |= uint8_t(unsigned(soft[bit] > 0) << (7 - (bit & 7)));
         return;
     }
-    const auto steps = size_t(data_bits + tail_bits);
+    const auto steps = size_t(data_bits + kind.memory);
     const size_t room = steps + kernels::viterbi_run;
     d_pairs.resize(2 * room);
     d_decisions.resize(room);

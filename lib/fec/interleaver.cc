@@ -62,4 +62,29 @@ void interleaver::from_air(const int8_t* air, size_t words, int8_t* coded)
               reinterpret_cast<uint8_t*>(coded));
 }
 
+std::vector<int32_t> interleaver::places(size_t words) const
+{
+    const size_t columns = d_place.size();
+    std::vector<int32_t> table(words * columns);
+    for (size_t row = 0; row < words; ++row) {
+        for (size_t column = 0, word = row; column < columns;
+             ++column, word = word + 1 < words ? word + 1 : 0)
+            table[row * columns + column] = int32_t(word * columns) + d_place[column];
+    }
+    return table;
+}
+
+/// Fisher and Yates's shuffle, with a linear congruential generator that the air format fixes.
+std::vector<int32_t> shuffled_places(size_t bits)
+{
+    std::vector<int32_t> table(bits);
+    std::iota(table.begin(), table.end(), 0);
+    uint32_t random = 1;
+    for (size_t left = bits; left > 1; --left) {
+        random = 1664525 * random + 1013904223;
+        std::swap(table[left - 1], table[uint64_t{random} * left >> 32]);
+    }
+    return table;
+}
+
 } // namespace gr::diffmimo

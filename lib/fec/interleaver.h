@@ -22,6 +22,9 @@ public:
     void to_air(const uint8_t* coded, size_t words, uint8_t* air);
     void from_air(const int8_t* air, size_t words, int8_t* coded);
 
+    /// The same as a table: the place on the air of each coded bit.
+    std::vector<int32_t> places(size_t words) const;
+
 private:
     template <class Source>
     void rearrange(const uint8_t* in, size_t words, Source source_of, uint8_t* out);
@@ -31,5 +34,9 @@ private:
     std::vector<uint8_t> d_transposed;
     std::vector<const uint8_t*> d_rows;
 };
+
+/// The places of the ladder's interleaver, a fixed shuffle. The regular one above would cost an
+/// iterative receiver 0.9 dB there, as its short cycles feed a decoder its own output.
+std::vector<int32_t> shuffled_places(size_t bits);
 
 } // namespace gr::diffmimo

@@ -63,7 +63,7 @@ class DIFFMIMO_API test_meter : virtual public gr::block
 public:
     using sptr = std::shared_ptr<test_meter>;
 
-    static sptr make(const link_config& config);
+    static sptr make(const link_config& config, int iterations = default_iterations);
 
     virtual receiver_stats stats(int user) const = 0;
 };

@@ -16,10 +16,10 @@ constexpr uint32_t test_version = 1;
 class test_meter_impl : public test_meter, public receiving_stage
 {
 public:
-    explicit test_meter_impl(const link_config& link)
+    test_meter_impl(const link_config& link, int iterations)
         : gr::block("diffmimo_test_meter", ports<cfloat>(link.settings().rx_antennas),
                     ports<char>(0)),
-          receiving_stage(link, 0, {{}, false, true}), d_codec(plan_of(link).codec())
+          receiving_stage(link, 0, {{}, false, true, iterations}), d_codec(plan_of(link).codec())
     {
     }
 
@@ -46,6 +46,7 @@ private:
         add("bits", pmt::from_long(long(d_bits.size())));
         add("bit_errors", pmt::from_long(errors));
         add("mean_alpha", pmt::from_double(heard.mean_alpha));
+        add("passes", pmt::from_long(heard.passes));
         add("antenna_snr", antenna_snr(heard));
         if (heard.payload == nullptr)
             return "failed";
@@ -84,9 +85,9 @@ std::vector<uint8_t> test_payload(int sequence, int bytes, int user)
     return payload;
 }
 
-test_meter::sptr test_meter::make(const link_config& config)
+test_meter::sptr test_meter::make(const link_config& config, int iterations)
 {
-    return gnuradio::make_block_sptr<test_meter_impl>(config);
+    return gnuradio::make_block_sptr<test_meter_impl>(config, iterations);
 }
 
 } // namespace gr::diffmimo

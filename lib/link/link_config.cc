@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/targets.h"
 #include "link/scheme.h"
+#include "modem/ladder.h"
 #include "text/spec.h"
 
 namespace gr::diffmimo
@@ -57,10 +58,31 @@ int link_config::users() const { return plan_of(*this).users(); }
 double link_config::med() const { return plan_of(*this).med(); }
 double link_config::diversity_product() const { return plan_of(*this).diversity_product(); }
 
+std::string link_config::why_one_pass() const { return plan_of(*this).why_one_pass(); }
 int64_t link_config::burst_samples(int payload_bytes) const
 {
+    return burst_samples(payload_bytes, 0);
+}
+
+int64_t link_config::burst_samples(int payload_bytes, int mode) const
+{
     require_range("payload_bytes", payload_bytes, 1, max_payload_bytes);
-    return plan_of(*this).samples({payload_bytes, plan_of(*this).fec, 0});
+    return plan_of(*this).samples(plan_of(*this).packet(payload_bytes, 0, mode));
+}
+
+std::vector<link_mode> link_config::modes() const
+{
+    const link_plan& plan = plan_of(*this);
+    std::vector<link_mode> all;
+    for (const packet_info& packet : plan.modes) {
+        const auto [mode, streams, bits] = packet.ladder;
+        const std::string symbols =
+            bits <= 2 ? bits == 1 ? "BPSK" : "QPSK" : concat(1 << bits, "-QAM");
+        all.push_back({mode, std::max(streams, 1), mode == 0 ? plan.settings.code : symbols,
+                       fec_kinds()[packet.fec].name, plan.payload_bits_per_carrier(packet),
+                       measured_threshold(plan.settings, mode)});
+    }
+    return all;
 }
 
 std::string simd_target()

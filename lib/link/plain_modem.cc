@@ -18,11 +18,12 @@ plain_transmitter::plain_transmitter(const link_config& config, int pad, int use
 {
 }
 
-std::vector<std::vector<cfloat>> plain_transmitter::send(const std::vector<uint8_t>& payload)
+std::vector<std::vector<cfloat>> plain_transmitter::send(const std::vector<uint8_t>& payload,
+                                                         int mode)
 {
     auto& [config, sender, sequence] = *d_state;
     require_range<size_t>("a packet's length in bytes", payload.size(), 1, max_payload_bytes);
-    sender->start({int(payload.size()), plan_of(config).fec, sequence}, payload.data());
+    sender->start(plan_of(config).packet(int(payload.size()), sequence, mode), payload.data());
     sequence = (sequence + 1) % sequence_numbers;
 
     std::vector<std::vector<cfloat>> samples(config.settings().tx_antennas);
@@ -41,9 +42,10 @@ std::vector<std::vector<cfloat>> plain_transmitter::send(const std::vector<uint8
 }
 
 struct plain_receiver_state {
-    explicit plain_receiver_state(link_config link)
+    plain_receiver_state(link_config link, int iterations)
         : config(std::move(link)),
-          receiver(plan_of(config), {[this](const packet_report& report) { keep(report); }, true})
+          receiver(plan_of(config),
+                   {[this](const packet_report& report) { keep(report); }, true, false, iterations})
     {
     }
 
@@ -60,7 +62,9 @@ struct plain_receiver_state {
                            burst.snr_db,
                            burst.cfo_spacings,
                            burst.noise_variance,
-                           report.mean_alpha});
+                           report.mean_alpha,
+                           burst.packet.ladder.mode,
+                           report.passes});
     }
 
     link_config config;
@@ -69,8 +73,8 @@ struct plain_receiver_state {
     int64_t stream_start = 0;
 };
 
-plain_receiver::plain_receiver(const link_config& config)
-    : d_state(std::make_shared<plain_receiver_state>(config))
+plain_receiver::plain_receiver(const link_config& config, int iterations)
+    : d_state(std::make_shared<plain_receiver_state>(config, iterations))
 {
 }
 

@@ -17,17 +17,30 @@ void burst_encoder::start(const packet_info& packet, const uint8_t* payload)
     d_codec.encode(packet, payload, d_bits.data());
     d_next_bit = 0;
     d_slot = 0;
+    d_frame = d_link.format.frame_of(packet);
+    d_rung = packet.ladder;
+    if (d_rung.mode != 0 && std::exchange(d_streams_mode, d_rung.mode) != d_rung.mode)
+        d_streams.emplace(d_rung.streams, d_rung.bits, d_link.settings.tx_antennas,
+                          d_link.format.map().bins());
 }
 
 const cfloat* const* burst_encoder::next_slot()
 {
-    const frame_layout& frame = d_link.format.frame();
-    const int64_t position = frame.slot_in_frame(d_slot++);
-    if (position < frame.reference_slots) {
+    const int64_t position = d_frame.slot_in_frame(d_slot++);
+    if (d_rung.mode != 0) {
+        if (position < d_frame.reference_slots)
+            d_streams->write_reference(int(position), d_word.at());
+        else
+            d_streams->encode(&d_bits[(position - d_frame.reference_slots) * d_link.carriers() *
+                                      d_rung.word_bits()],
+                              d_word.at());
+        return d_word.at();
+    }
+    if (position < d_frame.reference_slots) {
         d_encoder.write_reference(int(position), d_word.at());
         return d_word.at();
     }
-    const auto slot_in_word = int(position % frame.word_slots);
+    const auto slot_in_word = int(position % d_frame.word_slots);
     if (slot_in_word == 0) {
         d_link.book.packing.pack(&d_bits[d_next_bit], d_labels);
         d_next_bit += d_link.width();

@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "code/stream_code.h"
 #include "code/word_encoder.h"
 #include "modem/modem_config.h"
 #include "ofdm/antenna_arrays.h"
@@ -27,6 +28,10 @@ private:
     const modem_config& d_link;
     payload_codec d_codec;
     word_encoder d_encoder;
+    std::optional<stream_encoder> d_streams; ///< of the last mode of the ladder
+    rung d_rung;
+    int d_streams_mode = 0;
+    frame_layout d_frame;
     antenna_arrays d_word;
     std::vector<uint8_t> d_bits;
     std::vector<int32_t> d_labels;

@@ -43,10 +43,40 @@ link_settings checked_settings(link_settings settings)
 }
 
 link_plan::link_plan(link_settings resolved, burst_format bursts, detector_choice chosen)
-    : settings(std::move(resolved)), format(std::move(bursts)), detection(std::move(chosen)),
-      fec(fec_number(settings.fec))
+    : settings(std::move(resolved)), format(std::move(bursts)),
+      detection(std::move(chosen)), modes{{0, fec_number(settings.fec), 0}}
 {
     settings.detector = detection.name;
+}
+
+packet_info link_plan::packet(int payload_bytes, int sequence, int mode) const
+{
+    if (mode < 0 || mode >= int(modes.size())) {
+        std::vector<std::string> known;
+        known.reserve(modes.size());
+        for (const packet_info& one : modes)
+            known.push_back(concat(one.ladder.mode, " (",
+                                   std::round(100 * payload_bits_per_carrier(one)) / 100, ")"));
+        refuse(
+            "mode ", mode,
+            " does not exist on this link; the modes, with their payload bits on a carrier, are ",
+            join(known, ", "));
+    }
+    packet_info chosen = modes[mode];
+    chosen.payload_bytes = payload_bytes;
+    chosen.sequence = sequence;
+    return chosen;
+}
+
+double link_plan::payload_bits_per_carrier(const packet_info& mode) const
+{
+    const std::string& kept = fec_kinds()[mode.fec].kept;
+    const double rate =
+        kept.empty() ? 1
+                     : double(kept.size()) / 2 / double(std::count(kept.begin(), kept.end(), '1'));
+    return rate * (mode.ladder.mode != 0
+                       ? mode.ladder.word_bits()
+                       : double(width()) / (carriers() * format.frame().word_slots));
 }
 
 void link_plan::require_air_format() const

@@ -24,15 +24,24 @@ public:
 
     link_settings settings; ///< with defaults written out
     burst_format format;
-    detector_choice detection; ///< the detector that runs
-    int fec;
+    detector_choice detection;      ///< the detector that runs
+    std::vector<packet_info> modes; ///< as packets without a length; mode 0 is the settings' own
 
     int carriers() const { return settings.carriers; }
 
-    /// Bits that all carriers together send in one word's time, or in one user's round.
+    /// Refuses a mode that does not exist, with the list.
+    packet_info packet(int payload_bytes, int sequence, int mode) const;
+
+    /// That one carrier sends in a slot of data, after the FEC.
+    double payload_bits_per_carrier(const packet_info& mode) const;
+
+    /// Why mode 0 is decoded in one pass only; empty if it can have more.
+    virtual std::string why_one_pass() const = 0;
+
+    /// In mode 0: bits that all carriers together send in one word's time, or in one user's round.
     int width() const { return format.width(); }
 
-    virtual payload_codec codec() const { return {carriers(), width() / carriers()}; }
+    virtual payload_codec codec() const { return {carriers(), carriers(), width() / carriers()}; }
     virtual int users() const { return 1; }
 
     /// The slots after each of which a drifting offset takes a step.

@@ -5,6 +5,7 @@
 #include "detect/search/lane_team.h"
 #include "modem/burst_decoder.h"
 #include "modem/burst_encoder.h"
+#include "modem/ladder.h"
 
 namespace gr::diffmimo
 {
@@ -48,13 +49,22 @@ modem_config::modem_config(const link_settings& checked, codebook&& compiled)
 {
     settings.code = book.code_name;
     settings.basis = book.basis_name;
+    for (const packet_info& mode : ladder_of(settings))
+        modes.push_back(mode);
     require_memory("the number of words in the code", book.rounds ? 0 : book.size(), carriers());
+}
+
+std::string modem_config::why_one_pass() const
+{
+    const reader_options options;
+    return fec_kinds()[modes[0].fec].kept.empty() ? "there is no FEC"
+                                                  : iterative_decoder(*this, options).why_not();
 }
 
 payload_codec modem_config::codec() const
 {
     // Bits that words share have no carrier of their own.
-    return book.packing.whole() ? link_plan::codec() : payload_codec(width(), 1);
+    return book.packing.whole() ? link_plan::codec() : payload_codec(carriers(), width(), 1);
 }
 
 std::unique_ptr<word_detector> modem_config::detector(const std::string& alpha, bool threaded) const

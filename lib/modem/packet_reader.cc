@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "modem/packet_reader.h"
 
+#include "text/spec.h"
+
 namespace gr::diffmimo
 {
 
@@ -17,13 +19,22 @@ void packet_report::count_in(decoder_stats& stats) const
     average(stats.mean_snr_db, burst.snr_db);
     average(stats.mean_cfo_spacings, burst.cfo_spacings);
     average(stats.mean_alpha, mean_alpha);
+    average(stats.mean_passes, passes);
+    stats.packets_out_of_time += out_of_time ? 1 : 0;
 }
 
 void packet_report::decode(payload_codec& codec, const std::vector<float>& soft_bits)
 {
     soft = &soft_bits;
     payload = codec.decode(burst.packet, soft_bits.data());
+    best_guess = codec.best_guess();
     outcome = payload != nullptr ? fate::ok : fate::failed;
+}
+
+packet_reader::packet_reader(reader_options options, int users)
+    : d_options(std::move(options)), d_stats(users)
+{
+    require_range("iterations", d_options.iterations, 1, 100);
 }
 
 void packet_reader::report(const packet_report& packet)

@@ -3,6 +3,8 @@
 
 #include "ofdm/demodulator.h"
 
+#include <gnuradio/diffmimo/link_config.h>
+
 #include <functional>
 #include <utility>
 
@@ -18,8 +20,11 @@ struct packet_report {
     int user = 0;
     fate outcome = fate::cut;
     const uint8_t* payload = nullptr;         ///< if the outcome is ok
-    const std::vector<float>* soft = nullptr; ///< the detector's soft bits, unless it is cut
+    const std::vector<float>* soft = nullptr; ///< the detector's soft bits, if it is whole
     double mean_alpha = 0;
+    const uint8_t* best_guess = nullptr; ///< of a whole packet's payload, even if it failed
+    int passes = 1;
+    bool out_of_time = false; ///< whether more passes were due, and a live radio left no time
     std::vector<double> antenna_power = {}; ///< of a carrier, noise included, if it is measured
 
     /// Adds it to the counters.
@@ -32,7 +37,12 @@ struct packet_report {
 struct reader_options {
     std::function<void(const packet_report&)> on_packet;
     bool threaded = false; ///< whether a costly detector may use several cores
-    bool measures_antennas = false;
+    bool measures =
+        false; ///< whether reports have each antenna's power, and soft bits in every mode
+    int iterations = default_iterations;
+
+    /// Whether another pass of so many seconds may be made. Without it, each may.
+    std::function<bool(double)> has_time = {};
 };
 
 /// From the slots of bursts to packets, and their counters.
@@ -44,9 +54,7 @@ public:
     virtual void set_alpha(const std::string& /*alpha*/) {}
 
 protected:
-    packet_reader(reader_options options, int users) : d_options(std::move(options)), d_stats(users)
-    {
-    }
+    packet_reader(reader_options options, int users);
 
     void report(const packet_report& packet);
 

@@ -33,8 +33,23 @@ public:
     {
         return lead(packet.sturdy_lead).slots();
     }
-    int64_t words(const packet_info& packet) const { return payload_words(packet, d_width); }
-    int64_t body_slots(const packet_info& packet) const { return d_frame.slots_for(words(packet)); }
+
+    /// Of a packet's own mode; frame() and width() are mode 0's.
+    frame_layout frame_of(const packet_info& packet) const
+    {
+        return packet.ladder.mode == 0 ? d_frame
+                                       : frame_layout{packet.ladder.reference_slots(), 1, 0};
+    }
+    int64_t words(const packet_info& packet) const
+    {
+        return payload_words(packet, packet.ladder.mode == 0
+                                         ? d_width
+                                         : d_map.carriers() * packet.ladder.word_bits());
+    }
+    int64_t body_slots(const packet_info& packet) const
+    {
+        return frame_of(packet).slots_for(words(packet));
+    }
     int64_t samples(const packet_info& packet) const
     {
         return (lead_slots(packet) + body_slots(packet)) * d_map.slot_samples();

@@ -111,7 +111,10 @@ void demodulator::examine(lead_stage& lead, const candidate& place)
     while (lead.format.sturdy() && !d_bad_headers.empty() &&
            d_bad_headers.back() + 2 * d_format.map().slot_samples() > place.start)
         d_bad_headers.pop_back();
-    const std::string mismatch = header ? describe_mismatch(*header, d_format.scheme()) : "";
+    std::string mismatch = header ? describe_mismatch(*header, d_format.scheme()) : "";
+    if (header && mismatch.empty() && header->packet.ladder.mode != 0 && !d_sink.reads_ladder())
+        mismatch = "mode " + std::to_string(header->mode) +
+                   ", which only a whole receiver of up to 16 antennas reads";
     d_stats.update([&](demodulator_stats& stats) {
         ++(mismatch.empty() ? stats.frames_detected : stats.foreign_frames);
         if (!mismatch.empty())

@@ -30,6 +30,9 @@ class burst_sink
 public:
     virtual ~burst_sink() = default;
 
+    /// Whether it takes the ladder's modes. If not, their bursts count as foreign.
+    virtual bool reads_ladder() const { return false; }
+
     virtual void begin_burst(const received_burst& burst) = 0;
 
     /// Where the next slot's carriers go, for each antenna. They are scaled to unit mean power and

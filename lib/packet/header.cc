@@ -19,6 +19,28 @@ constexpr int basis_hash_bits = 5;
 
 using header_bytes = std::array<uint8_t, (field_bits + crc_bits + 7) / 8>;
 
+/// In air format 2 the fields of the fingerprint after tx_antennas say what the mode is, so a
+/// receiver needs no list of the transmitter's modes.
+burst_header as_sent(burst_header header)
+{
+    if (const rung& ladder = header.packet.ladder; ladder.mode != 0)
+        header = {ladder_format_version,
+                  ladder.mode,
+                  header.packet,
+                  {header.scheme.tx_antennas, ladder.streams, 0, ladder.bits, 0}};
+    return header;
+}
+
+bool is_known_rung(const burst_header& header)
+{
+    const auto [mode, streams, bits] = header.packet.ladder;
+    const int fec = header.packet.fec;
+    return mode != 0 && streams <= std::min(header.scheme.tx_antennas, max_ladder_antennas) &&
+           (bits == 2 || bits == 4 || bits == 6 || (bits == 1 && streams == 1)) &&
+           fec >= mode_0_fec_kinds && fec < int(fec_kinds().size()) &&
+           header.scheme.frame_slots_hash == 0 && header.scheme.basis_hash == 0;
+}
+
 const fec_kind& header_fec() { return fec_kinds()[1]; }
 
 /// Calls visit(field, bits, value sent as zero) in the order of transmission.
@@ -78,19 +100,24 @@ fingerprint make_fingerprint(int tx_antennas, int slots, int frame_slots, const 
 
 std::string describe_mismatch(const burst_header& header, const fingerprint& own)
 {
-    if (header.version != air_format_version)
-        return concat("air format version ", header.version, " (here ", air_format_version, ")");
+    if (header.version != air_format_version && header.version != ladder_format_version)
+        return concat("air format version ", header.version, " (here up to ", ladder_format_version,
+                      ")");
     std::vector<std::string> parts;
     const auto note = [&](bool differs, const auto&... text) {
         if (differs)
             parts.push_back(concat(text...));
     };
     const fingerprint& sent = header.scheme;
-    note(header.mode != 0, "unknown mode ", header.mode);
-    note(header.packet.fec >= int(fec_kinds().size()), "unknown fec number ", header.packet.fec);
     note(header.packet.payload_bytes == 0, "an empty payload");
     note(sent.tx_antennas != own.tx_antennas, "tx_antennas ", sent.tx_antennas, " (here ",
          own.tx_antennas, ")");
+    if (header.version == ladder_format_version) {
+        note(!is_known_rung(header), "an unknown kind of mode ", header.mode);
+        return join(parts, ", ");
+    }
+    note(header.mode != 0, "unknown mode ", header.mode);
+    note(header.packet.fec >= mode_0_fec_kinds, "unknown fec number ", header.packet.fec);
     note(sent.slots != own.slots, "slots ", sent.slots, " (here ", own.slots, ")");
     note(sent.frame_slots_hash != own.frame_slots_hash, "other frame_slots");
     note(sent.code_hash != own.code_hash, "another code");
@@ -102,9 +129,9 @@ std::array<uint8_t, header_coded_bits> encode_header(const burst_header& header)
 {
     header_bytes bytes{};
     int position = 0;
-    for_each_field(header, [&](int field, int bits, int origin) {
-        put(bytes, position, field - origin, bits);
-    });
+    const burst_header sent = as_sent(header);
+    for_each_field(
+        sent, [&](int field, int bits, int origin) { put(bytes, position, field - origin, bits); });
     put(bytes, position, checksum(bytes), crc_bits);
     std::array<uint8_t, header_coded_bits> coded{};
     fec_encode(header_fec(), bytes.data(), position, coded.data());
@@ -123,6 +150,8 @@ std::optional<burst_header> decode_header(const std::array<float, header_coded_b
     });
     if (get(bytes, position, crc_bits) != checksum(bytes))
         return std::nullopt;
+    if (header.version == ladder_format_version)
+        header.packet.ladder = {header.mode, header.scheme.slots, header.scheme.code_hash};
     return header;
 }
 

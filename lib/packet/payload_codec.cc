@@ -17,11 +17,6 @@ namespace
 
 constexpr int crc_bytes = 4;
 
-int64_t data_bits(const packet_info& packet)
-{
-    return 8 * int64_t{packet.payload_bytes + crc_bytes};
-}
-
 int64_t coded_bits(const packet_info& packet)
 {
     return fec_kinds()[packet.fec].coded_bits(data_bits(packet));
@@ -36,6 +31,11 @@ uint32_t crc32(const uint8_t* bytes, int count)
 
 } // namespace
 
+int64_t data_bits(const packet_info& packet)
+{
+    return 8 * int64_t{packet.payload_bytes + crc_bytes};
+}
+
 int64_t payload_words(const packet_info& packet, int width)
 {
     return (coded_bits(packet) + width - 1) / width;
@@ -43,7 +43,20 @@ int64_t payload_words(const packet_info& packet, int width)
 
 int64_t payload_codec::air_bits(const packet_info& packet) const
 {
-    return payload_words(packet, d_interleaver.width()) * d_interleaver.width();
+    const int width =
+        packet.ladder.mode != 0 ? d_carriers * packet.ladder.word_bits() : d_interleaver.width();
+    return payload_words(packet, width) * width;
+}
+
+const std::vector<int32_t>& payload_codec::places(const packet_info& packet)
+{
+    const auto bits = size_t(air_bits(packet));
+    const bool shuffled = packet.ladder.mode != 0;
+    if (d_places.size() != bits || d_places_are_shuffled != shuffled)
+        d_places =
+            shuffled ? shuffled_places(bits) : d_interleaver.places(bits / d_interleaver.width());
+    d_places_are_shuffled = shuffled;
+    return d_places;
 }
 
 void payload_codec::encode(const packet_info& packet, const uint8_t* payload, uint8_t* bits)
@@ -61,7 +74,10 @@ void payload_codec::encode(const packet_info& packet, const uint8_t* payload, ui
     const auto length = size_t(coded_bits(packet));
     for (size_t bit = length; bit < d_coded.size(); ++bit)
         coded[bit] = coded[bit - length];
-    d_interleaver.to_air(coded, payload_words(packet, d_interleaver.width()), bits);
+    if (packet.ladder.mode == 0)
+        return d_interleaver.to_air(coded, payload_words(packet, d_interleaver.width()), bits);
+    for (const int32_t place : places(packet))
+        bits[place] = *coded++;
 }
 
 const uint8_t* payload_codec::decode(const packet_info& packet, const float* soft_bits)
@@ -83,8 +99,18 @@ const uint8_t* payload_codec::decode(const packet_info& packet, const float* sof
             int8_t(std::clamp((sum + (sum < 0 ? 1 - copies : copies - 1)) / copies, -limit, limit));
     }
 
+    d_decoder.decode(fec_kinds()[packet.fec], soft, data_bits(packet), data_room(packet));
+    return checked_payload(packet);
+}
+
+uint8_t* payload_codec::data_room(const packet_info& packet)
+{
     d_bytes.resize(packet.payload_bytes + crc_bytes);
-    d_decoder.decode(fec_kinds()[packet.fec], soft, data_bits(packet), d_bytes.data());
+    return d_bytes.data();
+}
+
+const uint8_t* payload_codec::checked_payload(const packet_info& packet)
+{
     scramble(d_bytes.data(), d_bytes.size(), packet.sequence);
     const uint32_t sent = boost::endian::load_big_u32(&d_bytes[packet.payload_bytes]);
     return sent == crc32(d_bytes.data(), packet.payload_bytes) ? d_bytes.data() : nullptr;

@@ -15,7 +15,8 @@ public:
     explicit packet_trial(const simulation_plan& plan)
         : d_plan(plan), d_link(plan.link()), d_shape(plan.channel.shape),
           d_air(plan.channel, d_link.format),
-          d_reader(d_link.reader({[this](const packet_report& report) { judge(report); }})),
+          d_reader(d_link.reader({[this](const packet_report& report) { judge(report); }, false,
+                                  true, plan.wanted.iterations})),
           d_heard(d_shape.rx, 2 * air_channel::most_samples),
           d_payloads(d_link.users(), std::vector<uint8_t>(plan.wanted.packet_bytes))
     {
@@ -30,9 +31,9 @@ public:
         for (size_t user = 0; user < d_senders.size(); ++user) {
             for (uint8_t& byte : d_payloads[user])
                 byte = uint8_t(256 * random.uniform());
-            d_senders[user]->start(
-                {d_plan.wanted.packet_bytes, d_link.fec, int(batch % sequence_numbers)},
-                d_payloads[user].data());
+            d_senders[user]->start(d_link.packet(d_plan.wanted.packet_bytes,
+                                                 int(batch % sequence_numbers), d_plan.wanted.mode),
+                                   d_payloads[user].data());
         }
         d_found = {};
         d_air.restart(batch);
@@ -50,6 +51,7 @@ public:
         front.finish();
 
         add_frame(sums.packets, d_senders.size(), d_senders.size() - d_found.packets);
+        sums.passes += double(d_found.passes);
         if (d_found.bits > 0)
             add_frame(sums.bits, d_found.bits, d_found.bit_errors);
         if (d_found.words > 0)
@@ -83,7 +85,8 @@ private:
             d_found.bit_errors += d_hard[bit] ^ sent[bit];
         }
         d_found.bits += sent.size();
-        if (!d_plan.config.is_uplink())
+        d_found.passes += report.passes;
+        if (!d_plan.config.is_uplink() && d_plan.wanted.mode == 0)
             count_word_errors(sent);
     }
 
@@ -101,7 +104,7 @@ private:
     }
 
     struct counts {
-        uint64_t packets, bits, bit_errors, words, word_errors;
+        uint64_t packets, bits, bit_errors, words, word_errors, passes;
     };
 
     const simulation_plan& d_plan;

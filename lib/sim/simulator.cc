@@ -18,7 +18,8 @@ void check_packets(const simulation_plan& plan)
     if (plan.wanted.tracking || plan.wanted.information || plan.wanted.search)
         refuse("the measures tracking, information and search need bare words; run them apart from "
                "packets");
-    plan.link().reader({});
+    plan.link().reader({{}, false, false, plan.wanted.iterations});
+    plan.link().packet(1, 0, plan.wanted.mode);
 }
 
 void check_uplink(const simulation_plan& plan)
@@ -58,6 +59,8 @@ void check_one_user(const simulation_plan& plan)
 void check_words(const simulation_plan& plan)
 {
     (plan.config.is_uplink() ? check_uplink : check_one_user)(plan);
+    if (plan.wanted.mode != 0)
+        refuse("mode ", plan.wanted.mode, " needs whole packets; measure packets");
     const std::string fault = plan.channel.radio_fault();
     if (fault == "sfo_ppm")
         refuse("sfo_ppm needs a receiver that finds its own timing; measure packets");
@@ -120,8 +123,8 @@ uint64_t simulator::bits_per_batch() const
 {
     const link_plan& link = d_plan->link();
     if (d_plan->wanted.packets)
-        return link.format.words({d_plan->wanted.packet_bytes, link.fec, 0}) * link.users() *
-               link.width();
+        return link.users() * link.codec().air_bits(
+                                  link.packet(d_plan->wanted.packet_bytes, 0, d_plan->wanted.mode));
     if (!d_plan->config.is_uplink())
         return uint64_t(d_plan->frame.words_per_frame()) *
                d_plan->book().packing.width(d_plan->lanes);

@@ -45,6 +45,7 @@ tally& tally::operator+=(const tally& other)
     information += other.information;
     alpha += other.alpha;
     search_operations += other.search_operations;
+    passes += other.passes;
     return *this;
 }
 

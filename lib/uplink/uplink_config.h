@@ -37,6 +37,7 @@ public:
                   index % carriers() * code.round_bits() + index / carriers());
     }
 
+    std::string why_one_pass() const override { return "an uplink has its own detectors"; }
     int users() const override { return code.users; }
     int word_slots() const override { return code.block_slots(); }
     int64_t samples(const packet_info& packet) const override

@@ -16,7 +16,10 @@ using sample = std::complex<float>;
 
 /// Python's threads may share it, as it works without the interpreter's lock.
 struct shared_receiver {
-    explicit shared_receiver(const link_config& link) : config(link), receiver(link) {}
+    shared_receiver(const link_config& link, int iterations)
+        : config(link), receiver(link, iterations)
+    {
+    }
 
     template <class Work>
     py::list packets_of(Work work)
@@ -36,7 +39,8 @@ struct shared_receiver {
                             "arrival_sample"_a = packet.arrival_sample, "snr_db"_a = packet.snr_db,
                             "cfo_spacings"_a = packet.cfo_spacings,
                             "noise_variance"_a = packet.noise_variance,
-                            "mean_alpha"_a = packet.mean_alpha);
+                            "mean_alpha"_a = packet.mean_alpha, "mode"_a = packet.mode,
+                            "passes"_a = packet.passes);
             if (config.is_uplink())
                 fields["user"] = packet.user;
             packets.append(fields);
@@ -62,9 +66,9 @@ std::vector<sample*> rows_of(const py::buffer_info& array, int antennas)
     return rows;
 }
 
-py::object send_to_array(plain_transmitter& self, const py::buffer& payload)
+py::object send_to_array(plain_transmitter& self, const py::buffer& payload, int mode)
 {
-    const auto burst = self.send(payload_of(payload));
+    const auto burst = self.send(payload_of(payload), mode);
     py::object array = py::module_::import("numpy").attr("empty")(
         py::make_tuple(burst.size(), burst[0].size()), "complex64");
     const auto rows = rows_of(array.cast<py::buffer>().request(true), int(burst.size()));
@@ -79,9 +83,9 @@ void bind_arrays(py::module_& module)
 {
     py::class_<plain_transmitter>(module, "plain_transmitter")
         .def(py::init<const link_config&, int, int>(), "config"_a, "pad"_a, "user"_a)
-        .def("send", send_to_array, "payload"_a);
+        .def("send", send_to_array, "payload"_a, "mode"_a);
     py::class_<shared_receiver>(module, "plain_receiver")
-        .def(py::init<const link_config&>(), "config"_a)
+        .def(py::init<const link_config&, int>(), "config"_a, "iterations"_a)
         .def("receive",
              [](shared_receiver& self, const py::buffer& samples) {
                  const py::buffer_info array = samples.request();

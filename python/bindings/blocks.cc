@@ -78,8 +78,11 @@ void bind_sending(py::module_& module)
     chain_class<transmitter> chain(
         module, "transmitter",
         "PDUs, or bytes cut by length_tag, to one sample stream for each antenna.");
-    chain.def(py::init(&transmitter::make), "config"_a, "length_tag"_a = "", "queue_depth"_a = 64,
-              "burst_tag"_a = "burst_len", "pad"_a = 32);
+    chain
+        .def(py::init(&transmitter::make), "config"_a, "length_tag"_a = "", "queue_depth"_a = 64,
+             "burst_tag"_a = "burst_len", "pad"_a = 32, "mode"_a = 0)
+        .def("set_mode", &transmitter::set_mode, "mode"_a,
+             "For the packets that come from now on.");
     def_send(def_stats(chain));
 
     block_class<burst_timer>(module, "burst_timer",
@@ -108,7 +111,8 @@ void bind_receiving(py::module_& module)
         module, "receiver",
         "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
     def_set_alpha(def_stats(chain))
-        .def(py::init(&receiver::make), "config"_a, "length_tag"_a = "", "samp_rate"_a = 0.0);
+        .def(py::init(&receiver::make), "config"_a, "length_tag"_a = "", "samp_rate"_a = 0.0,
+             "iterations"_a = default_iterations);
 
     block_class<link_monitor>(
         module, "link_monitor",

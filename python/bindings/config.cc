@@ -19,11 +19,23 @@ void translate_refusal(std::exception_ptr thrown)
     }
 }
 
+py::list modes_of(const link_config& config)
+{
+    py::list modes;
+    for (const link_mode& one : config.modes())
+        modes.append(py::dict("mode"_a = one.mode, "streams"_a = one.streams,
+                              "modulation"_a = to_python(one.modulation), "fec"_a = one.fec,
+                              "bits_per_carrier"_a = one.bits_per_carrier,
+                              "snr_db"_a = one.snr_db));
+    return modes;
+}
+
 } // namespace
 
 void bind_config(py::module_& module)
 {
     py::register_local_exception_translator(translate_refusal);
+    module.attr("DEFAULT_ITERATIONS") = default_iterations;
     module.def("preset_names", preset_names, "The names that link_config takes as a preset.");
     module.def("simd_target", simd_target, "The instruction set that the kernels use.");
 
@@ -53,7 +65,11 @@ void bind_config(py::module_& module)
                                "The least squared distance between codewords as sent.")
         .def_property_readonly("diversity_product", &link_config::diversity_product,
                                "Of the square codewords.")
-        .def("burst_samples", &link_config::burst_samples, "payload_bytes"_a,
+        .def("modes", modes_of, "Mode 0, and then the ladder from sturdy to fast, as dictionaries.")
+        .def_property_readonly("why_one_pass", &link_config::why_one_pass,
+                               "Why mode 0 is not decoded iteratively; empty if it is.")
+        .def("burst_samples", py::overload_cast<int, int>(&link_config::burst_samples, py::const_),
+             "payload_bytes"_a, "mode"_a = 0,
              "The length of a burst on each antenna, without padding.")
         .def("__repr__",
              [](const link_config& self) {

@@ -25,7 +25,7 @@ void bind_radio(py::module_& module)
         .def(py::init(&message_log::make))
         .def("take", &message_log::take);
     py::class_<test_meter, gr::block, gr::basic_block, test_meter::sptr>(module, "test_meter")
-        .def(py::init(&test_meter::make), "config"_a)
+        .def(py::init(&test_meter::make), "config"_a, "iterations"_a = default_iterations)
         .def(
             "stats", [](const test_meter& self, int user) { return as_dict(self.stats(user)); },
             "user"_a = 0);

@@ -38,7 +38,8 @@ py::dict run(const simulator& self, uint64_t first, uint64_t count)
     }
     py::dict values("batches"_a = count, "tracking_error"_a = sums.tracking_error,
                     "tracking_noise"_a = sums.tracking_noise, "information"_a = sums.information,
-                    "alpha"_a = sums.alpha, "search_operations"_a = sums.search_operations);
+                    "alpha"_a = sums.alpha, "search_operations"_a = sums.search_operations,
+                    "passes"_a = sums.passes);
     put(values, "bit", sums.bits);
     put(values, "word", sums.words);
     put(values, "packet", sums.packets);
@@ -60,12 +61,14 @@ void bind_simulator(py::module_& module)
                });
     py::class_<simulator>(module, "simulator")
         .def(py::init([](const link_config& config, const py::dict& channel, bool tracking,
-                         bool information, bool packets, int packet_bytes, bool search) {
-                 return simulator(config, with_keywords(channel_settings(), channel),
-                                  {tracking, information, packets, packet_bytes, search});
+                         bool information, bool packets, int packet_bytes, bool search,
+                         int iterations, int mode) {
+                 return simulator(
+                     config, with_keywords(channel_settings(), channel),
+                     {tracking, information, packets, packet_bytes, search, iterations, mode});
              }),
              "config"_a, "channel"_a, "tracking"_a, "information"_a, "packets"_a, "packet_bytes"_a,
-             "search"_a = false)
+             "search"_a = false, "iterations"_a = default_iterations, "mode"_a = 0)
         .def("run", run, "first"_a, "count"_a)
         .def("cancel", &simulator::cancel)
         .def_property_readonly("narrowband", &simulator::narrowband)

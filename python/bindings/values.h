@@ -28,7 +28,8 @@ inline py::dict as_dict(const decoder_stats& stats)
                     "packets_cut"_a = stats.packets_cut, "payload_bytes"_a = stats.payload_bytes,
                     "mean_snr_db"_a = stats.mean_snr_db,
                     "mean_cfo_spacings"_a = stats.mean_cfo_spacings,
-                    "mean_alpha"_a = stats.mean_alpha);
+                    "mean_alpha"_a = stats.mean_alpha, "mean_passes"_a = stats.mean_passes,
+                    "packets_out_of_time"_a = stats.packets_out_of_time);
 }
 
 inline py::dict as_dict(const receiver_stats& stats)

@@ -1,12 +1,12 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem on NumPy arrays, without a flowgraph."""
-from typing import Any, Iterable, Union
+from typing import Any, Iterable, Mapping, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _native
-from ._native import link_config
+from ._native import DEFAULT_ITERATIONS, link_config
 
 Bytes = Union[bytes, bytearray, memoryview]
 
@@ -23,26 +23,28 @@ class packet(dict[str, Any]):
         return self[name]
 
 
-def modulate(link: link_config, payloads: Union[Bytes, Iterable[Bytes]], pad: int = 32,
-             user: int = 0) -> NDArray[np.complex64]:
+def modulate(link: link_config, payloads: Union[Bytes, Iterable[Union[Bytes, Mapping[str, Any]]]],
+             pad: int = 32, user: int = 0, mode: int = 0) -> NDArray[np.complex64]:
     """The bursts of one payload or of several, as an array (tx_antennas, samples).
 
     Each burst has `pad` zeros at both ends. In an uplink they are the rounds of `user`, unpadded.
+    `mode` is one of link.modes(). To give a packet its own, pass {"payload": ..., "mode": ...}.
     """
     if isinstance(payloads, str):
         raise TypeError("a payload must be bytes; convert text with encode()")
-    if isinstance(payloads, (bytes, bytearray, memoryview)):
-        payloads = [payloads]
+    link.burst_samples(1, mode)  # refuses a mode that does not exist
+    several = [payloads] if isinstance(payloads, (bytes, bytearray, memoryview, dict)) else payloads
     sender = _native.plain_transmitter(link, pad, user)
-    nothing = np.zeros((link.tx_antennas, 0), np.complex64)
-    return np.concatenate([nothing, *map(sender.send, payloads)], axis=1)
+    bursts = [sender.send(each["payload"], each.get("mode", mode)) if isinstance(each, Mapping)
+              else sender.send(each, mode) for each in several]
+    return np.concatenate([np.zeros((link.tx_antennas, 0), np.complex64), *bursts], axis=1)
 
 
 class plain_receiver:
     """Takes a stream of samples in pieces of any size. The packets do not depend on the cuts."""
 
-    def __init__(self, link: link_config) -> None:
-        self._antennas, self._receiver = link.rx_antennas, _native.plain_receiver(link)
+    def __init__(self, link: link_config, iterations: int = DEFAULT_ITERATIONS) -> None:
+        self._antennas, self._receiver = link.rx_antennas, _native.plain_receiver(link, iterations)
 
     def receive(self, samples: ArrayLike) -> list[packet]:
         """The packets that the next samples complete. Their shape is (rx_antennas, samples)."""
@@ -71,7 +73,8 @@ class plain_receiver:
         return dict(self._receiver.stats(user))
 
 
-def demodulate(link: link_config, samples: ArrayLike) -> list[packet]:
-    """The packets in an array (rx_antennas, samples), in the order of their ends."""
-    receiver = plain_receiver(link)
+def demodulate(link: link_config, samples: ArrayLike,
+               iterations: int = DEFAULT_ITERATIONS) -> list[packet]:
+    """The packets in an array (rx_antennas, samples), each after at most `iterations` passes."""
+    receiver = plain_receiver(link, iterations)
     return receiver.receive(samples) + receiver.finish()

@@ -137,7 +137,7 @@ TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
         }
         return scanner.found(false).size() + scanner.found(true).size();
     };
-    const size_t traffic = length / link.format.samples({1500, link.fec, 0});
+    const size_t traffic = length / link.format.samples(link.packet(1500, 0, 0));
     EXPECT_LT(candidates([](int /*t*/) { return cfloat(0.3F, -0.1F); }), traffic);
     EXPECT_LT(candidates([](int t) { return cfloat(std::polar(1.0, 0.37 * t)); }), traffic);
     EXPECT_LT(candidates([&](int /*t*/) { return complex_normal(); }), traffic);

@@ -149,7 +149,7 @@ bool parse_header(const std::string& bytes)
     must(bytes.size() > 5 || (header && encode_header(*header) == coded), "a clean header reads");
     if (!header || !describe_mismatch(*header, sent.scheme).empty())
         return false;
-    const int64_t bits = payload_codec(52, 4).air_bits(header->packet);
+    const int64_t bits = payload_codec(52, 52, 4).air_bits(header->packet);
     must(bits > 0 && bits < int64_t{17} * max_payload_bytes, "no header claims more than 64 KiB");
     return true;
 }

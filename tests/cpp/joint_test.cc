@@ -13,7 +13,7 @@ namespace
 {
 
 /// Changes one carrier's received vector in one word.
-using disturbance = std::function<void(int word, int carrier, Eigen::VectorXcf& received)>;
+using test_disturbance = std::function<void(int word, int carrier, Eigen::VectorXcf& received)>;
 
 struct outcome {
     Eigen::ArrayXXi wrong;      ///< (word, carrier)
@@ -59,7 +59,7 @@ protected:
     }
 
     /// Word -1 is the reference. The detector is told a noise variance that is far too high.
-    outcome run(const link_settings& settings, float noise, const disturbance& disturb)
+    outcome run(const link_settings& settings, float noise, const test_disturbance& disturb)
     {
         const modem_config link(settings);
         const auto detector = link.detector("adaptive");

@@ -39,16 +39,17 @@ def noise(shape, seed=0):
 class Source(gr.sync_block):
     """Plays array[port], in chunks of the given sizes. Tags are (offset, key, value)."""
 
-    def __init__(self, array, tags=(), chunks=(1 << 30,)):
+    def __init__(self, array, tags=(), chunks=(1 << 30,), name="source"):
         item = (array.dtype.type, array.shape[2]) if array.ndim == 3 else array.dtype.type
-        super().__init__("source", None, [item] * len(array))
+        super().__init__(name, None, [item] * len(array))
         self.array, self.tags, self.chunks = array, list(tags), itertools.cycle(chunks)
 
     def work(self, _, outputs):
         while self.tags:
             offset, key, value = self.tags.pop(0)
             self.add_item_tag(0, offset, pmt.intern(key),
-                              value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value))
+                              value if isinstance(value, pmt.pmt_base) else pmt.to_pmt(value),
+                              pmt.intern(self.name()))
         first = self.nitems_written(0)
         count = min(len(outputs[0]), self.array.shape[1] - first, next(self.chunks))
         for output, values in zip(outputs, self.array):

@@ -124,11 +124,6 @@ def parse(case):
     return of_link, settings
 
 
-def packet_link(**settings):
-    """Every case that receives packets makes its link here."""
-    return diffmimo.link_config(**settings)
-
-
 def samples_of(case):
     """(antennas, samples), with an uplink's users one after the other."""
     link = diffmimo.link_config(**parse(case)[0])
@@ -154,13 +149,14 @@ def error_counts(case, effort=1):
     """A point of `ber`, without what follows from its counts."""
     of_link, settings = parse(case)
     if case in PACKET_ERRORS:
-        link = packet_link(**of_link)
         settings.update(measures="packets", packet_bytes=200)
-    else:
-        link = diffmimo.link_config(**of_link)
+        # One pass is the released receiver, and this also runs on the release itself.
+        if hasattr(diffmimo.link_config, "modes"):
+            settings["iterations"] = 1
+    link = diffmimo.link_config(**of_link)
     point, = diffmimo.simulate(link, min_errors=10**9, max_bits=effort * 100_000, workers=1,
                                **settings)["points"]
-    derived = r"(second_)?(ber|ser|per)|.*_(low|high)|snr_db|finished"
+    derived = r"(second_)?(ber|ser|per)|.*_(low|high)|snr_db|finished|mean_passes"
     return {key: value for key, value in point.items() if not re.fullmatch(derived, key)}
 
 
@@ -217,14 +213,14 @@ def python_names():
         yield from (f"preset {name} {key}={value}"
                     for key, value in diffmimo.link_config(name).settings().items())
 
-    link = packet_link()
+    link = diffmimo.link_config()
     result = diffmimo.simulate(link, snr_db=0, max_bits=1)
     yield from (f"channel {key}={value}" for key, value in result["channel"].items())
     for block in ("packet_encoder", "transmitter", "ofdm_demodulator", "packet_decoder",
                   "receiver"):
         yield from key_paths(getattr(diffmimo, block)(link).stats(), f"{block}.stats")
     yield from key_paths(loop_back(link, PAYLOADS).metadata, "receiver PDU")
-    uplink = packet_link(rx_antennas=8, code="mu-alamouti:users=2,blocks=4")
+    uplink = diffmimo.link_config(rx_antennas=8, code="mu-alamouti:users=2,blocks=4")
     heard = carry_uplink(uplink, [PAYLOADS] * 2, model="rayleigh")
     yield from key_paths(heard.metadata, "uplink_receiver PDU")
     yield from key_paths(heard.stats, "uplink_receiver.stats")

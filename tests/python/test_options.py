@@ -40,6 +40,7 @@ VALUES = dict(re.findall(r"((?:\w+ )?--[a-z-]+)=?(\S*)", """
     --freq=2.4G  --rate=500k  --lo-offset=1M  --clock-source=internal  --time-source=internal
     --tx-gain=1  --tx-port=TX/RX  --tx-subdev=A:0  --rx-gain=9  --rx-port=RX2  --rx-subdev=A:0
     --lead=0.2  --gap=0.001  --lead-in=0.001  --seconds=0.5  --idle=0.4  --timeout=50
+    --mode=4  --iterations=0
     --record=heard.cf32  plot --out=more.png  design --seconds=1e-9  reproduce --format=svg
 """))
 
@@ -69,7 +70,7 @@ RUNS = [
 RADIO = "--usrp type=virtual --freq 2.45G"
 # The options that each must warn of.
 ON_RADIOS = {
-    f"tx --in file {RADIO}": "--rx-antennas --alpha --detector --format",
+    f"tx --in file {RADIO}": "--alpha --detector --format --code --basis --slots --frame-slots --fec",
     f"rx --out copy {RADIO}": "--fec --packet-bytes --format",
     f"ota {RADIO}": "--format --title --idle",
     f"ota {RADIO} --only tx": "--rx-antennas --alpha --detector --format --title --idle --seconds "
@@ -99,7 +100,7 @@ def essence(printed):
     if not printed.startswith('{"version'):
         return re.sub(r"(?m)^(time|scheme) .*|, \d+ s$", "", printed)
     repeats = ("seconds", "scheme", "channel", "packet_bytes", "min_errors", "max_bits", "floor",
-               "seed", "effort")
+               "seed", "effort", "iterations")
     return {key: value for key, value in json.loads(printed).items() if key not in repeats}
 
 

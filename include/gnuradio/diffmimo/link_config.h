@@ -5,6 +5,7 @@
 
 #include <cstdint>
 #include <memory>
+#include <optional>
 #include <string>
 #include <vector>
 
@@ -25,6 +26,22 @@ struct link_settings {
     int cp = 16;                    ///< samples of cyclic prefix
     int carriers = 52;              ///< K; all of them carry data
     std::string fec = "1/2";        ///< "none", "1/2", "2/3" or "3/4"
+};
+
+/// The most passes that a receiver makes over a packet, unless it is told otherwise.
+constexpr int default_iterations = 16;
+
+/// One of a link's waveforms. A transmitter chooses it for each packet, and the header names it.
+struct link_mode {
+    int mode = 0;    ///< 0 is the code that the settings name; the others rise from sturdy to fast
+    int streams = 0; ///< 1 in mode 0, whose words work with one receive antenna
+    std::string modulation;
+    std::string fec;
+    double bits_per_carrier = 0; ///< of payload in a slot of data, after the FEC
+
+    /// For 10 % loss of 1500-byte packets in multipath:taps=10, as measured on the usual OFDM
+    /// settings. Absent where nothing was measured.
+    std::optional<double> snr_db;
 };
 
 DIFFMIMO_API std::vector<std::string> preset_names();
@@ -62,6 +79,13 @@ public:
 
     /// The length of a burst on each antenna, without padding.
     int64_t burst_samples(int payload_bytes) const;
+    int64_t burst_samples(int payload_bytes, int mode) const;
+
+    /// Mode 0, and with up to 4 transmit and 16 receive antennas the ladder.
+    std::vector<link_mode> modes() const;
+
+    /// Why packets of mode 0 are decoded in one pass only; empty if they can have more.
+    std::string why_one_pass() const;
 
 private:
     friend struct scheme;

@@ -20,8 +20,9 @@ public:
     explicit plain_transmitter(const link_config& config, int pad = 32, int user = 0);
 
     /// The next packet's burst, as [antenna][sample]. Throws std::invalid_argument unless the
-    /// payload has 1 to 65535 bytes.
-    std::vector<std::vector<std::complex<float>>> send(const std::vector<uint8_t>& payload);
+    /// payload has 1 to 65535 bytes, and the link has the mode.
+    std::vector<std::vector<std::complex<float>>> send(const std::vector<uint8_t>& payload,
+                                                       int mode = 0);
 
 private:
     std::shared_ptr<struct plain_transmitter_state> d_state;
@@ -38,6 +39,8 @@ struct received_packet {
     double cfo_spacings = 0;
     double noise_variance = 0; ///< of a carrier, where the signal has unit power
     double mean_alpha = 0;
+    int mode = 0;
+    int passes = 1;
 };
 
 /// Samples to packets, without a flowgraph. It is the receiver that the blocks `receiver` and
@@ -45,7 +48,8 @@ struct received_packet {
 class DIFFMIMO_API plain_receiver
 {
 public:
-    explicit plain_receiver(const link_config& config);
+    /// `iterations` is the most passes over a packet.
+    explicit plain_receiver(const link_config& config, int iterations = default_iterations);
 
     /// Takes the next `count` samples of each antenna, and returns the packets that they complete.
     /// The packets do not depend on how a stream is cut into pieces.

@@ -14,9 +14,10 @@ class DIFFMIMO_API receiver : virtual public gr::hier_block2
 public:
     using sptr = std::shared_ptr<receiver>;
 
-    /// The parameters are those of packet_decoder and ofdm_demodulator.
+    /// The parameters are those of packet_decoder and ofdm_demodulator, and then the most passes
+    /// over a packet. Behind a live radio, passes after the first get only the time that is spare.
     static sptr make(const link_config& config, const std::string& length_tag = "",
-                     double samp_rate = 0);
+                     double samp_rate = 0, int iterations = default_iterations);
 
     virtual receiver_stats stats() const = 0;
 

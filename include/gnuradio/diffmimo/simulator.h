@@ -14,6 +14,10 @@ struct measures {
     bool packets = false;     ///< send packets through the whole link instead of bare words
     int packet_bytes = 1500;
     bool search = false; ///< refuse a detector that does not count its search_operations
+
+    /// With packets: the most passes over one, and the mode that they are sent in.
+    int iterations = default_iterations;
+    int mode = 0;
 };
 
 /// Errors counted frame by frame, since they come in bursts.
@@ -41,6 +45,9 @@ struct DIFFMIMO_API tally {
 
     /// The real operations in the searches of the detectors blind, msd1, msd2 and double.
     double search_operations = 0;
+
+    /// Over the packets that were found.
+    double passes = 0;
 
     tally& operator+=(const tally& other);
 };

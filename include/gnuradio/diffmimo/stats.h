@@ -30,6 +30,10 @@ struct decoder_stats {
     double mean_snr_db = 0;
     double mean_cfo_spacings = 0;
     double mean_alpha = 0;
+    double mean_passes = 0;
+
+    /// Failed packets that were due more passes, for which a live radio left no time.
+    uint64_t packets_out_of_time = 0;
 };
 
 /// Each burst that is detected ends in one of three ways, so frames_detected is the sum of

@@ -123,11 +123,8 @@ private:
 
 } // namespace
 
-/// The joint recursion is the adaptive rule taken further, so a user who asks for another gets it.
 std::unique_ptr<word_detector> make_joint_detector(const detector_setup& setup)
 {
-    if (canonical_alpha(setup.alpha) != "adaptive")
-        return make_locked_detector(setup);
     return std::make_unique<joint_detector>(setup);
 }
 

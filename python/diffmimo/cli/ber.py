@@ -43,13 +43,15 @@ class OneSweep(argparse.Action):
 
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "ber", "Measure error rates by simulation.", ber)
+    options.add_mode(parser)
+    options.add_iterations(parser)
     options.add_channel(parser, "rayleigh")(
         "--snr", type=numbers.series, default=numbers.series("0:20:2"), metavar="FROM:TO:STEP",
         help="in dB; also one value, or a list such as 6/10/14 (default: 0:20:2)")
     add = parser.add_argument_group("experiment").add_argument
     add("--sweep", type=sweep, action=OneSweep, metavar="NAME=VALUES",
         help="a second thing to vary: doppler=0:0.01:0.002, alpha=0.5/0.9/adaptive, M=2/4/8, "
-             "users=2/4, window=1/2/3, code.L=4/8")
+             "users=2/4, window=1/2/3, code.L=4/8, mode=1:11:1, iterations=1/2/4")
     add("--measure", action="append", default=[], type=str.lower, choices=MEASURES,
         help="measure this too; may be repeated")
     add("--target", type=numbers.number, metavar="RATE", help="find the SNR for this error rate")
@@ -82,7 +84,8 @@ def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment
     if args.y == "second_ber" and (not config.is_uplink or "packets" in args.measure):
         raise ValueError("--y second_ber needs an uplink's code, and no --measure packets")
     return Experiment(config, channel.pop("model"), channel.pop("snr_db"), args.sweep, args.measure,
-                      args.packet_bytes, args.min_errors, args.max_bits, args.floor, channel)
+                      args.packet_bytes, args.min_errors, args.max_bits, args.floor, channel,
+                      args.iterations, args.mode)
 
 
 def warn_of_ignored(args: argparse.Namespace, experiment: Experiment) -> None:

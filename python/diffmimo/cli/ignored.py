@@ -17,7 +17,9 @@ Settings = Mapping[str, Any]
 WITHOUT_ALPHA = ("blind", "msd1", "msd2", "double", "coherent")
 # What only one end of a link reads.
 OF_SENDER = ("fec", "packet_bytes")
-OF_RECEIVER = ("rx_antennas", "detector", "alpha")
+OF_RECEIVER = ("rx_antennas", "detector", "alpha", "iterations")
+# What only mode 0 reads.
+OF_MODE_0 = ("code", "basis", "slots", "frame_slots", "fec", "detector", "alpha")
 IN_HEADER = "a receiver reads it from each burst's header"
 
 
@@ -47,7 +49,11 @@ def unread(point: Settings) -> dict[str, str]:
         (detector in WITHOUT_ALPHA or point["is_uplink"],
          f"detector {detector} has no forgetting factor with this code", "alpha"),
         (point.get("packets") is False,
-         "bare words are simulated, unless you --measure packets", *OF_SENDER),
+         "bare words are simulated, unless you --measure packets", *OF_SENDER, "iterations"),
+        (point["is_uplink"], "an uplink has one pass", "iterations"),
+        (point.get("mode"), "it is for mode 0", *OF_MODE_0),
+        (point.get("mode") == 0 and point.get("why_one_pass"),
+         f"mode 0 has one pass, as {point.get('why_one_pass')}", "iterations"),
         (narrowband, "this channel is simulated without OFDM; try multipath", "fft", "cp"),
         (narrowband and point["cfo_spacings"] and point["cfo_spacings"] % 1 == 0,
          "without OFDM it is in cycles a slot, and whole cycles do nothing", "cfo_spacings"),
@@ -84,4 +90,13 @@ def check_link(args: argparse.Namespace, config: link_config,
                channel: Optional[Settings] = None) -> None:
     """For a command that runs one receiver, or describes it."""
     warn_of_other_detector(config)
-    check_points(args, [{**config.settings(), "is_uplink": config.is_uplink, **(channel or {})}])
+    # A receiver alone may hear any mode.
+    sending = {**channel, "mode": args.mode, "why_one_pass": config.why_one_pass} if channel else {}
+    check_points(args, [{**config.settings(), "is_uplink": config.is_uplink, **sending}])
+
+
+def check_sender(args: argparse.Namespace) -> None:
+    """For a command that sends, and stores no scheme."""
+    if args.mode:
+        warn(args, "it is for mode 0", *OF_MODE_0)
+        args.given.pop("rx_antennas", None)  # the list of modes depends on it

@@ -5,7 +5,7 @@ from typing import Any
 
 from .. import _native, link_config, simd_target
 from ..lab.plotting import PLOT_FORMATS, plot_constellation
-from . import console, documents, ignored, options
+from . import console, documents, ignored, numbers, options
 
 # More values than this in a long run count as a constellation without bound.
 MOST_VALUES = 70_000
@@ -18,9 +18,16 @@ def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "info", "Show a scheme's rates and distances.", info)
     parser.add_argument("--plot", metavar="FILE",
                         help="draw the values that the antennas send, as .png, .svg or .pdf")
+    parser.add_argument("--rate", type=numbers.number, default=1e6, metavar="HZ",
+                        help="samples a second, for the modes' Mbit/s (default: 1M)")
 
 
-def describe_scheme(config: link_config) -> str:
+def describe_scheme(config: link_config, mode: int = 0) -> str:
+    if mode:
+        rung = config.modes()[mode]
+        return (f"{config.tx_antennas}x{config.rx_antennas}, mode {mode}: "
+                f"{console.counted(rung['streams'], 'stream')} of {rung['modulation']}, "
+                f"fec {rung['fec']}")
     code = config.code if len(config.code) <= 48 else config.code[:45] + "..."
     return (f"{config.tx_antennas}x{config.rx_antennas}, {code}, {config.basis} basis, "
             f"fec {config.fec}, {config.detector} detector")
@@ -42,6 +49,32 @@ def measure(config: link_config, packet_bytes: int, points: list[complex]) -> di
         "bits_per_sample": 8 * packet_bytes / samples,
         "simd": simd_target(),
     }
+
+
+def measure_modes(config: link_config, packet_bytes: int, rate: float) -> list[dict[str, Any]]:
+    """Rates are after all overhead, for packets of this length back to back."""
+    if not 1 <= rate <= 1e10:
+        raise ValueError(f"--rate must be between 1 and 10G samples a second, not {rate:g}")
+    modes = config.modes()
+    for mode in modes:
+        mode["bits_per_sample"] = 8 * packet_bytes / config.burst_samples(packet_bytes, mode["mode"])
+        mode["mbit_per_s"] = mode["bits_per_sample"] * rate / 1e6
+    return modes
+
+
+def ladder_table(modes: list[dict[str, Any]], rate: float) -> str:
+    speed = f"Mbit/s at {rate / 1e6:g} MS/s"
+    lines = [f"mode  streams  symbols    fec   bits a carrier  SNR needed  {speed}"]
+    for mode in modes:
+        snr = "" if mode["snr_db"] is None else f"{mode['snr_db']:.1f} dB"
+        symbols = mode["modulation"] if mode["mode"] else "the code"
+        lines.append(f"{mode['mode']:4}  {mode['streams']:7}  {symbols:9}  {mode['fec']:4}  "
+                     f"{mode['bits_per_carrier']:14.2f}  {snr:>10}  "
+                     f"{mode['mbit_per_s']:{len(speed)}.2f}")
+    if any(mode["snr_db"] is not None for mode in modes):
+        lines.append("SNR needed: for 10 % loss of 1500-byte packets in multipath:taps=10, "
+                     "on 52 of 64 carriers.")
+    return "\n".join(lines)
 
 
 def uplink_rows(values: dict[str, Any]) -> list[tuple[str, str]]:
@@ -70,7 +103,8 @@ def info(args: argparse.Namespace) -> int:
     paths, title = [args.plot] if args.plot else [], describe_scheme(config).partition(", fec")[0]
     documents.check(paths, PLOT_FORMATS)
     documents.save(paths, lambda kind: documents.picture(plot_constellation(points, title), kind))
-    values = measure(config, args.packet_bytes, points)
+    values = {**measure(config, args.packet_bytes, points), "why_one_pass": config.why_one_pass,
+              "modes": measure_modes(config, args.packet_bytes, args.rate)}
 
     def known(text: str, *names: str) -> str:
         return text if all(values[name] is not None for name in names) else ""
@@ -100,9 +134,12 @@ def info(args: argparse.Namespace) -> int:
         ("OFDM", "{carriers} of {fft} carriers, prefix {cp}"),
         ("fec", "{fec}"),
         ("receiver", "{detector} detector, alpha {alpha}, {simd} kernels"),
+        ("passes", "one, as {why_one_pass}" if config.why_one_pass
+         else f"up to {_native.DEFAULT_ITERATIONS}, while a packet's CRC fails"),
         ("burst", "{packet_bytes:,} bytes in {burst_slots:,} slots, {burst_samples:,} samples"),
         ("rate", "{bits_per_sample:.2f} bit/s/Hz after all overhead"),
     ]
+    text = console.as_rows((label, text.format(**values)) for label, text in rows)
     console.write(console.as_json(values) if args.json
-                  else console.as_rows((label, text.format(**values)) for label, text in rows))
+                  else f"{text}\n\n{ladder_table(values['modes'], args.rate)}")
     return 0

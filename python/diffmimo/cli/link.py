@@ -20,6 +20,8 @@ def add_commands(commands: options.Commands) -> None:
     for flag, file in (("--in", SENT), ("--out", REBUILT)):
         parser.add_argument(flag, action="append", **file).help = (
             f"{file['help']}. In an uplink, once for each user")
+    options.add_mode(parser)
+    options.add_iterations(parser)
     options.add_channel(parser, "awgn")(
         "--snr", type=numbers.number, default=30.0, metavar="DB",
         help="on a data carrier at each receive antenna (default: 30)")
@@ -74,11 +76,12 @@ def link(args: argparse.Namespace) -> int:
             modems = [uplink_transmitter(config, user, LENGTH_TAG) for user in range(config.users)]
             report: Report = UsersReport(config, modems, senders)
         else:
-            modems, report = [transmitter(config, LENGTH_TAG)], Report(config)
+            modems = [transmitter(config, LENGTH_TAG, mode=args.mode)]
+            report = Report(config, mode=args.mode)
             report.expect(modems[0], senders[0])
         report.add_channel(options.channel_from(args))
         sizes = [source.size for source in sources if source.size is not None]
-        Rebuilder(config, sinks, senders, modems, channel).run(
+        Rebuilder(config, args.iterations, sinks, senders, modems, channel).run(
             report, name_ends("read", sources, senders),
             sum(sizes) if len(sizes) == len(sources) else None)
     report.add_rate(piece_bytes(args))

@@ -79,6 +79,8 @@ def config_from(args: argparse.Namespace,
         raise ValueError(f"--packet-bytes must be between 1 and {_native.MAX_PAYLOAD_BYTES}, "
                          f"not {args.packet_bytes}")
     stored = {} if args.preset or not stored else stored
+    if not 1 <= getattr(args, "iterations", 1) <= 100:
+        raise ValueError(f"--iterations must be between 1 and 100, not {args.iterations}")
     changes = {name: stored.get(name) if getattr(args, name) is None else getattr(args, name)
                for name in link_config().settings()}
     try:
@@ -86,8 +88,22 @@ def config_from(args: argparse.Namespace,
     except ValueError as refusal:
         note = " (the scheme is the recording's, unless an option overrides it)" if stored else ""
         raise ValueError(f"{refusal}{note}") from None
+    if isinstance(getattr(args, "mode", None), int):
+        config.burst_samples(1, max(-1, min(args.mode, 1 << 30)))  # refuses, with the list
     files.spare(args.code, args.basis, config.code, config.basis)
     return config
+
+
+def add_mode(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--mode", type=whole_number, default=0, metavar="N",
+                        help="0 sends the scheme's own code; from 1 up, modes rise from sturdy to "
+                             "fast, as diffmimo info lists them (default: 0)")
+
+
+def add_iterations(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--iterations", type=whole_number, default=_native.DEFAULT_ITERATIONS,
+                        metavar="N", help="the most passes over a packet "
+                                          f"(default: {_native.DEFAULT_ITERATIONS})")
 
 
 def add_format(parser: argparse.ArgumentParser) -> None:

@@ -43,6 +43,8 @@ def add_commands(commands: options.Commands) -> None:
     add("--out", action="append", default=[], metavar="FILE",
         help="save as .json, .png, .svg or .pdf; may be repeated")
     add("--title", help="of the plot")
+    options.add_mode(parser)
+    options.add_iterations(parser)
     options.add_format(parser)
     add_radio(parser, "tx", "rx")
 
@@ -65,7 +67,7 @@ class Sender:
             self._bursts_per_packet = (config.burst_samples(self._bytes)
                                        // (round_slots * (config.fft + config.cp)))
         else:
-            self._modems, front = [transmitter(config, "", self._depth)], []
+            self._modems, front = [transmitter(config, "", self._depth, mode=args.mode)], []
             self._bursts_per_packet = 1
         for gain in plan.gains_db or ():
             usrp.check_gain(gain)
@@ -109,9 +111,9 @@ class Sender:
 class Meter:
     """Runs the blocks in `front` into the tally."""
 
-    def __init__(self, config: link_config, plan: Plan, *front: Any) -> None:
+    def __init__(self, config: link_config, iterations: int, plan: Plan, *front: Any) -> None:
         self.tally, self._users = Tally(plan, config.users), range(config.users)
-        self.receiver, self._log = _native.test_meter(config), _native.message_log()
+        self.receiver, self._log = _native.test_meter(config, iterations), _native.message_log()
         self.graph = flow.chain(*front, self.receiver)
         self.graph.msg_connect(self.receiver, "pdus", self._log, "pdus")
         self.good_bursts: Optional[list[dict[str, Any]]] = None
@@ -141,13 +143,15 @@ def check_options(args: argparse.Namespace) -> None:
 
 
 def warn_of_ignored(args: argparse.Namespace, config: link_config) -> None:
+    if not args.source and args.only != "rx":
+        ignored.check_sender(args)
     if args.only == "tx":
         ignored.warn(args, "--only tx receives nothing", *ignored.OF_RECEIVER, "rx_gain", "rx_port",
                      "rx_subdev", "seconds", "idle")
     elif not args.source:
         ignored.check_link(args, config)
     if args.source or args.only == "rx":
-        ignored.warn(args, ignored.IN_HEADER, *ignored.OF_SENDER)
+        ignored.warn(args, ignored.IN_HEADER, *ignored.OF_SENDER, "mode")
         ignored.warn(args, "--only rx sends nothing", "tx_gain", "tx_port", "tx_subdev", "lead",
                      "gap", "lead_in")
     else:
@@ -169,12 +173,13 @@ def ota(args: argparse.Namespace) -> int:
     source = open_recording(args) if args.source else None
     config = source.config if source else options.config_from(args)
     plan = choose_plan(args, source.meta.ours(sigmf.TEST_KEY) if source and source.meta else None)
-    report = Report(config, from_recording=bool(source))
+    report = Report(config, from_recording=bool(source),
+                    mode=0 if source or args.only == "rx" else args.mode)
     documents.check(args.out, ("json", *PLOT_FORMATS), *(source.statuses if source else ()))
     warn_of_ignored(args, config)
     with contextlib.ExitStack() as stack:
         if source:
-            replay(source, plan, report)
+            replay(args, source, plan, report)
         elif args.only == "tx":
             only_send(args, config, plan, report)
         else:
@@ -192,8 +197,8 @@ def ota(args: argparse.Namespace) -> int:
     return report.show(args.json, False)
 
 
-def replay(source: RecordingIn, plan: Plan, report: Report) -> None:
-    meter = Meter(source.config, plan, source.block)
+def replay(args: argparse.Namespace, source: RecordingIn, plan: Plan, report: Report) -> None:
+    meter = Meter(source.config, args.iterations, plan, source.block)
     run = flow.run(meter.graph, {f"read {source.name}": source.block}, plan.total,
                    packets=meter.collect)
     meter.collect()
@@ -201,6 +206,7 @@ def replay(source: RecordingIn, plan: Plan, report: Report) -> None:
     report.add_run(run)
     stored = source.meta.ours(sigmf.TEST_KEY) if source.meta else None
     whole = not run.interrupted and (stored or {}).get("finished", True)
+    report.add_passes(meter.receiver.stats())
     meter.tally.add_to(report, meter.stats(), source.config,
                        source.meta.rate() if source.meta else None, whole)
 
@@ -235,7 +241,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
     radio.make_ready(radios, args.rate)
     end.use(radios[-1])
     sender = None if args.only else Sender(radios[0], config, plan, args)
-    meter = Meter(config, plan, *end.blocks)
+    meter = Meter(config, args.iterations, plan, *end.blocks)
     meter.good_bursts = [] if end.recording else None
     last_burst_over: Optional[float] = None
     whole = False
@@ -262,6 +268,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
         sender.add_to(report, faults_are_losses=False)
     end.add_to(report)
     stats = meter.receiver.stats()
+    report.add_passes(meter.receiver.stats())
     meter.tally.add_to(report, meter.stats(), config, end.radio.rate, whole)
     if sender and whole and not stats["frames_detected"] + stats["foreign_frames"]:
         sender.end.explain_silence(report)

@@ -10,7 +10,7 @@ from .flow import Run
 from .info import describe_scheme
 
 ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "SNR", "offset",
-             "alpha", "rate", "file", "time")
+             "alpha", "passes", "rate", "file", "time")
 RANGES_SHOWN = 20
 # At this SNR every preset delivers packets, so losing all of them has another cause.
 GOOD_SNR_DB = 15
@@ -41,10 +41,10 @@ def describe_file(values: Mapping[str, Any]) -> str:
 
 
 class Report:
-    def __init__(self, config: link_config, from_recording: bool = False) -> None:
-        self._config, self._from_recording = config, from_recording
-        self.values: dict[str, Any] = {"scheme": config.settings()}
-        self._rows = {"scheme": describe_scheme(config)}
+    def __init__(self, config: link_config, from_recording: bool = False, mode: int = 0) -> None:
+        self._config, self._from_recording, self._mode = config, from_recording, mode
+        self.values: dict[str, Any] = {"scheme": config.settings(), **({"mode": mode} if mode else {})}
+        self._rows = {"scheme": describe_scheme(config, mode)}
         self._table = ""
         self._losses: list[str] = []
         self._sending: Optional[tuple[Transmitter, _native.file_block]] = None
@@ -97,12 +97,24 @@ class Report:
             self._rows["SNR"] = f"{stats['mean_snr_db']:.1f} dB"
             offset = round(stats["mean_cfo_spacings"], 3) or 0.0  # not -0
             self._rows["offset"] = f"{offset:+.3f} carrier spacings"
-            self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
+            if stats["mean_alpha"] or not self._mode:
+                self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
         else:
             self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
+        self.add_passes(stats)
         self._add_file(rebuilt, length)
         self.explain_silence(stats)
         self.explain_failures(stats["packets_ok"], self.values["mean_snr_db"])
+
+    def add_passes(self, stats: Mapping[str, Any]) -> None:
+        self.values.update(mean_passes=stats["mean_passes"] or None,
+                           packets_out_of_time=stats["packets_out_of_time"])
+        if stats["mean_passes"] == 1 and self._config.why_one_pass and not self._mode:
+            self._rows["passes"] = f"1: mode 0 has no more, as {self._config.why_one_pass}"
+        elif stats["mean_passes"]:
+            self._rows["passes"] = f"{stats['mean_passes']:.2f} for each packet"
+        if late := stats["packets_out_of_time"]:
+            self._rows["passes"] += f"; the radio left no time for more on {late:,} that failed"
 
     def _add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
         missing = missing_ranges(rebuilt.received, length)
@@ -141,7 +153,7 @@ class Report:
                 f"{self._config.basis[:48]}, or its -W; give both ends the same scheme")
 
     def add_rate(self, piece_bytes: int) -> None:
-        samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES)
+        samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES, self._mode)
         rate = 8 * piece_bytes / samples
         self.values["bits_per_sample"] = rate
         self._rows["rate"] = f"{rate:.2f} bit/s/Hz after all overhead"

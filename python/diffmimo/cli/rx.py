@@ -22,6 +22,7 @@ def add_commands(commands: options.Commands) -> None:
     parser.add_argument("--out", **REBUILT)
     parser.add_argument("--annotate", action="store_true",
                         help="note each good packet in the SigMF recording that is read")
+    options.add_iterations(parser)
     options.add_format(parser)
     add_radio(parser, "rx")
 
@@ -46,7 +47,7 @@ def rx_from_recording(args: argparse.Namespace,
     sink = stack.enter_context(Output(args.sink, *source.statuses))
     check_output(args, sink.is_standard_output)
     annotate = source.annotator(stack) if args.annotate else None
-    rebuilder = Rebuilder(config, [sink], source.block)
+    rebuilder = Rebuilder(config, args.iterations, [sink], source.block)
     if annotate:
         rebuilder.log_bursts()
     run = rebuilder.run(report, {f"read {source.name}": source.block}, source.size)
@@ -71,7 +72,7 @@ def rx_from_radio(args: argparse.Namespace, stack: contextlib.ExitStack) -> tupl
     usrp = radio.Radio("rx", args.usrp, config.rx_antennas, args)
     radio.make_ready([usrp], args.rate)
     end.use(usrp)
-    rebuilder = Rebuilder(config, [sink], *end.blocks)
+    rebuilder = Rebuilder(config, args.iterations, [sink], *end.blocks)
     if end.recording:
         rebuilder.log_bursts()
     end.attach(rebuilder.graph)

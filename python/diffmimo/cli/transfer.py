@@ -62,9 +62,11 @@ def name_ends(action: str, files: Sequence[Union[Input, Output]],
 class Rebuilder:
     """Runs the blocks in `front` into a receiver, and keeps whatever arrives of each user."""
 
-    def __init__(self, config: link_config, sinks: Sequence[Output], *front: Any) -> None:
+    def __init__(self, config: link_config, iterations: int, sinks: Sequence[Output],
+                 *front: Any) -> None:
         self._sinks = sinks
-        self.modem: Any = (uplink_receiver if config.is_uplink else receiver)(config, LENGTH_TAG)
+        self.modem: Any = (uplink_receiver(config, LENGTH_TAG) if config.is_uplink
+                           else receiver(config, LENGTH_TAG, iterations=iterations))
         self.writers = [_native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG)
                         for sink in sinks]
         self.graph = flow.chain(*front, self.modem, self.writers)

@@ -23,6 +23,7 @@ def add_commands(commands: options.Commands) -> None:
     add("--out", dest="sink", nargs="+", metavar="RECORDING",
         help=f"{RECORDING}; - is standard output")
     add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    options.add_mode(parser)
     options.add_format(parser)
     add_radio(parser, "tx")
 
@@ -31,8 +32,9 @@ def tx(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     check_one_user(config)
     source = Input(args.source)
-    report = Report(config)
-    sender, modem = make_sender(args, source, source.identity()), transmitter(config, LENGTH_TAG)
+    report = Report(config, mode=args.mode)
+    sender = make_sender(args, source, source.identity())
+    modem = transmitter(config, LENGTH_TAG, mode=args.mode)
     send = tx_to_recording if args.usrp is None else tx_to_radio
     packets, output_is_taken = send(args, config, report, source, sender, modem)
     # After Ctrl-C, more has been read than sent.
@@ -54,6 +56,7 @@ def tx_to_recording(args: argparse.Namespace, config: link_config, report: Repor
         if sink.has_metadata:
             ignored.check_link(args, config)
         else:
+            ignored.check_sender(args)
             ignored.warn(args, "only a SigMF recording stores it", "freq", "rate",
                          *ignored.OF_RECEIVER)
         ignored.warn_of_all(args, "it is for a radio", "radio", but=("freq", "rate"))
@@ -70,6 +73,7 @@ def tx_to_recording(args: argparse.Namespace, config: link_config, report: Repor
 
 def tx_to_radio(args: argparse.Namespace, config: link_config, report: Report, source: Input,
                 sender: _native.file_block, modem: transmitter) -> tuple[int, bool]:
+    ignored.check_sender(args)
     ignored.warn(args, "only a receiver uses it", *ignored.OF_RECEIVER)
     ignored.warn(args, "it is for a recording", "format")
     usrp = radio.Radio("tx", args.usrp, config.tx_antennas, args)

@@ -28,7 +28,7 @@ class Checkpoint:
         self._files = {point: folder / f"{self._key(point)}.json" for point in points}
         for point, path in self._files.items():
             try:
-                sums = json.loads(path.read_bytes())
+                sums = {"passes": 0, **json.loads(path.read_bytes())}  # 0.1.0 had no such sum
                 point.restore({name: type(zero)(sums[name]) for name, zero in point.sums.items()})
             except (OSError, ValueError, KeyError, TypeError):
                 continue

@@ -45,18 +45,26 @@ def read_measures(measures: Sequence[str]) -> list[str]:
     return sorted(names)
 
 
+def whole_number(name: str, value: Any) -> int:
+    if not isinstance(value, int) or abs(value) >= 1 << 31:
+        raise ValueError(f"{name} must be a whole number, not {value!r}")
+    return value
+
+
 class Experiment:
     """See simulate() for the arguments."""
 
     def __init__(self, config: link_config, model: str, snr_db: Union[float, Iterable[float]],
                  sweep: Optional[AnySweep], measures: Sequence[str], packet_bytes: int,
                  min_errors: Optional[int], max_bits: int, floor: Optional[float],
-                 channel: Settings) -> None:
+                 channel: Settings, iterations: int = _native.DEFAULT_ITERATIONS,
+                 mode: int = 0) -> None:
         if not isinstance(config, link_config):
             raise TypeError(f"config must be a link_config, not {config!r}")
         measures, packet_bytes, floor = read_measures(measures), plain(packet_bytes), plain(floor)
         if not isinstance(packet_bytes, int):
             raise TypeError(f"packet_bytes must be a whole number, not {packet_bytes!r}")
+        sending = {"iterations": plain(iterations), "mode": plain(mode)}
         if min_errors is None:
             min_errors = default_min_errors(measures)
         if not (1 <= min_errors <= 1e18 and 1 <= max_bits <= 1e18):
@@ -73,7 +81,7 @@ class Experiment:
         self._head: Settings = {
             "scheme": config.settings(), "channel": channel, "sweep": name, "measures": measures,
             "packet_bytes": packet_bytes, "min_errors": stop.min_errors, "max_bits": stop.max_bits,
-            "floor": floor}
+            "floor": floor, **(sending if "packets" in measures else {})}
         self._floor = floor
         self._curve_points = len(snrs) if len(snrs) > 1 else len(values)
         self._places: list[Settings] = []
@@ -81,7 +89,9 @@ class Experiment:
         self.settings: list[Settings] = []  # of each point, as they ran
         for value in values:
             scheme, air = config.settings(resolved=False), channel
-            if name:
+            packets = {key: whole_number(key, value if key == name else given)
+                       for key, given in sending.items()}
+            if name and name not in packets:
                 scheme, air = swept(scheme, air, name, value)
             link = config if scheme == config.settings(resolved=False) else link_config(**scheme)
             warn_of_other_detector(link)
@@ -89,11 +99,12 @@ class Experiment:
                 value = link.detector
             for snr in snrs:
                 at_snr = {**air, "model": portable(air["model"]), "snr_db": snr}
-                self.points.append(Point(json.dumps([scheme, at_snr, measures, packet_bytes]),
-                                         stop, link, keep_link=link is config))
+                setup = json.dumps([scheme, at_snr, measures, packet_bytes, packets])
+                self.points.append(Point(setup, stop, link, keep_link=link is config))
                 bounds = _native.error_bounds(link, snr) if "bound" in measures else {}
                 self._places.append({**({name: value} if name else {}), "snr_db": snr, **bounds})
                 self.settings.append({**link.settings(), **at_snr, "is_uplink": link.is_uplink,
+                                      **packets, "why_one_pass": link.why_one_pass,
                                       "narrowband": self.points[-1].narrowband,
                                       "packets": "packets" in measures})
         self._name_detectors([each["detector"] for each in self.settings])
@@ -170,6 +181,7 @@ def simulate(config: link_config, model: str = "rayleigh",
              workers: Optional[int] = None, scheduler: Optional[str] = None,
              checkpoint: Optional[PathLike] = None,
              progress: Optional[Callable[[float, float], None]] = None,
+             iterations: int = _native.DEFAULT_ITERATIONS, mode: int = 0,
              **channel: Any) -> Result:
     """Measures error rates. Returns what `diffmimo ber --json` prints.
 
@@ -181,11 +193,12 @@ def simulate(config: link_config, model: str = "rayleigh",
     workers, scheduler: the number of threads (default: all cores), or a Dask scheduler's address.
     checkpoint: a folder that keeps finished work, for any later call to pick up.
     progress: called with the work done and the work expected.
+    iterations, mode: with packets, the most passes over one, and one of config.modes().
     Other keywords are the channel's settings, such as doppler and seed.
     """
     check_rate("target", target)
     experiment = Experiment(config, model, snr_db, sweep, measures, packet_bytes, min_errors,
-                            max_bits, floor, channel)
+                            max_bits, floor, channel, iterations, mode)
     store = Checkpoint(Path(checkpoint), experiment.points) if checkpoint else None
     with contextlib.closing(open_pool(plain(workers), scheduler)) as pool:
         run([experiment], pool, store, progress)

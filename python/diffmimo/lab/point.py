@@ -26,10 +26,10 @@ class Stop:
 def make_simulator(setup: str, link: Optional[_native.link_config] = None) -> _native.simulator:
     """`setup` is JSON, so that it can be a key, and can be sent to another machine.
     `link` saves building the tables of its scheme again."""
-    scheme, channel, measures, packet_bytes = json.loads(setup)
+    scheme, channel, measures, packet_bytes, packets = json.loads(setup)
     return _native.simulator(link or _native.link_config(**scheme), channel, "tracking" in measures,
                              "information" in measures, "packets" in measures, packet_bytes,
-                             "search" in measures)
+                             "search" in measures, **packets)
 
 
 _worker_simulator = functools.lru_cache(maxsize=2)(make_simulator)

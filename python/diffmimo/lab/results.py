@@ -48,6 +48,8 @@ def measured(index: int, points: Sequence[Point], measures: Sequence[str]) -> Ro
         row["mean_alpha"] = sums["alpha"] / sums["words"]
     if "information" in measures:
         row["information"] = sums["information"] / sums["words"]
+    if "packets" in measures and sums["bit_frames"] and sums["packets"] == sums["batches"]:
+        row["mean_passes"] = sums["passes"] / sums["bit_frames"]
     if "search" in measures:
         row["flops"] = sums["search_operations"] / sums["words"]
     return {**row, "frames": sums["bit_frames"], "finished": points[index].done}

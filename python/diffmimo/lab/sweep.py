@@ -77,6 +77,6 @@ def swept(scheme: Settings, channel: Settings, name: str, value: Any) -> tuple[S
         return {**scheme, name: value}, channel
     if name in channel:
         return scheme, {**channel, name: value}
-    known = [*scheme, "antennas", *channel, *OPTION_OWNERS, *MODEL_OPTIONS]
+    known = [*scheme, "antennas", *channel, *OPTION_OWNERS, *MODEL_OPTIONS, "iterations", "mode"]
     raise ValueError(f"'{name}' cannot be swept; choose from {', '.join(known)}, code.KEY, "
                      "detector.KEY and channel.KEY")
