@@ -12,7 +12,7 @@ from typing import Any
 from gnuradio import blocks, diffmimo, gr
 
 TAG = "packet_len"
-AIR = {"snr_db": 30, "cfo_spacings": 0.3}
+AIR: dict[str, Any] = {"snr_db": 30, "cfo_spacings": 0.3}
 
 
 def cpu_seconds(graph: Any) -> float:
@@ -86,7 +86,7 @@ class Bursts:
 
 
 def record(folder: Path, link: diffmimo.link_config, packets: int,
-           packet_bytes: int = 1500) -> Bursts:
+           packet_bytes: int = 1500, mode: int = 0, **air: Any) -> Bursts:
     return Bursts(folder, packets, packet_bytes, link.rx_antennas).record(
-        diffmimo.transmitter(link, TAG, pad=0), diffmimo.channel_model(link, "multipath", **AIR),
-        link.tx_antennas)
+        diffmimo.transmitter(link, TAG, pad=0, mode=mode),
+        diffmimo.channel_model(link, "multipath", **{**AIR, **air}), link.tx_antennas)

@@ -62,6 +62,7 @@ void liquid_receiver(benchmark::State& state)
         ofdmflexframesync_execute(receiver, samples.data(), unsigned(samples.size()));
     ofdmflexframesync_destroy(receiver);
     state.SetItemsProcessed(state.iterations() * int64_t(samples.size()));
+    state.counters["frame_samples"] = double(samples.size()) / frames;
     state.counters["good"] = double(heard.good) / double(frames * state.iterations());
 }
 

@@ -3,9 +3,11 @@
 
 They take turns. A ratio is the median over the rounds of the ratio within a round.
 """
+import os
 import resource
 import subprocess
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 from statistics import median
@@ -19,7 +21,11 @@ from flowgraphs import AIR, TAG, Bursts, record
 from verdict import judge
 
 ROUNDS = 9
-TARGETS = {("2x2", "locked"): 2.5, ("2x2", "joint"): 2, ("4x4", "locked"): 1.5, ("4x4", "joint"): 1}
+TARGETS = {("2x2", "locked"): 3, ("2x2", "joint"): 2.5, ("4x4", "locked"): 2, ("4x4", "joint"): 1.5,
+           ("64x4", "joint"): 0.5}
+# Two streams of 16-QAM at rate 3/4, and the targets for its payload bits at two margins in dB.
+FAST_MODE = 8
+FAST_TARGETS = {12: 1.5, 2: 0.4}
 
 Contender = tuple[str, Callable[[], float], Optional[float]]
 
@@ -40,8 +46,23 @@ def ofdm_rx(folder: Path) -> Callable[[], float]:
     return lambda: bursts.receive(digital.ofdm_rx(**settings), least_share=0.9)
 
 
-def ours(bursts: Bursts, preset: str, detector: str) -> float:
-    return bursts.receive(diffmimo.receiver(diffmimo.link_config(preset, detector=detector), TAG))
+def ours(bursts: Bursts, preset: str, detector: str = "auto", least_share: float = 1,
+         **options: int) -> float:
+    link = diffmimo.link_config(preset, detector=detector)
+    return bursts.receive(diffmimo.receiver(link, TAG, **options), least_share)
+
+
+def by_payload(bursts: Bursts, liquid_samples: float) -> float:
+    """The rate of samples at which liquid-dsp would give as many payload bits."""
+    return ours(bursts, "2x2", least_share=0.95) * liquid_samples * bursts.packets / bursts.samples
+
+
+def wall_seconds(bursts: Bursts, threads: int) -> float:
+    os.environ["DIFFMIMO_THREADS"] = str(threads)
+    started = time.perf_counter()
+    ours(bursts, "2x2", least_share=0.8)
+    del os.environ["DIFFMIMO_THREADS"]
+    return time.perf_counter() - started
 
 
 def listening(folder: Path) -> Callable[[], float]:
@@ -77,11 +98,14 @@ def command(folder: Path) -> Callable[[], float]:
     return rate
 
 
-def contenders(folder: Path) -> list[Contender]:
-    bursts = {
-        name: record(folder / name, diffmimo.link_config(name), 800)
-        for name in ("2x2", "4x4")
-    }
+def contenders(folder: Path, weak: Bursts) -> list[Contender]:
+    bursts = {name: record(folder / name, diffmimo.link_config(name), packets)
+              for name, packets in (("2x2", 800), ("4x4", 800), ("64x4", 100))}
+    link = diffmimo.link_config("2x2")
+    liquid_samples = native.measure("liquid", 1)["liquid_receiver"]["frame_samples"]
+    fast = {margin: record(folder / f"fast{margin}", link, 800, mode=FAST_MODE,
+                           snr_db=link.modes()[FAST_MODE]["snr_db"] + margin)
+            for margin in FAST_TARGETS}
     return [
         ("liquid-dsp, 16-QAM, no FEC", liquid, None),
         ("GNU Radio ofdm_rx, QPSK, no FEC", ofdm_rx(folder / "ofdm_rx"), None),
@@ -89,16 +113,27 @@ def contenders(folder: Path) -> list[Contender]:
                                                      detector), target)
           for (preset, detector), target in TARGETS.items()),
         ("diffmimo rx 2x2, joint", command(folder / "command"), TARGETS["2x2", "joint"]),
+        ("receiver 2x2, joint, one pass", partial(ours, bursts["2x2"], "2x2", iterations=1), None),
+        ("receiver 2x2, joint, at 8 dB", partial(ours, weak, "2x2", least_share=0.9), 0.2),
+        *((f"6 bits, {margin} dB over, by payload", partial(by_payload, fast[margin],
+                                                            liquid_samples), target)
+          for margin, target in FAST_TARGETS.items()),
         ("receiver 2x2, on noise", listening(folder / "noise"), 8),
-        ("transmitter 2x2", partial(bursts["2x2"].transmit, diffmimo.link_config("2x2")), 6),
+        ("transmitter 2x2", partial(bursts["2x2"].transmit, link), 7),
     ]
 
 
 def run() -> bool:
     with tempfile.TemporaryDirectory() as folder:
-        rivals = contenders(Path(folder))
+        weak = record(Path(folder) / "weak", diffmimo.link_config("2x2"), 150, snr_db=8)
+        rivals = contenders(Path(folder), weak)
+        speed_up = median(wall_seconds(weak, 1) / wall_seconds(weak, 2) for _ in range(ROUNDS))
         rounds = [[measure() for _, measure, _ in rivals] for _ in range(ROUNDS)]
     met = [judge(f"{name:34}{median(rates[index] for rates in rounds) / 1e6:7.1f} MS/s",
                  median(rates[index] / rates[0] for rates in rounds), target)
            for index, (name, _, target) in enumerate(rivals)]
-    return all(met)
+    names = [name for name, _, _ in rivals]
+    usual, once = (names.index(f"receiver 2x2, joint{rest}") for rest in ("", ", one pass"))
+    met.append(judge(f"{'clean packets, against one pass':46}",
+                     median(rates[usual] / rates[once] for rates in rounds), 0.95))
+    return all([*met, judge(f"{'two threads over one, at 8 dB':46}", speed_up, 1.7)])

@@ -32,9 +32,9 @@ parameters:
     label: Mode
     dtype: int
     default: '0'
-    options: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12']
+    options: ['0', '1', '2', '3', '4', '5', '6', '7', '8', '9', '10', '11', '12', '13']
     option_labels: [0 (the link's own code), 1 (sturdiest), '2', '3', '4', '5', '6', '7', '8', '9',
-        '10', '11', '12']
+        '10', '11', '12', '13']
 
 inputs:
 -   label: bytes

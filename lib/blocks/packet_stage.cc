@@ -48,16 +48,24 @@ void packet_stage::on_message(const pmt::pmt_t& message)
     if (message == wake_up())
         return;
     const pmt::pmt_t payload = pmt::is_pair(message) ? pmt::cdr(message) : message;
-    const bool names_mode = pmt::is_pair(message) && pmt::is_dict(pmt::car(message)) &&
-                            pmt::dict_has_key(pmt::car(message), keys().mode);
-    const double mode =
-        names_mode ? read_number(pmt::car(message), keys().mode, -1) : d_mode.load();
+    const double mode = mode_of(pmt::is_pair(message) ? pmt::car(message) : pmt::PMT_NIL);
     if (!pmt::is_u8vector(payload))
         count_refusal("it is not a PDU of bytes");
     else if (!(mode >= 0 && mode < d_modes) || mode != std::floor(mode))
         count_refusal(concat("its mode is not a whole number from 0 to ", d_modes - 1));
     else if (length_allowed(double(pmt::length(payload))))
         enqueue({payload, int(mode)});
+}
+
+/// A "mode" that is no number is some other program's key, and costs no packet.
+double packet_stage::mode_of(const pmt::pmt_t& metadata)
+{
+    if (d_modes == 1 || !pmt::is_dict(metadata) || !pmt::dict_has_key(metadata, keys().mode))
+        return d_mode;
+    const double mode = read_number(metadata, keys().mode, NAN);
+    if (std::isnan(mode) && !std::exchange(d_warned_of_mode, true))
+        d_logger->warn("a PDU's mode is not a number, so it is sent in mode {}", d_mode.load());
+    return std::isnan(mode) ? d_mode.load() : mode;
 }
 
 bool packet_stage::length_allowed(double bytes)

@@ -24,7 +24,7 @@ public:
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
 
 protected:
-    /// Unless it `has_ladder`, it refuses PDUs that name a mode other than 0.
+    /// Unless it `has_ladder`, it sends mode 0, and does not read a PDU's key "mode".
     packet_stage(link_config config, const std::string& length_tag, int queue_depth,
                  bool has_ladder);
 
@@ -43,6 +43,7 @@ private:
     };
 
     void on_message(const pmt::pmt_t& message);
+    double mode_of(const pmt::pmt_t& metadata);
     bool length_allowed(double bytes);
     void count_refusal(const std::string& reason);
     bool enqueue(const waiting_packet& packet);
@@ -57,6 +58,7 @@ private:
     link_config d_config;
     int d_modes;
     std::atomic<int> d_mode = 0;
+    bool d_warned_of_mode = false;
     int d_sequence = 0;
     std::vector<uint8_t> d_gathered;
     int d_wanted = 0;

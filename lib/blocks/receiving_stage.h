@@ -15,6 +15,13 @@ public:
     packet_receiver& modem() { return d_receiver; }
     const packet_receiver& modem() const { return d_receiver; }
 
+    /// The decoding threads ask about the input buffers, which may be replaced after this.
+    bool stop() override
+    {
+        d_receiver.back().settle();
+        return sample_stage::stop();
+    }
+
 protected:
     /// Reports go to on_packet(), and not to the listener of `options`.
     receiving_stage(const link_config& link, double samp_rate, reader_options options)
@@ -40,6 +47,12 @@ private:
     }
 
     demodulator& front() final { return d_receiver.front(); }
+
+    void on_samples() final { d_receiver.back().collect({}); }
+    bool runs_idle() final { return d_receiver.back().busy(); }
+
+    /// Nothing wakes the block for new samples while it waits here, so the wait is short.
+    void on_idle() final { d_receiver.back().collect(std::chrono::microseconds(500)); }
 
     packet_receiver d_receiver;
 };

@@ -22,7 +22,7 @@ sample_stage::sample_stage(link_config config, double samp_rate)
 /// radio.
 bool sample_stage::check_topology(int inputs, int /*outputs*/)
 {
-    const uint64_t samples = std::clamp((1 << 18) / inputs, 1 << 13, 1 << 16);
+    const uint64_t samples = std::clamp((1 << 18) / std::max(inputs, 1), 1 << 13, 1 << 16);
     if (relative_rate_d() != samples / 2 - 1)
         d_relative_rate = {relative_rate_i(), relative_rate_d()};
     set_relative_rate(1, samples / 2 - 1);
@@ -39,11 +39,11 @@ bool sample_stage::has_time(double seconds) const
 {
     // The rest of the buffer is for the first passes of the packets that arrive meanwhile.
     constexpr double spare_share = 0.5;
-    if (d_stretches.empty() || !d_stretches.back().mark.live)
+    if (d_live_rate == 0)
         return true;
     const auto reader = detail()->input(0);
     const gr::thread::scoped_lock lock(*reader->mutex());
-    return reader->items_available() + seconds * d_stretches.back().mark.rate <
+    return reader->items_available() + seconds * d_live_rate <
            spare_share * reader->max_possible_items_available();
 }
 
@@ -60,6 +60,7 @@ bool sample_stage::step()
     else
         take(count);
     warn_of_foreign_bursts();
+    on_samples();
     return true;
 }
 
@@ -79,6 +80,7 @@ void sample_stage::on_tag(const pmt::pmt_t& value)
     const auto mark = time_mark::read(*this, position(), value, d_samp_rate);
     if (!mark)
         return;
+    d_live_rate = mark->live ? mark->rate : 0;
     if (!d_stretches.empty())
         d_zeros_left =
             std::min(d_stretches.back().mark.lost_before(*mark), front().left_in_burst());

@@ -5,6 +5,7 @@
 #include "blocks/stage.h"
 #include "link/scheme.h"
 
+#include <atomic>
 #include <deque>
 
 namespace gr::diffmimo
@@ -24,11 +25,14 @@ protected:
     const link_config& config() const { return d_config; }
     virtual demodulator& front() = 0;
 
+    /// After each piece of input.
+    virtual void on_samples() {}
+
     /// The tag "diffmimo_burst" of one of the demodulator's bursts.
     pmt::pmt_t describe(const received_burst& burst) const;
 
     /// Whether so many seconds may go into one packet. Behind a live radio they may while its
-    /// samples have room to wait; from any other source always.
+    /// samples have room to wait; from any other source always. Any thread may ask.
     bool has_time(double seconds) const;
 
 private:
@@ -47,6 +51,7 @@ private:
     double d_samp_rate;
     std::deque<stretch> d_stretches;
     std::pair<uint64_t, uint64_t> d_relative_rate{1, 1};
+    std::atomic<double> d_live_rate = 0;
     int64_t d_zeros_left = 0;
     demodulator_stats d_warned;
 };

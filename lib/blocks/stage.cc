@@ -205,10 +205,10 @@ bool stage::advance()
     if (d_ended)
         return false;
     if (!input_ends_after(d_taken)) {
-        const bool idles = d_offered == 0 && d_most_produced == 0 && runs_idle();
+        const bool idles = d_offered == d_held && d_most_produced == 0 && runs_idle();
         if (idles)
             on_idle();
-        return idles;
+        return idles && d_most_produced > 0;
     }
     d_ended = true;
     on_end();

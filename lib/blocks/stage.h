@@ -34,7 +34,8 @@ protected:
     /// The last input item has been taken. Steps go on until they find no work.
     virtual void on_end() {}
 
-    /// Whether on_idle() has something to send when no input waits.
+    /// Whether on_idle() has something to do when no input waits. If it emits nothing, the
+    /// scheduler has a turn before the next call.
     virtual bool runs_idle() { return false; }
     virtual void on_idle() {}
 

@@ -19,7 +19,7 @@ public:
     test_meter_impl(const link_config& link, int iterations)
         : gr::block("diffmimo_test_meter", ports<cfloat>(link.settings().rx_antennas),
                     ports<char>(0)),
-          receiving_stage(link, 0, {{}, false, true, iterations}), d_codec(plan_of(link).codec())
+          receiving_stage(link, 0, {{}, true, true, iterations}), d_codec(plan_of(link).codec())
     {
     }
 

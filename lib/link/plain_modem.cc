@@ -81,6 +81,7 @@ plain_receiver::plain_receiver(const link_config& config, int iterations)
 std::vector<received_packet> plain_receiver::receive(const cfloat* const* antennas, size_t count)
 {
     d_state->receiver.front().write(antennas, count);
+    d_state->receiver.back().drain();
     return std::exchange(d_state->packets, {});
 }
 

@@ -6,67 +6,133 @@
 namespace gr::diffmimo
 {
 
-burst_decoder::burst_decoder(const modem_config& link, reader_options options)
-    : packet_reader(std::move(options), 1), d_link(link), d_detector(link, d_options.threaded),
-      d_codec(link.codec()), d_iterative(link, d_options), d_slot(link.settings.rx_antennas)
+burst_decoder::worker::worker(const modem_config& config, const reader_options& chosen,
+                              bool shares_lanes)
+    : link(config), options(chosen), detector(link, shares_lanes), alpha(link.settings.alpha),
+      codec(link.codec()), iterative(link, options)
 {
+}
+
+void burst_decoder::worker::start_detector(job& burst)
+{
+    if (!burst.alpha.empty() && alpha != burst.alpha)
+        detector.set_alpha(alpha = burst.alpha);
+    burst.soft.resize(codec.air_bits(burst.report.burst.packet));
+    burst.next_bit = 0;
+    detector.start(burst.report.burst);
+}
+
+void burst_decoder::worker::detect(job& burst, const cfloat* const* antennas)
+{
+    detector.add_slot(antennas, [&] {
+        return &burst.soft[std::exchange(burst.next_bit, burst.next_bit + link.width())];
+    });
+}
+
+void burst_decoder::worker::end_first_pass(job& burst)
+{
+    burst.report.mean_alpha = detector.mean_alpha();
+    burst.report.decode(codec, burst.soft);
+}
+
+void burst_decoder::worker::finish(job& burst)
+{
+    packet_report& report = burst.report;
+    const packet_info& packet = report.burst.packet;
+    if (burst.detects_later) {
+        start_detector(burst);
+        for (int64_t slot = 0; slot < link.format.body_slots(packet); ++slot)
+            detect(burst, burst.slots.at(slot));
+        end_first_pass(burst);
+    }
+    const bool wants_soft_bits = packet.ladder.mode != 0 && options.measures;
+    if (wants_soft_bits) {
+        burst.soft.resize(codec.air_bits(packet));
+        report.soft = &burst.soft;
+    }
+    if (report.payload == nullptr && iterative.takes(packet))
+        iterative.decode(burst.slots.data(), report, wants_soft_bits ? &burst.soft : nullptr);
+    report.keep_bytes_in(burst.bytes);
+}
+
+burst_decoder::burst_decoder(const modem_config& link, reader_options options)
+    : packet_reader(std::move(options), 1), d_link(link),
+      d_own(link, d_options, d_options.threaded),
+      d_pool(
+          threads(),
+          [this] {
+              return [own = std::make_shared<worker>(d_link, d_options, false)](job& burst) {
+                  own->finish(burst);
+              };
+          },
+          [this](job& burst) { report(burst.report); })
+{
+}
+
+void burst_decoder::set_alpha(const std::string& alpha)
+{
+    d_link.detector(alpha);
+    d_alpha.update([&](std::string& chosen) { chosen = alpha; });
+}
+
+/// Against the search and the FFTs, which stay on this thread. Handing a burst over costs a tenth
+/// more CPU time, so a cheap detector's go only while a live radio is getting ahead.
+bool burst_decoder::detector_is_costly() const
+{
+    constexpr int most_cheap_products = 64;
+    const codebook& book = d_link.book;
+    return !d_link.detection.tracks() || book.rounds || !book.cyclic ||
+           2 * book.tx_antennas() + book.size() > most_cheap_products ||
+           (d_options.has_time && !d_options.has_time(0));
 }
 
 void burst_decoder::begin_burst(const received_burst& burst)
 {
-    d_packet = {burst};
-    d_packet.antenna_power.resize(d_options.measures ? d_link.settings.rx_antennas : 0);
-    d_soft.resize(d_codec.air_bits(burst.packet));
-    d_next_bit = 0;
+    job& now = d_pool.next();
+    now.report = {burst};
+    now.report.antenna_power.resize(d_options.measures ? d_link.settings.rx_antennas : 0);
+    now.alpha = d_alpha.get();
+    now.slots.shape(d_link.settings.rx_antennas, d_link.carriers());
+    const bool is_mode_0 = burst.packet.ladder.mode == 0;
+    now.detects_later = is_mode_0 && d_pool.has_threads() && detector_is_costly() &&
+                        now.slots.bytes(d_link.format.body_slots(burst.packet)) <= most_handed_over;
+    now.keeps_slots = now.detects_later || d_own.iterative.takes(burst.packet);
     d_next_slot = 0;
-    d_keeps_slots = d_iterative.takes(burst.packet);
-    if (burst.packet.ladder.mode == 0)
-        d_detector.start(burst);
+    if (is_mode_0 && !now.detects_later)
+        d_own.start_detector(now);
 }
 
-/// The store grows with the slots that really come, and not with what a header claims.
 cfloat* const* burst_decoder::slot_room()
 {
-    const size_t row = size_t(tiles_for(d_link.carriers())) * tile_lanes;
-    const size_t first = (d_keeps_slots ? d_next_slot++ : 0) * d_slot.size() * row;
-    if (d_slots.size() < first + d_slot.size() * row)
-        d_slots.resize(first + d_slot.size() * row);
-    for (size_t n = 0; n < d_slot.size(); ++n)
-        d_slot[n] = &d_slots[first + n * row];
-    return d_slot.data();
+    job& now = d_pool.next();
+    return d_slot = now.slots.at(now.keeps_slots ? d_next_slot++ : 0);
 }
 
 void burst_decoder::take_slot()
 {
-    const cfloat* const* antennas = d_slot.data();
-    for (size_t n = 0; n < d_packet.antenna_power.size(); ++n) {
+    job& now = d_pool.next();
+    for (size_t n = 0; n < now.report.antenna_power.size(); ++n) {
         cfloat energy;
-        volk_32fc_x2_conjugate_dot_prod_32fc(&energy, antennas[n], antennas[n], d_link.carriers());
-        d_packet.antenna_power[n] += energy.real();
+        volk_32fc_x2_conjugate_dot_prod_32fc(&energy, d_slot[n], d_slot[n], d_link.carriers());
+        now.report.antenna_power[n] += energy.real();
     }
-    if (d_packet.burst.packet.ladder.mode != 0)
-        return;
-    d_detector.add_slot(
-        antennas, [&] { return &d_soft[std::exchange(d_next_bit, d_next_bit + d_link.width())]; });
+    if (now.report.burst.packet.ladder.mode == 0 && !now.detects_later)
+        d_own.detect(now, d_slot);
 }
 
 void burst_decoder::end_burst(bool whole)
 {
-    if (whole) {
-        for (double& power : d_packet.antenna_power)
-            power /= double(d_link.format.body_slots(d_packet.burst.packet) * d_link.carriers());
-        const bool is_mode_0 = d_packet.burst.packet.ladder.mode == 0;
-        if (is_mode_0) {
-            d_packet.mean_alpha = d_detector.mean_alpha();
-            d_packet.decode(d_codec, d_soft);
-        } else if (d_options.measures) {
-            d_packet.soft = &d_soft;
-        }
-        if (d_packet.payload == nullptr && d_keeps_slots)
-            d_iterative.decode(d_slots.data(), d_packet,
-                               !is_mode_0 && d_options.measures ? &d_soft : nullptr);
-    }
-    report(d_packet);
+    job& now = d_pool.next();
+    const packet_info& packet = now.report.burst.packet;
+    for (double& power : now.report.antenna_power)
+        power /= double(d_link.format.body_slots(packet) * d_link.carriers());
+    if (whole && packet.ladder.mode == 0 && !now.detects_later)
+        d_own.end_first_pass(now);
+    now.report.keep_bytes_in(now.bytes);
+    const bool has_work = whole && now.keeps_slots && now.report.payload == nullptr;
+    if (has_work && !d_pool.has_threads())
+        d_own.finish(now);
+    d_pool.submit(has_work && d_pool.has_threads());
 }
 
 void burst_decoder::cut_header()

@@ -3,6 +3,8 @@
 
 #include "modem/burst_detector.h"
 #include "modem/iterative_decoder.h"
+#include "modem/ordered_pool.h"
+#include "modem/slot_store.h"
 
 namespace gr::diffmimo
 {
@@ -10,6 +12,9 @@ namespace gr::diffmimo
 /// From the slots of one transmitter's bursts to packets. In mode 0 the link's detector takes the
 /// slots as they come, and the Viterbi decoder the whole burst. The slots are kept for the
 /// iterative decoder, which has the packets that then fail, and those of every other mode.
+///
+/// What is cheap is done at once, while the burst is in the cache. Iterative decoding, and a costly
+/// detector's whole work, go to other threads.
 class burst_decoder : public packet_reader
 {
 public:
@@ -22,22 +27,54 @@ public:
     void take_slot() override;
     void end_burst(bool whole) override;
     void cut_header() override;
+    void end_stream() override { drain(); }
+
+    bool busy() const override { return d_pool.busy(); }
+    void collect(std::chrono::microseconds patience) override { d_pool.collect(patience); }
+    void settle() override { d_pool.settle(); }
 
     receiver_stats stats(const demodulator_stats& bursts, int user) const override;
-    void set_alpha(const std::string& alpha) override { d_detector.set_alpha(alpha); }
+    void set_alpha(const std::string& alpha) override;
 
 private:
+    struct job {
+        packet_report report;
+        std::string alpha;
+        slot_store slots;
+        bool keeps_slots = false;
+        bool detects_later = false;
+        std::vector<float> soft;
+        size_t next_bit = 0;
+        std::vector<uint8_t> bytes; ///< that the report points at, once a worker has gone on
+    };
+
+    /// One thread's decoders.
+    struct worker {
+        worker(const modem_config& config, const reader_options& chosen, bool shares_lanes);
+
+        void start_detector(job& burst);
+        void detect(job& burst, const cfloat* const* antennas);
+        void end_first_pass(job& burst);
+
+        /// All that is left to do.
+        void finish(job& burst);
+
+        const modem_config& link;
+        const reader_options& options;
+        burst_detector detector;
+        std::string alpha;
+        payload_codec codec;
+        iterative_decoder iterative;
+    };
+
+    bool detector_is_costly() const;
+
     const modem_config& d_link;
-    burst_detector d_detector;
-    payload_codec d_codec;
-    iterative_decoder d_iterative;
-    bool d_keeps_slots = false;
-    aligned_vector<cfloat> d_slots; ///< [slot][antenna][carrier in whole tiles]
+    worker d_own;
+    shared_stats<std::string> d_alpha;
     size_t d_next_slot = 0;
-    std::vector<cfloat*> d_slot;
-    packet_report d_packet;
-    std::vector<float> d_soft;
-    size_t d_next_bit = 0;
+    cfloat* const* d_slot = nullptr;
+    ordered_pool<job> d_pool;
 };
 
 } // namespace gr::diffmimo

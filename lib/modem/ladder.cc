@@ -27,11 +27,11 @@ const std::vector<rung_row>& rungs_for(int streams)
          {2, 4, half}, {2, 4, two_thirds}, {2, 4, three_quarters}, {2, 6, two_thirds},
          {2, 6, three_quarters}, {2, 6, five_sixths}},
         {{1, 1, half}, {1, 2, half}, {1, 2, two_thirds}, {2, 2, half}, {3, 2, half},
-         {3, 2, two_thirds}, {3, 4, half}, {3, 4, two_thirds}, {3, 4, three_quarters},
+         {3, 2, three_quarters}, {3, 4, half}, {3, 4, two_thirds}, {3, 4, three_quarters},
          {3, 6, two_thirds}, {3, 6, three_quarters}, {3, 6, five_sixths}},
         {{1, 1, half}, {1, 2, half}, {2, 2, half}, {3, 2, half}, {4, 2, half}, {4, 2, three_quarters},
-         {4, 4, half}, {4, 4, two_thirds}, {4, 4, three_quarters}, {4, 6, two_thirds},
-         {4, 6, three_quarters}, {4, 6, five_sixths}}};
+         {4, 2, five_sixths}, {4, 4, half}, {4, 4, two_thirds}, {4, 4, three_quarters},
+         {4, 6, two_thirds}, {4, 6, three_quarters}, {4, 6, five_sixths}}};
     // clang-format on
     return ladders[streams - 1];
 }

@@ -23,6 +23,15 @@ void packet_report::count_in(decoder_stats& stats) const
     stats.packets_out_of_time += out_of_time ? 1 : 0;
 }
 
+void packet_report::keep_bytes_in(std::vector<uint8_t>& copy)
+{
+    if (best_guess == nullptr || best_guess == copy.data())
+        return;
+    copy.assign(best_guess, best_guess + burst.packet.payload_bytes);
+    best_guess = copy.data();
+    payload = payload != nullptr ? best_guess : nullptr;
+}
+
 void packet_report::decode(payload_codec& codec, const std::vector<float>& soft_bits)
 {
     soft = &soft_bits;

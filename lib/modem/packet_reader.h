@@ -1,10 +1,12 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/search/lane_team.h"
 #include "ofdm/demodulator.h"
 
 #include <gnuradio/diffmimo/link_config.h>
 
+#include <chrono>
 #include <functional>
 #include <utility>
 
@@ -27,6 +29,9 @@ struct packet_report {
     bool out_of_time = false; ///< whether more passes were due, and a live radio left no time
     std::vector<double> antenna_power = {}; ///< of a carrier, noise included, if it is measured
 
+    /// Copies the bytes out of the decoder that made them, and points at the copy.
+    void keep_bytes_in(std::vector<uint8_t>& copy);
+
     /// Adds it to the counters.
     void count_in(decoder_stats& stats) const;
 
@@ -36,12 +41,13 @@ struct packet_report {
 
 struct reader_options {
     std::function<void(const packet_report&)> on_packet;
-    bool threaded = false; ///< whether a costly detector may use several cores
+    bool threaded = false; ///< whether costly bursts may be decoded on other cores
     bool measures =
         false; ///< whether reports have each antenna's power, and soft bits in every mode
     int iterations = default_iterations;
 
-    /// Whether another pass of so many seconds may be made. Without it, each may.
+    /// Whether another pass of so many seconds may be made. Without it, each may. Any thread may
+    /// ask.
     std::function<bool(double)> has_time = {};
 };
 
@@ -53,7 +59,27 @@ public:
     virtual receiver_stats stats(const demodulator_stats& bursts, int user) const = 0;
     virtual void set_alpha(const std::string& /*alpha*/) {}
 
+    /// Bursts that other threads decode are reported in order, on this thread, from a later call.
+    /// Whether there are any; and a call that waits at most so long for the first of them.
+    virtual bool busy() const = 0;
+    virtual void collect(std::chrono::microseconds patience) = 0;
+
+    /// Reports all of them.
+    void drain()
+    {
+        while (busy())
+            collect(std::chrono::seconds(1));
+    }
+
+    /// Waits until those threads rest, and reports nothing.
+    virtual void settle() = 0;
+
 protected:
+    /// The most bytes of slots that are kept only so that another thread can take the burst.
+    static constexpr double most_handed_over = 32e6;
+
+    int threads() const { return d_options.threaded ? threads_for(HUGE_VAL) : 1; }
+
     packet_reader(reader_options options, int users);
 
     void report(const packet_report& packet);

@@ -20,6 +20,9 @@ public:
     /// Samples go here.
     demodulator& front() { return d_front; }
 
+    /// For the bursts that other threads still decode.
+    packet_reader& back() { return *d_reader; }
+
     /// Any thread may call these two.
     receiver_stats stats(int user) const
     {

@@ -141,14 +141,14 @@ def test_a_pdu_or_the_block_names_the_mode():
     for metadata in ({}, {"mode": 9}, {"mode": 99}, {"mode": "fast"}, {"mode": 0}):
         poster.message_port_pub(pmt.intern("pdus"),
                                 pmt.cons(pmt.to_pmt(metadata), pmt.init_u8vector(9, [7] * 9)))
-    wait_until(lambda: sender.stats()["packets_sent"] == 3)
+    wait_until(lambda: sender.stats()["packets_sent"] == 4)
     sender.set_mode(1)
     sender.send(b"last")
-    wait_until(lambda: len(sink.pdus) == 4)
+    wait_until(lambda: len(sink.pdus) == 5)
     graph.stop()
     graph.wait()
-    assert [metadata["mode"] for metadata, _ in sink.pdus] == [4, 9, 0, 1]
-    assert sender.stats()["packets_refused"] == 2
+    assert [metadata["mode"] for metadata, _ in sink.pdus] == [4, 9, 4, 0, 1]
+    assert sender.stats()["packets_refused"] == 1
 
 
 def test_the_single_blocks_name_a_mode_that_they_cannot_read():

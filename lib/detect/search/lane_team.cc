@@ -3,6 +3,8 @@
 
 #include "text/spec.h"
 
+#include <sched.h>
+
 #include <cmath>
 
 namespace gr::diffmimo
@@ -74,7 +76,12 @@ int threads_for(double products)
     }
     // Waking a thread costs about as much as a tenth of this.
     constexpr double products_per_thread = 1e6;
-    const double cores = std::clamp(int(std::thread::hardware_concurrency()), 1, most_threads);
+    // One thread searches for bursts, and cannot keep many more than this at work.
+    constexpr int most_unasked = 16;
+    cpu_set_t allowed;
+    const int usable =
+        sched_getaffinity(0, sizeof(allowed), &allowed) == 0 ? CPU_COUNT(&allowed) : 1;
+    const double cores = std::clamp(usable, 1, most_unasked);
     return int(std::clamp(products / products_per_thread, 1.0, cores));
 }
 

@@ -44,19 +44,16 @@ HWY_API vec limited_odds(vec of_one, vec of_zero)
                    splat(most_odds));
 }
 
-/// exp(x) for x up to 0, within 1e-4 of its value, and never under 2^-33. NaN gives that floor.
+/// exp(x) for x up to 0, and never under 2^-33. It is within 3 %, an error of 0.03 in an LLR.
+///
+/// A float's bits are nearly its logarithm (Schraudolph, "A Fast, Compact Approximation of the
+/// Exponential Function"). Between 512 and 1024 the mantissa holds 512 + 127 + log2 in fixed point,
+/// and a shift moves that into the exponent. Less 0.043, the error is as large either way.
 HWY_API vec likelihood_of(vec x)
 {
-    const vec log2 = hn::Mul(x, splat(1.442695F));
-    const vec power =
-        hn::IfThenElse(hn::Gt(log2, splat(-33.0F)), hn::Min(log2, zero()), splat(-33.0F));
-    const auto whole = hn::NearestInt(power);
-    const vec rest = hn::Sub(power, hn::ConvertTo(floats(), whole));
-    vec sum = hn::MulAdd(rest, splat(0.0551717F), splat(0.2426111F));
-    sum = hn::MulAdd(sum, rest, splat(0.6932610F));
-    sum = hn::MulAdd(sum, rest, splat(0.9999281F));
-    return hn::Mul(sum,
-                   hn::BitCast(floats(), hn::ShiftLeft<23>(hn::Add(whole, hn::Set(ints(), 127)))));
+    const vec biased = hn::MulAdd(x, splat(1.442695F), splat(512 + 127 - 0.043F));
+    const vec floored = hn::Max(biased, splat(512 + 127 - 33.0F));
+    return hn::BitCast(floats(), hn::ShiftLeft<9>(hn::BitCast(ints(), floored)));
 }
 
 } // namespace gr::diffmimo::kernels::HWY_NAMESPACE
