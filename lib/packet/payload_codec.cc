@@ -38,7 +38,13 @@ int64_t data_bits(const packet_info& packet)
 
 int64_t payload_words(const packet_info& packet, int width)
 {
-    return (coded_bits(packet) + width - 1) / width;
+    // A short packet gains less from iteration, and shows less of the channel: up to 1.4 dB at 64
+    // bytes. On the ladder, repeats make that up: a sixteenth of what it lacks of this many bits.
+    constexpr int64_t long_packet_bits = 8192;
+    const int64_t bits = coded_bits(packet);
+    const int64_t repeats =
+        packet.ladder.mode != 0 ? std::max<int64_t>(0, long_packet_bits - bits) / 16 : 0;
+    return (bits + repeats + width - 1) / width;
 }
 
 int64_t payload_codec::air_bits(const packet_info& packet) const
