@@ -23,7 +23,7 @@ set(CMAKE_EXPORT_COMPILE_COMMANDS ON)
 
 include(GNUInstallDirs)
 include(cmake/add_folders.cmake)
-find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft blocks)
+find_package(Gnuradio 3.10 REQUIRED COMPONENTS fft blocks filter)
 # Eigen takes a version that is asked for to rule out its later major versions.
 find_package(Eigen3 REQUIRED NO_MODULE)
 if(Eigen3_VERSION VERSION_LESS 3.3)

@@ -24,6 +24,7 @@ dependencies:
   # To run
   - gnuradio-grc
   - gnuradio-qtgui
+  - gnuradio-soapy
   - gnuradio-uhd
   - matplotlib-base
   - numpy
@@ -39,3 +40,4 @@ dependencies:
   - liquid-dsp
   - pytest
   - scipy
+  - soapysdr

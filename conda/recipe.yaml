@@ -44,6 +44,7 @@ requirements:
     - uhd
     - volk
   run:
+    - gnuradio-soapy
     - gnuradio-uhd
     - matplotlib-base
     - numpy

@@ -17,7 +17,8 @@ target_compile_options(diffmimo-core PRIVATE -fno-math-errno -fno-trapping-math
 add_library(gnuradio-diffmimo SHARED)
 add_folders(gnuradio-diffmimo blocks io)
 add_library(gnuradio::gnuradio-diffmimo ALIAS gnuradio-diffmimo)
-target_link_libraries(gnuradio-diffmimo PUBLIC gnuradio::gnuradio-runtime PRIVATE diffmimo-core)
+target_link_libraries(gnuradio-diffmimo PUBLIC gnuradio::gnuradio-runtime
+                                        PRIVATE diffmimo-core gnuradio::gnuradio-filter)
 target_include_directories(gnuradio-diffmimo PUBLIC
     $<BUILD_INTERFACE:${PROJECT_SOURCE_DIR}/include>
     $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)

@@ -12,8 +12,9 @@
 namespace gr::diffmimo
 {
 
-descriptor::descriptor(int number)
-    : d_number(number), d_most_written(lseek(number, 0, SEEK_CUR) < 0 ? PIPE_BUF : SIZE_MAX)
+descriptor::descriptor(int number, std::string ahead)
+    : d_number(number), d_ahead(std::move(ahead)),
+      d_most_written(lseek(number, 0, SEEK_CUR) < 0 ? PIPE_BUF : SIZE_MAX)
 {
 }
 
@@ -38,6 +39,11 @@ bool descriptor::check(long result)
 
 size_t descriptor::read_some(void* bytes, size_t count)
 {
+    if (!d_ahead.empty()) {
+        const size_t done = d_ahead.copy(static_cast<char*>(bytes), count);
+        d_ahead.erase(0, done);
+        return done;
+    }
     while (!d_failed) {
         wait_for(POLLIN);
         const ssize_t done = ::read(d_number, bytes, count);

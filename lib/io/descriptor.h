@@ -14,7 +14,8 @@ namespace gr::diffmimo
 class descriptor
 {
 public:
-    explicit descriptor(int number);
+    /// `ahead` is read before the file.
+    explicit descriptor(int number, std::string ahead = {});
 
     /// Waits for at least one byte. Returns 0 at the end of the file or on failure.
     size_t read_some(void* bytes, size_t count);
@@ -33,6 +34,7 @@ private:
     bool check(long result);
 
     int d_number;
+    std::string d_ahead;
     size_t d_most_written; ///< at a time: a pipe that is ready takes only so much without waiting
     bool d_failed = false;
     shared_stats<std::string> d_error;

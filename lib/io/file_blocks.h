@@ -4,6 +4,7 @@
 #include <gnuradio/block.h>
 #include <gnuradio/diffmimo/api.h>
 
+#include <map>
 #include <optional>
 
 /// The ends of the command line's flowgraphs. They are not installed, and not part of the API.
@@ -35,11 +36,12 @@ using sample_breaks = std::vector<std::pair<uint64_t, uint64_t>>;
 /// A file of samples, with its channels interleaved sample by sample.
 struct recording_file {
     int file;
-    std::string datatype; ///< one of SigMF's complex types
+    std::string datatype; ///< one of SigMF's complex types, or ci24_le
     int channels;
 
     sample_breaks headers; ///< bytes to skip in reading, before a sample of the file
     sample_breaks holes;   ///< zeros to put before a sample of the file, for samples that it lacks
+    std::string ahead;     ///< its first bytes, if they have been taken from a pipe already
 };
 
 /// Of one sample of one channel. Refuses a type that recordings cannot have.
@@ -51,6 +53,15 @@ DIFFMIMO_API file_block::sptr make_recording_source(const std::vector<recording_
                                                     std::optional<uint64_t> most_samples,
                                                     const sample_breaks& gaps);
 DIFFMIMO_API file_block::sptr make_recording_sink(const std::vector<recording_file>& files);
+
+/// From each of these samples on, how far the signal lies above the centre, in cycles a sample.
+using centre_offsets = std::map<uint64_t, double>;
+
+/// Follows a recording source. It shifts each antenna's signal to the centre, and gives out a
+/// sample for every `step` that it takes, with no delay. `bandwidth` is the signal's, over the new
+/// rate.
+DIFFMIMO_API std::shared_ptr<gr::block> make_retuner(const std::vector<centre_offsets>& offsets,
+                                                     double step, double bandwidth);
 
 struct rebuilt_file {
     uint64_t pieces = 0;

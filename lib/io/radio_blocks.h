@@ -20,13 +20,17 @@ struct stream_health {
     uint64_t samples_lost = 0;
 };
 
-/// Passes a USRP source's streams on, and watches their health.
+/// Passes a radio's streams on, and watches their health.
+///
+/// It tags the first sample, and the one after each overflow, with "rx_time" and "rx_rate" from the
+/// source "live", by which a receiver tells a radio from a recording. Without times from the radio,
+/// they start at 0 and go at `samp_rate`.
 class DIFFMIMO_API stream_watch : virtual public gr::block
 {
 public:
     using sptr = std::shared_ptr<stream_watch>;
 
-    static sptr make(int antennas, std::optional<uint64_t> most_samples);
+    static sptr make(int antennas, double samp_rate, std::optional<uint64_t> most_samples);
 
     virtual stream_health health() const = 0;
 

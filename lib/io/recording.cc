@@ -21,8 +21,8 @@ constexpr size_t buffer_bytes = size_t{1} << 18;
 /// One file of a recording. A frame is one sample of each of its channels.
 struct open_file {
     explicit open_file(const recording_file& layout)
-        : file(layout.file), format(find_sample_format(layout.datatype)), channels(layout.channels),
-          frame_bytes(channels * format.bytes),
+        : file(layout.file, layout.ahead), format(find_sample_format(layout.datatype)),
+          channels(layout.channels), frame_bytes(channels * format.bytes),
           headers(layout.headers.begin(), layout.headers.end()),
           holes(layout.holes.begin(), layout.holes.end())
     {

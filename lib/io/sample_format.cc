@@ -31,24 +31,24 @@ void volk_convert(const From* in, size_t count, To* out, float scale)
         volk_32f_s32f_convert_16i(out, in, scale, unsigned(count));
 }
 
-template <class T, order Order>
+template <class T, order Order, size_t Bytes>
 struct stored_as {
     /// Wide enough to hold every value of T exactly.
     using wide = std::conditional_t<sizeof(T) <= 2 || std::is_same_v<T, float>, float, double>;
-    static constexpr wide scale = std::is_integral_v<T> ? wide(1ULL << (8 * sizeof(T) - 1)) : 1;
+    static constexpr wide scale = std::is_integral_v<T> ? wide(1ULL << (8 * Bytes - 1)) : 1;
     static constexpr wide middle = std::is_unsigned_v<T> ? scale : 0;
 
     static float load(const char* bytes)
     {
-        const T value = boost::endian::endian_load<T, sizeof(T), Order>(
+        const T value = boost::endian::endian_load<T, Bytes, Order>(
             reinterpret_cast<const unsigned char*>(bytes));
         return float((wide(value) - middle) / scale);
     }
 
     static void store(T value, char* bytes)
     {
-        boost::endian::endian_store<T, sizeof(T), Order>(reinterpret_cast<unsigned char*>(bytes),
-                                                         value);
+        boost::endian::endian_store<T, Bytes, Order>(reinterpret_cast<unsigned char*>(bytes),
+                                                     value);
     }
 
     static T quantise(wide value)
@@ -69,7 +69,7 @@ struct stored_as {
         }
         // Gathering the others into a row for VOLK takes longer than this whole loop.
         for (size_t i = 0; i < count; ++i, stored += stride)
-            samples[i] = {load(stored), load(stored + sizeof(T))};
+            samples[i] = {load(stored), load(stored + Bytes)};
     }
 
     static void encode(const gr_complex* samples, size_t count, char* stored, size_t stride)
@@ -78,7 +78,7 @@ struct stored_as {
         if constexpr (sizeof(T) > 2) {
             for (size_t i = 0; i < count; ++i, stored += stride) {
                 store(quantise(samples[i].real()), stored);
-                store(quantise(samples[i].imag()), stored + sizeof(T));
+                store(quantise(samples[i].imag()), stored + Bytes);
             }
         } else {
             std::array<std::make_signed_t<T>, 2048> parts;
@@ -95,20 +95,29 @@ struct stored_as {
     }
 };
 
-template <class T, order Order = order::little>
+template <class T, order Order = order::little, size_t Bytes = sizeof(T)>
 constexpr sample_format format_of(const char* name)
 {
-    return {name, 2 * sizeof(T), stored_as<T, Order>::decode, stored_as<T, Order>::encode};
+    return {name, 2 * Bytes, stored_as<T, Order, Bytes>::decode,
+            stored_as<T, Order, Bytes>::encode};
 }
 
 constexpr std::array formats{
-    format_of<float>("cf32_le"),    format_of<float, order::big>("cf32_be"),
-    format_of<double>("cf64_le"),   format_of<double, order::big>("cf64_be"),
-    format_of<int32_t>("ci32_le"),  format_of<int32_t, order::big>("ci32_be"),
-    format_of<int16_t>("ci16_le"),  format_of<int16_t, order::big>("ci16_be"),
-    format_of<uint32_t>("cu32_le"), format_of<uint32_t, order::big>("cu32_be"),
-    format_of<uint16_t>("cu16_le"), format_of<uint16_t, order::big>("cu16_be"),
-    format_of<int8_t>("ci8"),       format_of<uint8_t>("cu8"),
+    format_of<float>("cf32_le"),
+    format_of<float, order::big>("cf32_be"),
+    format_of<double>("cf64_le"),
+    format_of<double, order::big>("cf64_be"),
+    format_of<int32_t>("ci32_le"),
+    format_of<int32_t, order::big>("ci32_be"),
+    format_of<int16_t>("ci16_le"),
+    format_of<int16_t, order::big>("ci16_be"),
+    format_of<uint32_t>("cu32_le"),
+    format_of<uint32_t, order::big>("cu32_be"),
+    format_of<uint16_t>("cu16_le"),
+    format_of<uint16_t, order::big>("cu16_be"),
+    format_of<int8_t>("ci8"),
+    format_of<uint8_t>("cu8"),
+    format_of<int32_t, order::little, 3>("ci24_le"), // of WAV files
 };
 
 } // namespace

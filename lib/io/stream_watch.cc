@@ -20,12 +20,12 @@ constexpr float full_scale = 0.98F;
 class stream_watch_impl : public stream_watch
 {
 public:
-    stream_watch_impl(int antennas, uint64_t most_samples)
+    stream_watch_impl(int antennas, double samp_rate, uint64_t most_samples)
         : gr::block("diffmimo_stream_watch", ports<gr_complex>(antennas),
                     ports<gr_complex>(antennas)),
-          d_most_samples(most_samples)
+          d_rate(samp_rate), d_most_samples(most_samples)
     {
-        set_tag_propagation_policy(TPP_ONE_TO_ONE);
+        set_tag_propagation_policy(TPP_DONT);
         enlarge_output_buffers(*this);
     }
 
@@ -74,23 +74,37 @@ private:
     void follow_time(int count)
     {
         get_tags_in_window(d_tags, 0, 0, count, keys().rx_time);
+        if (d_seen.samples == 0 && (d_tags.empty() || d_tags.front().offset > 0))
+            announce({0, 0, d_rate});
         for (const tag_t& tag : d_tags) {
-            const auto mark = time_mark::read(*this, tag.offset, tag.value);
-            if (const int64_t lost = mark && d_mark ? d_mark->lost_before(*mark) : 0; lost > 0) {
+            const auto mark = time_mark::read(*this, tag.offset, tag.value, d_rate);
+            if (!mark)
+                continue;
+            if (const int64_t lost = d_radio_has_time ? d_mark.lost_before(*mark) : 0; lost > 0) {
                 ++d_seen.overflows;
                 d_seen.samples_lost += lost;
                 d_gaps.update([&](auto& gaps) { gaps.emplace_back(tag.offset, lost); });
             }
-            d_mark = mark;
+            d_radio_has_time = true;
+            announce(*mark);
         }
         d_seen.samples += count;
-        if (d_mark)
-            d_seen.time = double(d_mark->time_of(int64_t(d_seen.samples)));
+        d_seen.time = double(d_mark.time_of(int64_t(d_seen.samples)));
     }
 
+    void announce(const time_mark& mark)
+    {
+        const pmt::pmt_t source = pmt::intern("live");
+        add_item_tag(0, mark.item, keys().rx_time, time_tuple(mark.seconds), source);
+        add_item_tag(0, mark.item, keys().rx_rate, pmt::from_double(mark.rate), source);
+        d_mark = mark;
+    }
+
+    double d_rate;
     std::atomic<uint64_t> d_most_samples;
     std::vector<tag_t> d_tags;
-    std::optional<time_mark> d_mark;
+    time_mark d_mark;
+    bool d_radio_has_time = false;
     stream_health d_seen;
     shared_stats<stream_health> d_health;
     shared_stats<std::vector<std::pair<uint64_t, uint64_t>>> d_gaps;
@@ -98,9 +112,10 @@ private:
 
 } // namespace
 
-stream_watch::sptr stream_watch::make(int antennas, std::optional<uint64_t> most_samples)
+stream_watch::sptr stream_watch::make(int antennas, double samp_rate,
+                                      std::optional<uint64_t> most_samples)
 {
-    return gnuradio::make_block_sptr<stream_watch_impl>(antennas,
+    return gnuradio::make_block_sptr<stream_watch_impl>(antennas, samp_rate,
                                                         most_samples.value_or(UINT64_MAX));
 }
 

@@ -10,6 +10,7 @@
 #include <gnuradio/diffmimo/ofdm_modulator.h>
 #include <gnuradio/diffmimo/receiver.h>
 #include <gnuradio/diffmimo/reference_inserter.h>
+#include <gnuradio/diffmimo/stream_filler.h>
 #include <gnuradio/diffmimo/transmitter.h>
 #include <gnuradio/diffmimo/uplink_receiver.h>
 #include <gnuradio/diffmimo/uplink_transmitter.h>
@@ -92,6 +93,14 @@ void bind_sending(py::module_& module)
         .def("set_samp_rate", &burst_timer::set_samp_rate, "samp_rate"_a)
         .def("bursts", &burst_timer::bursts, "The bursts that have been given a time.")
         .def("end_time", &burst_timer::end_time, "When the last of them ends.");
+
+    block_class<stream_filler>(module, "stream_filler",
+                               "Puts zeros between bursts, for a sink that needs a steady stream.")
+        .def(py::init(&stream_filler::make), "config"_a, "samp_rate"_a, "lead"_a = 0.1,
+             "burst_tag"_a = "burst_len")
+        .def("set_samp_rate", &stream_filler::set_samp_rate, "samp_rate"_a)
+        .def("bursts", &stream_filler::bursts, "The bursts that have begun.")
+        .def("drained", &stream_filler::drained, "Whether the last of them has left the radio.");
 }
 
 void bind_receiving(py::module_& module)

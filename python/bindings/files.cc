@@ -22,11 +22,12 @@ void bind_files(py::module_& module)
                "transfer"_a, "length_tag"_a);
 
     py::class_<recording_file>(module, "recording_file")
-        .def(py::init<int, std::string, int, sample_breaks, sample_breaks>(), "file"_a,
-             "datatype"_a, "channels"_a, "headers"_a, "holes"_a = sample_breaks());
+        .def(py::init<int, std::string, int, sample_breaks, sample_breaks, std::string>(), "file"_a,
+             "datatype"_a, "channels"_a, "headers"_a, "holes"_a = sample_breaks(), "ahead"_a = "");
     module.def("sample_bytes", sample_bytes, "datatype"_a);
     module.def("recording_source", make_recording_source, "files"_a, "most_samples"_a,
                "gaps"_a = sample_breaks());
+    module.def("retuner", make_retuner, "offsets"_a, "step"_a, "bandwidth"_a);
     module.def("recording_sink", make_recording_sink, "files"_a);
 
     py::class_<rebuilt_file>(module, "rebuilt_file")

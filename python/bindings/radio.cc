@@ -17,7 +17,7 @@ void bind_radio(py::module_& module)
         .def_readonly("overflows", &stream_health::overflows)
         .def_readonly("samples_lost", &stream_health::samples_lost);
     py::class_<stream_watch, gr::block, gr::basic_block, stream_watch::sptr>(module, "stream_watch")
-        .def(py::init(&stream_watch::make), "antennas"_a, "most_samples"_a)
+        .def(py::init(&stream_watch::make), "antennas"_a, "samp_rate"_a, "most_samples"_a)
         .def("health", &stream_watch::health)
         .def("gaps", &stream_watch::gaps)
         .def("finish", &stream_watch::finish);

@@ -19,6 +19,7 @@ NO_VIRTUAL_USRP = getattr(_paths, "NO_VIRTUAL_USRP", "")
 CONDA = os.environ.get("CONDA_PREFIX")
 ENVIRONMENT = {**os.environ, "GRC_BLOCKS_PATH": str(ROOT / "grc"),
                "UHD_MODULE_PATH": str(BUILD / "uhd-modules"),
+               "SOAPY_SDR_PLUGIN_PATH": str(BUILD / "soapy-modules"),
                "PYTHONPATH": os.pathsep.join(map(str, (BUILD / "python", Path(__file__).parent)))}
 # "ip link set lo up", for systems without that program: SIOCSIFFLAGS, with IFF_UP.
 LOOPBACK_UP = ("import fcntl, socket, struct; "
@@ -64,6 +65,13 @@ def on_radio(name, device, *options, status=0):
     """The command's JSON, with its exit status and standard error added."""
     done = run(*radio_command(name, device, *options), status=status)
     return {**json.loads(done.stdout), "status": done.returncode, "stderr": done.stderr}
+
+
+def soapy_radio(air="air"):
+    """The arguments of the radio in tests/soapy."""
+    if not any((BUILD / "soapy-modules").glob("*.so")):
+        pytest.skip("the tests' SoapySDR module is not built; ./run test builds it")
+    return f"driver=full_buffers,air={air}"
 
 
 def scene(name):

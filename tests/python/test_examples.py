@@ -89,6 +89,11 @@ def test_the_usrp_transmitter_reaches_the_receiver(kind, product, tx_gain, home,
     assert heard
 
 
+def test_the_soapy_flowgraph_carries_pdus(home):
+    assert prints(HELLO, home / "soapy_loopback_grc.py", "--driver", "full_buffers",
+                  "--address", offline.soapy_radio().partition(",")[2])
+
+
 def test_a_usrp_flowgraph_tells_what_a_b210_cannot_do(home):
     words = (home / "usrp_loopback_grc.py", "--address", "type=virtual,product=b210")
     assert prints(HELLO, *words, "--tx-gain", 50)

@@ -25,6 +25,7 @@ SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": 
 ELSEWHERE = {
     r"\./run (demo|test)": "test_the_demo_prints_what_the_readme_shows, and this very run",
     r"\./run grc": "test_examples",
+    r".*--soapy": "test_soapy, on a radio of its own",
     r".*(distributed\.cli|--scheduler)": "test_the_cluster_of_the_manual_does_the_work",
 }
 

@@ -37,6 +37,7 @@ VALUES = dict(re.findall(r"((?:\w+ )?--[a-z-]+)=?(\S*)", """
     --min-errors=0  --max-bits=4e4  --floor=0.9  --workers=0  --scheduler=none  --label=L
     --y=ser  --title=T  --plot=more.png  --table  --show  --effort=9  --full  --annotate
     --usrp=type=virtual  --rx-usrp=type=virtual  --only=tx  --packets=1  --gain-sweep=3/4
+    --soapy=driver=full_buffers  --rx-soapy=driver=full_buffers
     --freq=2.4G  --rate=500k  --lo-offset=1M  --clock-source=internal  --time-source=internal
     --tx-gain=1  --tx-port=TX/RX  --tx-subdev=A:0  --rx-gain=9  --rx-port=RX2  --rx-subdev=A:0
     --lead=0.2  --gap=0.001  --lead-in=0.001  --seconds=0.5  --idle=0.4  --timeout=50
@@ -170,7 +171,7 @@ def test_an_option_is_warned_of_if_and_only_if_it_changes_nothing(line, inputs, 
     assert usual[0] in (0, 1), usual
     wrong = {}
     for flag, _, more in options_of(line):
-        if "usrp" in flag or f" {' '.join(more)} " in f"{line} ":
+        if "usrp" in flag or "soapy" in flag or f" {' '.join(more)} " in f"{line} ":
             continue
         now, said = outcome(*words, *exact * (flag != "--json"), *more)
         same = now == (plain if flag == "--json" else usual)
@@ -201,7 +202,7 @@ def test_on_a_radio_each_option_is_read_or_warned_of(line):
     """A run takes too long to try them one by one. Those left out choose another kind of run."""
     Path("file").write_bytes(b"x")
     apart = {"--in", "--out", "--usrp", "--rx-usrp", "--only", "--record", "--annotate",
-             "--gain-sweep", "--json"}
+             "--gain-sweep", "--json", "--soapy", "--rx-soapy"}
     options = [each for each in options_of(line) if each[0] not in apart]
     done = offline.run(sys.executable, "-c", WATCHED, *line.split(),
                        *(word for _, _, words in options for word in words), "-M", 1, "-N", 1,

@@ -167,4 +167,4 @@ def test_bad_settings_are_refused_by_name_and_destroy_nothing(device, options, m
 def test_nothing_is_sent_without_a_frequency_or_a_named_device():
     words = (*COMMAND, "tx", "--in", __file__)
     assert "needs --freq" in offline.run(*words, "--usrp", "type=virtual", status=2).stderr
-    assert "--out --usrp is required" in offline.run(*words, "--freq", "1G", status=2).stderr
+    assert "--usrp --soapy is required" in offline.run(*words, "--freq", "1G", status=2).stderr

@@ -3,6 +3,7 @@
 import contextlib
 import os
 import secrets
+import select
 import stat
 import zlib
 from typing import Iterator, Optional
@@ -11,6 +12,7 @@ from ..lab.named_files import files_in
 from . import console
 
 MAX_FILE_BYTES = 2**40 - 2
+MOST_AHEAD_BYTES = 4 << 20
 
 _spared: dict[str, os.stat_result] = {}
 
@@ -37,6 +39,7 @@ class Input:
             raise ValueError(f"cannot read {self.name}: it is a folder")
 
         self.start = 0
+        self.ahead = b""
         self.size: Optional[int] = None
         # Files that the kernel makes up as they are read claim a length that they do not have.
         last = self.status.st_size - 1
@@ -45,6 +48,21 @@ class Input:
             self.size = max(0, self.status.st_size - self.start)
         if (self.size or 0) > MAX_FILE_BYTES:
             raise ValueError(f"{self.name} is over the limit of 1 TiB")
+
+    def peek(self, place: int, count: int) -> bytes:
+        """Fewer at the end. What must be taken from a pipe for this is kept in `ahead`."""
+        if self.size is not None:
+            count = min(count, self.size - place)
+            return os.pread(self.descriptor, count, self.start + place) if count > 0 else b""
+        readable = select.poll()
+        readable.register(self.descriptor, select.POLLIN)
+        while len(self.ahead) < min(place + count, MOST_AHEAD_BYTES):
+            readable.poll()
+            more = os.read(self.descriptor, min(place + count - len(self.ahead), 1 << 16))
+            if not more:
+                break
+            self.ahead += more
+        return self.ahead[place:place + count]
 
     def identity(self) -> int:
         """32 bits that are the same for the same content; random if that cannot be read twice."""

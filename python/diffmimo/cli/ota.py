@@ -11,8 +11,9 @@ from gnuradio import gr, pdu
 from .. import _native, link_config, transmitter, uplink_transmitter
 from ..lab.plotting import PLOT_FORMATS
 from ..radios import ota_results, radio
-from ..radios.ends import ACK_PATIENCE_S, ListeningEnd, SendingEnd
-from ..radios.options import add_radio
+from ..radios.device import Device
+from ..radios.ends import ListeningEnd, sending_end
+from ..radios.options import add_devices, add_radio
 from ..radios.ota_results import SEQUENCE_NUMBERS, Plan, Tally
 from ..recordings import sigmf
 from ..recordings.names import check_apart
@@ -30,10 +31,11 @@ LAST_WAIT_S = 0.5
 def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "ota", "Test a link over the air.", ota)
     add = parser.add_mutually_exclusive_group(required=True).add_argument
-    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    add_devices(add)
     add("--in", dest="source", nargs="+", metavar="RECORDING", help="replay what --record saved")
     add = parser.add_argument_group("test").add_argument
     add("--rx-usrp", metavar="ARGS", help="a second USRP on this host, which receives")
+    add("--rx-soapy", metavar="ARGS", help="the same for a SoapySDR radio")
     add("--only", type=str.lower, choices=("tx", "rx"),
         help="be one end of a test between two hosts")
     add("--packets", type=numbers.whole_number, metavar="COUNT",
@@ -52,7 +54,7 @@ def add_commands(commands: options.Commands) -> None:
 class Sender:
     """Sends the plan's packets, and changes the gain only while nothing is on its way."""
 
-    def __init__(self, usrp: radio.Radio, config: link_config, plan: Plan,
+    def __init__(self, device: Device, config: link_config, plan: Plan,
                  args: argparse.Namespace) -> None:
         self._plan, self._bytes, self._timeout = plan, args.packet_bytes, args.timeout
         self._depth = min(4096, QUEUED_BYTES // (self._bytes * config.users)) or 1
@@ -70,8 +72,8 @@ class Sender:
             self._modems, front = [transmitter(config, "", self._depth, mode=args.mode)], []
             self._bursts_per_packet = 1
         for gain in plan.gains_db or ():
-            usrp.check_gain(gain)
-        self.end = SendingEnd(usrp, config, args, max(plan.gains_db or (), default=None))
+            device.check_gain(gain)
+        self.end = sending_end(device, config, args, max(plan.gains_db or (), default=None))
         self.graph = self.end.attach(flow.chain(*front, self._modems, *self.end.blocks))
         self._queued = self._step_end = 0
         self._progress = (0, 0.0)
@@ -80,7 +82,7 @@ class Sender:
 
     def packets(self) -> int:
         """Of each user, that have been given a time."""
-        return self.end.timer.bursts() // self._bursts_per_packet
+        return self.end.bursts() // self._bursts_per_packet
 
     def advance(self) -> None:
         timed = self.packets()
@@ -95,9 +97,7 @@ class Sender:
             for user, modem in enumerate(self._modems):
                 modem.send(_native.test_payload(self._queued % SEQUENCE_NUMBERS, self._bytes, user))
             self._queued += 1
-        # It goes on while bursts are timed, or while the radio's clock runs up to the last one.
-        horizon = self.end.timer.end_time() + ACK_PATIENCE_S
-        progress = (timed, min(self.end.radio.now(), horizon))
+        progress = (timed, self.end.progress())
         if self.finished or progress != self._progress:
             self._progress, self._progress_at = progress, time.monotonic()
         self.stalled = time.monotonic() - self._progress_at > self._timeout
@@ -105,7 +105,8 @@ class Sender:
     def add_to(self, report: Report, faults_are_losses: bool) -> None:
         self.end.add_to(report, faults_are_losses)
         if self.stalled:
-            report.add_loss(f"the USRP sink stalled: it took nothing for {self._timeout:g} s")
+            report.add_loss(f"the {self.end.radio.KIND} sink stalled: it took nothing for "
+                            f"{self._timeout:g} s")
 
 
 class Meter:
@@ -130,11 +131,18 @@ class Meter:
         return [self.receiver.stats(user) for user in self._users]
 
 
+def has_second_radio(args: argparse.Namespace) -> bool:
+    return args.rx_usrp is not None or args.rx_soapy is not None
+
+
 def check_options(args: argparse.Namespace) -> None:
-    if args.source and (args.only or args.record or args.rx_usrp is not None):
-        raise ValueError("--in replays a recording; leave out --only, --record and --rx-usrp")
-    if args.only and args.rx_usrp is not None:
-        raise ValueError("--only uses one radio, the one of --usrp; leave out --rx-usrp")
+    second = "--rx-usrp" if args.rx_soapy is None else "--rx-soapy"
+    if args.rx_usrp is not None and args.rx_soapy is not None:
+        raise ValueError("one radio receives; give --rx-usrp or --rx-soapy")
+    if args.source and (args.only or args.record or has_second_radio(args)):
+        raise ValueError(f"--in replays a recording; leave out --only, --record and {second}")
+    if args.only and has_second_radio(args):
+        raise ValueError(f"--only uses one radio, the one of --usrp or --soapy; leave out {second}")
     if args.only == "tx" and (args.record or documents.any_picture(args.out)):
         raise ValueError("--only tx hears nothing, so it has nothing to plot or record")
     if args.gain_sweep and args.tx_gain:
@@ -198,28 +206,28 @@ def ota(args: argparse.Namespace) -> int:
 
 
 def replay(args: argparse.Namespace, source: RecordingIn, plan: Plan, report: Report) -> None:
-    meter = Meter(source.config, args.iterations, plan, source.block)
+    meter = Meter(source.config, args.iterations, plan, *source.blocks)
     run = flow.run(meter.graph, {f"read {source.name}": source.block}, plan.total,
                    packets=meter.collect)
     meter.collect()
-    report.add_recording(source.extent()[0], source.config.rx_antennas, source.extent()[1])
+    report.add_recording(source.extent()[0], source.config.rx_antennas, source.extent()[1],
+                         source.tuning.describe())
     report.add_run(run)
     stored = source.meta.ours(sigmf.TEST_KEY) if source.meta else None
     whole = not run.interrupted and (stored or {}).get("finished", True)
     report.add_passes(meter.receiver.stats())
-    meter.tally.add_to(report, meter.stats(), source.config,
-                       source.meta.rate() if source.meta else None, whole)
+    meter.tally.add_to(report, meter.stats(), source.config, source.tuning.rate, whole)
 
 
-def open_sender(args: argparse.Namespace, config: link_config) -> radio.Radio:
+def open_sender(args: argparse.Namespace, config: link_config) -> Device:
     """Each user has its own channels, in turn."""
-    return radio.Radio("tx", args.usrp, config.users * config.tx_antennas, args)
+    return radio.open_radio("tx", config.users * config.tx_antennas, args)
 
 
 def only_send(args: argparse.Namespace, config: link_config, plan: Plan, report: Report) -> None:
-    usrp = open_sender(args, config)
-    radio.make_ready([usrp], args.rate)
-    sender = Sender(usrp, config, plan, args)
+    device = open_sender(args, config)
+    radio.make_ready([device], args.rate)
+    sender = Sender(device, config, plan, args)
 
     def done() -> bool:
         sender.advance()
@@ -236,8 +244,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
     """Unless this host only receives, it also sends, once the receiver is streaming."""
     end = ListeningEnd(stack, config, args)
     radios = [] if args.only else [open_sender(args, config)]
-    radios.append(radio.Radio("rx", args.usrp if args.rx_usrp is None else args.rx_usrp,
-                              config.rx_antennas, args))
+    radios.append(radio.open_radio("rx", config.rx_antennas, args, has_second_radio(args)))
     radio.make_ready(radios, args.rate)
     end.use(radios[-1])
     sender = None if args.only else Sender(radios[0], config, plan, args)

@@ -70,9 +70,12 @@ class Report:
         if abs(channel["cfo_spacings"]) > 4:
             self._rows["channel"] += " (the receiver's limit is 4 spacings)"
 
-    def add_recording(self, samples: int, antennas: int, spare_bytes: int = 0) -> None:
+    def add_recording(self, samples: int, antennas: int, spare_bytes: int = 0,
+                      changes: str = "") -> None:
         self.values["samples"] = samples
         self._rows["recording"] = f"{counted(samples, 'sample')} on {counted(antennas, 'antenna')}"
+        if changes:
+            self._rows["recording"] += f", {changes}"
         if spare_bytes:
             self._rows["recording"] += f"; ignored the last {counted(spare_bytes, 'byte')}"
 
@@ -139,7 +142,8 @@ class Report:
                                 f"{stats['mismatch']}; give both ends the same scheme")
         elif not self._sending:
             config = self._config
-            suspects = (f"the recording's --format and -N {config.rx_antennas}"
+            suspects = (f"the recording's --format and -N {config.rx_antennas}, the sender's "
+                        "--rate and --freq"
                         if self._from_recording else "the frequency, the rate and the gains")
             self._losses.append(f"no burst found; check {suspects}, and that it was sent with "
                                 f"--fft {config.fft} --cp {config.cp} --carriers {config.carriers}")

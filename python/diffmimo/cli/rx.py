@@ -1,11 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The rx command: a file from a USRP or from a recording."""
+"""The rx command: a file from a radio or from a recording."""
 import argparse
 import contextlib
 
 from ..radios import radio
 from ..radios.ends import ListeningEnd
-from ..radios.options import add_radio
+from ..radios.options import add_devices, add_radio
 from ..recordings.names import check_apart
 from . import ignored, options
 from .files import Output
@@ -14,11 +14,11 @@ from .transfer import REBUILT, RECORDING, Rebuilder, check_one_user, check_outpu
 
 
 def add_commands(commands: options.Commands) -> None:
-    parser = options.add_command(commands, "rx", "Rebuild a file from a USRP or a recording.", rx)
+    parser = options.add_command(commands, "rx", "Rebuild a file from a radio or a recording.", rx)
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("--in", dest="source", nargs="+", metavar="RECORDING",
         help=f"{RECORDING}; - is standard input")
-    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    add_devices(add)
     parser.add_argument("--out", **REBUILT)
     parser.add_argument("--annotate", action="store_true",
                         help="note each good packet in the SigMF recording that is read")
@@ -28,13 +28,13 @@ def add_commands(commands: options.Commands) -> None:
 
 
 def rx(args: argparse.Namespace) -> int:
-    if args.usrp is None and args.record:
-        raise ValueError("--record saves what a radio hears, so it needs --usrp")
-    if args.usrp is not None and args.annotate:
+    if args.source and args.record:
+        raise ValueError("--record saves what a radio hears, so it needs --usrp or --soapy")
+    if args.annotate and not args.source:
         raise ValueError("--annotate needs --in; what --record saves is always annotated")
     ignored.warn(args, ignored.IN_HEADER, *ignored.OF_SENDER)
     with contextlib.ExitStack() as stack:
-        report, sink = (rx_from_recording if args.usrp is None else rx_from_radio)(args, stack)
+        report, sink = (rx_from_recording if args.source else rx_from_radio)(args, stack)
     return report.show(args.json, sink.is_standard_output)
 
 
@@ -47,14 +47,14 @@ def rx_from_recording(args: argparse.Namespace,
     sink = stack.enter_context(Output(args.sink, *source.statuses))
     check_output(args, sink.is_standard_output)
     annotate = source.annotator(stack) if args.annotate else None
-    rebuilder = Rebuilder(config, args.iterations, [sink], source.block)
+    rebuilder = Rebuilder(config, args.iterations, [sink], *source.blocks)
     if annotate:
         rebuilder.log_bursts()
     run = rebuilder.run(report, {f"read {source.name}": source.block}, source.size)
     if annotate and not run.interrupted:
         annotate(rebuilder.bursts())
     samples, spare_bytes = source.extent()
-    report.add_recording(samples, config.rx_antennas, spare_bytes)
+    report.add_recording(samples, config.rx_antennas, spare_bytes, source.tuning.describe())
     return report, sink
 
 
@@ -69,9 +69,9 @@ def rx_from_radio(args: argparse.Namespace, stack: contextlib.ExitStack) -> tupl
     if not args.record:
         ignored.warn(args, "it is for --record", "format")
     end = ListeningEnd(stack, config, args)
-    usrp = radio.Radio("rx", args.usrp, config.rx_antennas, args)
-    radio.make_ready([usrp], args.rate)
-    end.use(usrp)
+    device = radio.open_radio("rx", config.rx_antennas, args)
+    radio.make_ready([device], args.rate)
+    end.use(device)
     rebuilder = Rebuilder(config, args.iterations, [sink], *end.blocks)
     if end.recording:
         rebuilder.log_bursts()

@@ -30,11 +30,17 @@ def check_one_user(config: link_config) -> None:
 
 
 def open_recording(args: argparse.Namespace) -> RecordingIn:
-    source = RecordingIn(args.source, args.format, functools.partial(options.config_from, args))
+    source = RecordingIn(args.source, args.format, functools.partial(options.config_from, args),
+                         args.rate if "rate" in args.given else None, args.freq)
     ignored.check_link(args, source.config)
-    ignored.warn_of_all(args, "it is for a radio", "radio")
+    ignored.warn_of_all(args, "it is for a radio", "radio", but=("freq", "rate"))
     if source.meta:
-        ignored.warn(args, "a SigMF recording states its own", "format")
+        ignored.warn(args, "the recording states its own", "format")
+    if not source.tuning.states_centre:
+        ignored.warn(args, "the recording states no centre to shift from", "freq")
+    # ota also needs it to give an offset in Hz.
+    if not (source.tuning.stated_rate or source.tuning.blocks or args.command == "ota"):
+        ignored.warn(args, "the recording states no rate to resample from", "rate")
     return source
 
 

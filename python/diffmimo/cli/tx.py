@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The tx command: a file to a USRP or to a recording."""
+"""The tx command: a file to a radio or to a recording."""
 import argparse
 import contextlib
 import time
 
 from .. import _native, link_config, transmitter
 from ..radios import radio
-from ..radios.ends import SendingEnd
-from ..radios.options import add_radio
+from ..radios.ends import sending_end
+from ..radios.options import add_devices, add_radio
 from ..recordings.writing import RecordingOut
 from . import flow, ignored, options
 from .files import Input
@@ -17,12 +17,12 @@ from .transfer import (LENGTH_TAG, RECORDING, SENT, check_one_user, check_output
 
 
 def add_commands(commands: options.Commands) -> None:
-    parser = options.add_command(commands, "tx", "Send a file to a USRP or a recording.", tx)
+    parser = options.add_command(commands, "tx", "Send a file to a radio or a recording.", tx)
     parser.add_argument("--in", **SENT)
     add = parser.add_mutually_exclusive_group(required=True).add_argument
     add("--out", dest="sink", nargs="+", metavar="RECORDING",
         help=f"{RECORDING}; - is standard output")
-    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    add_devices(add)
     options.add_mode(parser)
     options.add_format(parser)
     add_radio(parser, "tx")
@@ -35,7 +35,7 @@ def tx(args: argparse.Namespace) -> int:
     report = Report(config, mode=args.mode)
     sender = make_sender(args, source, source.identity())
     modem = transmitter(config, LENGTH_TAG, mode=args.mode)
-    send = tx_to_recording if args.usrp is None else tx_to_radio
+    send = tx_to_recording if args.sink else tx_to_radio
     packets, output_is_taken = send(args, config, report, source, sender, modem)
     # After Ctrl-C, more has been read than sent.
     report.add_transmission(packets, min(sender.bytes_done, packets * piece_bytes(args)))
@@ -76,9 +76,9 @@ def tx_to_radio(args: argparse.Namespace, config: link_config, report: Report, s
     ignored.check_sender(args)
     ignored.warn(args, "only a receiver uses it", *ignored.OF_RECEIVER)
     ignored.warn(args, "it is for a recording", "format")
-    usrp = radio.Radio("tx", args.usrp, config.tx_antennas, args)
-    radio.make_ready([usrp], args.rate)
-    end = SendingEnd(usrp, config, args)
+    device = radio.open_radio("tx", config.tx_antennas, args)
+    radio.make_ready([device], args.rate)
+    end = sending_end(device, config, args)
     graph = end.attach(flow.chain(sender, modem, *end.blocks))
 
     def keep_count() -> bool:
@@ -98,4 +98,4 @@ def tx_to_radio(args: argparse.Namespace, config: link_config, report: Report, s
         check_whole(source, sender)
     end.add_to(report, faults_are_losses=True)
     report.add_run(run)
-    return end.timer.bursts(), False
+    return end.bursts(), False

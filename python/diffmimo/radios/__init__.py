@@ -1,2 +1,2 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""USRPs: how they are set up, the blocks around them, and what they report."""
+"""Radios: how they are set up, the blocks around them, and what they report."""

@@ -1,5 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The two ends of a link on USRPs: the blocks around each radio, and how it fared."""
+"""The two ends of a link on radios: the blocks around each radio, and how it fared."""
+import abc
 import argparse
 import contextlib
 import datetime
@@ -11,11 +12,13 @@ from typing import Any, Iterable, Mapping, Optional
 
 import pmt
 
-from .. import _native, burst_timer, link_config
+from .. import _native, burst_timer, link_config, stream_filler
+from ..cli import ignored
 from ..cli.console import counted, warn
 from ..cli.report import Report
 from ..recordings.writing import RecordingOut
 from . import streams
+from .device import Device
 from .late_bursts import LateBursts
 from .radio import BURST_TAG, Radio
 
@@ -29,18 +32,80 @@ def describe_radio(settings: Mapping[str, Any]) -> str:
     return f"{settings['freq'] / 1e6:.9g} MHz, {settings['rate'] / 1e6:.9g} MS/s, gain {gains} dB"
 
 
-class SendingEnd:
+class Sending(abc.ABC):
     """`blocks` follow a transmitter. `top_gain` is the highest of a sweep."""
+    blocks: tuple[Any, ...]
+
+    def __init__(self, radio: Device, config: link_config, top_gain: Optional[float]) -> None:
+        self.radio = radio
+        self._gain = min(radio.settings()["gains_db"]) if top_gain is None else top_gain
+        # One block takes all users' channels, and knows them as the antennas of one sender.
+        self._as_one = link_config(tx_antennas=config.users * config.tx_antennas)
+
+    def attach(self, graph: Any) -> Any:
+        return graph
+
+    def count_events(self) -> None:
+        """Call often."""
+
+    def explain_silence(self, report: Report) -> None:
+        """For when a receiver found no burst."""
+        highest = self.radio.gain_range(0)[1]
+        if self._gain < highest and self.bursts():
+            report.add_loss(f"nothing was heard at a transmit gain of {self._gain:g} dB, which may "
+                            f"be too low; this {self.radio.KIND}'s goes up to {highest:g} dB")
+
+    @abc.abstractmethod
+    def bursts(self) -> int:
+        """Those that are on their way to the radio, or beyond."""
+
+    @abc.abstractmethod
+    def has_aired(self) -> bool:
+        """Whether all of them are over."""
+
+    @abc.abstractmethod
+    def progress(self) -> float:
+        """Changes for as long as the radio works."""
+
+    @abc.abstractmethod
+    def add_to(self, report: Report, faults_are_losses: bool) -> None: ...
+
+
+class StreamingEnd(Sending):
+    """For a radio without timed bursts, which gets zeros between them."""
+
+    def __init__(self, radio: Device, config: link_config, args: argparse.Namespace,
+                 top_gain: Optional[float] = None) -> None:
+        super().__init__(radio, config, top_gain)
+        ignored.warn(args, "this radio gets one unbroken stream", "gap", "lead_in")
+        self._filler = stream_filler(self._as_one, radio.rate, args.lead, BURST_TAG)
+        self.blocks = (self._filler, radio.block)
+
+    def bursts(self) -> int:
+        return self._filler.bursts()
+
+    def has_aired(self) -> bool:
+        return self._filler.drained()
+
+    def progress(self) -> float:
+        return float(self._filler.nitems_written(0))
+
+    def add_to(self, report: Report, faults_are_losses: bool) -> None:
+        settings = self.radio.settings()
+        report.add({"tx_radio": settings,
+                    **dict.fromkeys(("underflows", "late_bursts", "sequence_errors"))},
+                   {"tx radio": f"{describe_radio(settings)}; underflows not counted"})
+
+
+class SendingEnd(Sending):
+    """For a USRP, which gets timed bursts and reports on them."""
 
     def __init__(self, radio: Radio, config: link_config, args: argparse.Namespace,
                  top_gain: Optional[float] = None) -> None:
-        self.radio = radio
-        self._gain = min(radio.settings()["gains_db"]) if top_gain is None else top_gain
+        super().__init__(radio, config, top_gain)
         streams.warn_of_low_gain(radio.block, self._gain)
-        # One timer for all users' channels, which it knows as the antennas of one sender.
-        whole = link_config(tx_antennas=config.users * config.tx_antennas)
-        self.timer = burst_timer(whole, radio.rate, radio.now, args.lead, args.gap, BURST_TAG,
-                                 args.lead_in)
+        self.timer = burst_timer(self._as_one, radio.rate, radio.now, args.lead, args.gap,
+                                 BURST_TAG, args.lead_in)
         self.blocks = (self.timer, radio.block)
         self._log, self._times = _native.message_log(), _native.message_log()
         self._late = LateBursts()
@@ -82,8 +147,14 @@ class SendingEnd:
         self._channel_events[channel].update(filter(tells_of, EVENTS))
         self._events |= self._channel_events[channel]
 
+    def bursts(self) -> int:
+        return self.timer.bursts()
+
+    def progress(self) -> float:
+        """The radio's clock, while it runs up to the last burst."""
+        return min(self.radio.now(), self.timer.end_time() + ACK_PATIENCE_S)
+
     def has_aired(self) -> bool:
-        """Whether every burst that has been timed is over."""
         self.count_events()
         if self._events["burst_ack"] >= self.timer.bursts():
             return self.radio.now() >= self.timer.end_time() - 1 / self.radio.rate
@@ -105,11 +176,15 @@ class SendingEnd:
             complain("samples were lost on the way to the transmitter; check its cable")
 
     def explain_silence(self, report: Report) -> None:
-        """For when a receiver found no burst."""
-        highest = self.radio.block.get_gain_range(0).stop()
-        if self._gain < highest and self.timer.bursts() > self._late.count:
-            report.add_loss(f"nothing was heard at a transmit gain of {self._gain:g} dB, which may "
-                            f"be too low; this USRP's goes up to {highest:g} dB")
+        if self.bursts() > self._late.count:
+            super().explain_silence(report)
+
+
+def sending_end(radio: Device, config: link_config, args: argparse.Namespace,
+                top_gain: Optional[float] = None) -> Sending:
+    if isinstance(radio, Radio):
+        return SendingEnd(radio, config, args, top_gain)
+    return StreamingEnd(radio, config, args, top_gain)
 
 
 class ListeningEnd:
@@ -128,11 +203,12 @@ class ListeningEnd:
         self._samples = self._frames = 0
         self._last_frame_at = 0
 
-    def use(self, radio: Radio) -> None:
+    def use(self, radio: Device) -> None:
         self.radio, self._rate = radio, radio.rate
         seconds = self._args.seconds
         self.watch = _native.stream_watch(
-            self._config.rx_antennas, None if seconds is None else round(seconds * self._rate))
+            self._config.rx_antennas, self._rate,
+            None if seconds is None else round(seconds * self._rate))
         self.blocks = (radio.block, self.watch)
 
     def attach(self, graph: Any) -> Any:
@@ -186,7 +262,7 @@ class ListeningEnd:
             captures.append({"core:sample_start": sample, "core:global_index": sample + lost,
                              "core:frequency": settings["freq"]})
         captures[0]["core:datetime"] = self._started.strftime("%Y-%m-%dT%H:%M:%S.%fZ")
-        hardware = f"USRP {settings['device']}, {describe_radio(settings)}"
+        hardware = f"{self.radio.KIND} {settings['device']}, {describe_radio(settings)}"
         self.recording.keep(self._config, self._rate, captures, {"core:hw": hardware, **extra},
                             bursts)
 
@@ -195,13 +271,16 @@ class ListeningEnd:
         self._warn_of_clipping(health)
         peak: Optional[float] = 20 * math.log10(health.peak) if 0 < health.peak < math.inf else None
         level = "" if peak is None else f", peak {peak:.1f} dBFS"
-        report.add({"rx_radio": settings, "samples": health.samples, "overflows": health.overflows,
-                    "samples_lost": health.samples_lost, "clipped": health.clipped,
-                    "peak_dbfs": peak, "stalled": self.stalled},
-                   {"rx radio": f"{describe_radio(settings)}; "
-                                f"{counted(health.overflows, 'overflow')}{level}"})
+        # gr-soapy does not pass a radio's overflows on.
+        known = isinstance(self.radio, Radio)
+        overflows = counted(health.overflows, "overflow") if known else "overflows not counted"
+        report.add({"rx_radio": settings, "samples": health.samples,
+                    "overflows": health.overflows if known else None,
+                    "samples_lost": health.samples_lost if known else None,
+                    "clipped": health.clipped, "peak_dbfs": peak, "stalled": self.stalled},
+                   {"rx radio": f"{describe_radio(settings)}; {overflows}{level}"})
         if health.overflows:
             warn(f"overflows lost {counted(health.samples_lost, 'sample')}; lower --rate")
         if self.stalled:
-            report.add_loss(f"the USRP source stalled: no samples for {self._args.timeout:g} s; "
-                            "check its cable, its power and its clock")
+            report.add_loss(f"the {self.radio.KIND} source stalled: no samples for "
+                            f"{self._args.timeout:g} s; check its cable, its power and its clock")

@@ -1,17 +1,25 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""The options of the commands that use a USRP."""
+"""The options of the commands that use a radio."""
 import argparse
+from typing import Any, Callable
 
 from ..cli.numbers import bounded, listed
+
+
+def add_devices(add: Callable[..., Any]) -> None:
+    """`add` is that of a group of options that exclude each other."""
+    add("--usrp", metavar="ARGS", help="UHD's device arguments, such as type=virtual")
+    add("--soapy", metavar="ARGS", help="SoapySDR's device arguments, such as driver=hackrf")
 
 
 def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
     """`sides` are "tx" and "rx". With only one, its options also have short names."""
     add = parser.add_argument_group("radio").add_argument
+    of_sender = "; for a recording that is read, the sender's" * ("rx" in sides)
     add("--freq", type=bounded(0, 1e12, "Hz"), metavar="HZ",
-        help="centre frequency, such as 2.45G; a radio needs it")
+        help=f"centre frequency, such as 2.45G, which a radio needs{of_sender}")
     add("--rate", type=bounded(1, 1e10, "Hz"), default=1e6, metavar="HZ",
-        help="samples a second (default: 1M)")
+        help=f"samples a second (default for a radio: 1M){of_sender}")
     add("--lo-offset", type=bounded(-1e9, 1e9, "Hz"), default=0.0, metavar="HZ",
         help="puts the oscillator and its leakage this far from the centre")
     add("--clock-source", type=str.lower, metavar="NAME", help="internal, external or gpsdo")
@@ -28,7 +36,7 @@ def add_radio(parser: argparse.ArgumentParser, *sides: str) -> None:
         add(*names("subdev", "subdev"), metavar="SPEC", help="subdevices, as in 'A:A A:B'")
     if "tx" in sides:
         add("--lead", type=bounded(0, 60), default=0.1, metavar="S",
-            help="how far ahead bursts are timed (default: 0.1)")
+            help="how far ahead bursts are timed, or a stream runs (default: 0.1)")
         add("--gap", type=bounded(0, 60), default=1e-4, metavar="S",
             help="between bursts (default: 0.0001)")
         add("--lead-in", type=bounded(0, 1), default=4e-4, metavar="S",

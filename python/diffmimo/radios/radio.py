@@ -4,11 +4,13 @@ import argparse
 import ctypes
 import os
 import time
-from typing import Any, Optional, Sequence
+from typing import Any, Sequence
 
 from .._paths import NO_VIRTUAL_USRP, UHD_MODULES
 from ..cli.console import warn
 from . import streams
+from .device import Device
+from .soapy import SoapyRadio
 
 BURST_TAG = "burst_len"
 VIRTUAL_MODULE = UHD_MODULES / "libdiffmimo-virtual-usrp.so"
@@ -31,21 +33,12 @@ def load_uhd(virtual: bool) -> Any:
     return uhd
 
 
-def for_each_channel(option: str, values: Sequence[Any], channels: int) -> list[Any]:
-    if len(values) not in (1, channels):
-        raise ValueError(f"{option} has {len(values)} values; give 1, or {channels} for as many "
-                         "channels")
-    return list(values) * (channels // len(values))
-
-
-class Radio:
-    """One direction of a USRP, or of several that share a clock. `side` is "tx" or "rx"."""
+class Radio(Device):
+    """One direction of a USRP, or of several that share a clock."""
+    KIND = "USRP"
 
     def __init__(self, side: str, address: str, channels: int, args: argparse.Namespace) -> None:
-        if args.freq is None:
-            raise ValueError("--usrp needs --freq, a frequency that you may use; none is assumed")
-        self.side, self.address, self._channels = side, address, range(channels)
-        self._freq, self._lo_offset = args.freq, args.lo_offset
+        super().__init__("--usrp", side, address, channels, args)
         self._uhd = load_uhd("type=virtual" in address.replace(" ", "").split(","))
         with streams.attempt(f"open the USRP '{address}'"):
             stream = self._uhd.stream_args(cpu_format="fc32", channels=list(self._channels))
@@ -57,10 +50,8 @@ class Radio:
                 self.block.set_subdev_spec(subdev, self._uhd.ALL_MBOARDS)
             self.block.set_samp_rate(args.rate)
             if ports := getattr(args, f"{side}_port"):
-                for channel, port in enumerate(
-                        for_each_channel(f"--{side}-port", ports.split(","), channels)):
-                    known = {name.lower(): name for name in self.block.get_antennas(channel)}
-                    self.block.set_antenna(known.get(port.strip().lower(), port.strip()), channel)
+                for channel, port in enumerate(self._choose_ports(ports, self.block.get_antennas)):
+                    self.block.set_antenna(port, channel)
             self._tune()
             # The range of gains can depend on the frequency.
             self.set_gain(getattr(args, f"{side}_gain"))
@@ -97,26 +88,20 @@ class Radio:
                 self._await_lock(self.block.get_sensor, "lo_locked", channel,
                                  f"the oscillator of {self.side} channel {channel} did not lock")
 
-    def check_gain(self, gain: float, channel: int = 0) -> None:
+    def gain_range(self, channel: int) -> tuple[float, float]:
         span = self.block.get_gain_range(channel)
-        if not span.start() <= gain <= span.stop():
-            raise ValueError(f"the {self.side} gain must be between {span.start():g} and "
-                             f"{span.stop():g} dB on this USRP, not {gain:g}")
+        return span.start(), span.stop()
 
-    def set_gain(self, gains: Optional[Sequence[float]]) -> None:
-        if gains is None:
-            span = self.block.get_gain_range(0)
-            gains = [span.start() if self.side == "tx" else (span.start() + span.stop()) / 2]
-        for channel, gain in enumerate(
-                for_each_channel(f"--{self.side}-gain", gains, len(self._channels))):
-            self.check_gain(gain, channel)
-            self.block.set_gain(gain, channel)
+    def _set_gain(self, channel: int, gain: float) -> None:
+        self.block.set_gain(gain, channel)
 
     def align_time(self) -> None:
-        """Resets the clock, so it must come before anything is timed."""
         with streams.attempt("find the PPS; check --time-source"):
             if self.block.get_num_mboards() > 1:
                 self.block.set_time_unknown_pps(self._uhd.time_spec(0.0))
+
+    def open_stream(self) -> None:
+        streams.open_stream(self.block)
 
     def check_tuning(self) -> None:
         streams.check_lo_offset(self.block, self._lo_offset)
@@ -129,13 +114,20 @@ class Radio:
     def rate(self) -> float:
         return float(self.block.get_samp_rate())
 
-    def settings(self) -> dict[str, Any]:
-        return {"device": self.address, "freq": self.block.get_center_freq(0), "rate": self.rate,
-                "gains_db": [self.block.get_gain(channel) for channel in self._channels],
-                "ports": [self.block.get_antenna(channel) for channel in self._channels]}
+    @property
+    def freq(self) -> float:
+        return float(self.block.get_center_freq(0))
 
 
-def make_ready(radios: Sequence[Radio], wanted_rate: float) -> None:
+def open_radio(side: str, channels: int, args: argparse.Namespace, second: bool = False) -> Device:
+    """That of --usrp or --soapy; the `second` is that of --rx-usrp or --rx-soapy."""
+    usrp, soapy = (args.rx_usrp, args.rx_soapy) if second else (args.usrp, args.soapy)
+    if soapy is None:
+        return Radio(side, usrp, channels, args)
+    return SoapyRadio(side, soapy, channels, args)
+
+
+def make_ready(radios: Sequence[Device], wanted_rate: float) -> None:
     """Call once all are open, since setting one direction can change the other's rate.
 
     A B210 changes its master clock when a stream opens, so nothing is read back before that.
@@ -143,7 +135,7 @@ def make_ready(radios: Sequence[Radio], wanted_rate: float) -> None:
     for radio in {radio.address: radio for radio in radios}.values():
         radio.align_time()
     for radio in radios:
-        streams.open_stream(radio.block)
+        radio.open_stream()
     for radio in radios:
         radio.check_tuning()
     rates = [radio.rate for radio in radios]
@@ -151,5 +143,5 @@ def make_ready(radios: Sequence[Radio], wanted_rate: float) -> None:
         raise ValueError(f"the transmitter runs at {rates[0]:.9g} samples a second and the "
                          f"receiver at {rates[1]:.9g}; choose a --rate that both can make")
     if abs(rates[0] / wanted_rate - 1) > 1e-7:
-        warn(f"the USRP runs at {rates[0]:.9g} samples a second, not {wanted_rate:.9g}; the other "
-             "end must use the same")
+        warn(f"the {radios[0].KIND} runs at {rates[0]:.9g} samples a second, not "
+             f"{wanted_rate:.9g}; the other end must use the same")

@@ -15,10 +15,11 @@ ATTENUATOR_RANGE_DB = 80
 
 
 @contextlib.contextmanager
-def attempt(action: str) -> Iterator[None]:
+def attempt(action: str, *also: type[Exception]) -> Iterator[None]:
+    refusals: tuple[type[Exception], ...] = (RuntimeError, LookupError, *also)
     try:
         yield
-    except (RuntimeError, LookupError) as failure:
+    except refusals as failure:
         raise ValueError(f"cannot {action}: {' '.join(str(failure).split())}") from None
 
 

@@ -11,7 +11,7 @@ OTHER_SUFFIXES = {"sc16": "ci16", "cs16": "ci16", "sc8": "ci8", "cs8": "ci8"}
 # Read as raw samples, these would only seem to hold no burst.
 NOT_RAW = {".gz": "unpack it", ".xz": "unpack it", ".zip": "unpack it",
            ".npy": "save the array with tofile()", ".npz": "save the array with tofile()",
-           ".mat": "save raw samples", ".wav": "convert it to raw samples",
+           ".mat": "save raw samples", ".wav": "it has no WAV header",
            **{suffix: f"name it {suffix}" for suffix in (sigmf.META, sigmf.DATA, sigmf.ARCHIVE)}}
 
 

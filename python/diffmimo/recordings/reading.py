@@ -7,17 +7,22 @@ from typing import Callable, Optional, Sequence
 from .. import _native, link_config
 from ..cli.console import counted, warn
 from ..cli.files import Input, Output
-from . import sigmf
+from . import meta_sink, sigmf, wav
 from .containers import Archive, Collection, Folder, collections_of, real_paths
 from .names import FORMATS, NOT_RAW, raw_datatype, share, suffix_of
 from .sigmf import Bursts
 from .timeline import ENDLESS, Timeline, merged
+from .tuning import Tuning
 
 
 class StoredFile:
-    """One file of samples to read, with its metadata if it has any."""
+    """One file of samples to read, with its metadata if it has any.
 
-    def __init__(self, path: str, within: Folder, chosen_format: Optional[str]) -> None:
+    A pipe is looked into only if it is `alone`, since its writer may be waiting at another.
+    """
+
+    def __init__(self, path: str, within: Folder, chosen_format: Optional[str],
+                 alone: bool) -> None:
         self._within = within
         self.meta: Optional[sigmf.Metadata] = None
         self.meta_path: Optional[str] = None
@@ -31,6 +36,8 @@ class StoredFile:
             self.meta.datatype()
             path = self._data_path(self.meta, stem)
         self.data = self._open(path)
+        if not self.meta and (alone or self.data.size is not None):
+            self._read_own_header(path)
         self.size = self.data.size
         if not self.meta and not chosen_format and suffix_of(path) in NOT_RAW:
             raise ValueError(f"{self.data.name} is neither SigMF nor raw samples by its name; "
@@ -51,6 +58,13 @@ class StoredFile:
         source = self._within.open(path)
         self.statuses.append(source.status)
         return source
+
+    def _read_own_header(self, path: str) -> None:
+        if wav.is_wav(self.data.peek(0, wav.MAGIC_BYTES)):
+            self.meta = wav.describe(self.data)
+        elif files := meta_sink.find(path, self.data):
+            self.meta, self.data = meta_sink.describe(*files), files[1]
+            self.statuses += [file.status for file in files]
 
     def _data_path(self, meta: sigmf.Metadata, stem: str) -> str:
         dataset: Optional[str] = meta.field("core:dataset", str)
@@ -75,19 +89,23 @@ def find_files(path: str, statuses: list[os.stat_result]) -> list[tuple[str, Fol
 
 
 class RecordingIn:
-    """A recording, and the link that is to receive it: `link_from` its stored scheme, if any."""
+    """A recording, and the link that is to receive it: `link_from` its stored scheme, if any.
+
+    `blocks` give its samples at the sender's `rate` and `freq`, where those are given.
+    """
 
     def __init__(self, paths: Sequence[str], chosen_format: Optional[str],
-                 link_from: Callable[[Optional[sigmf.Document]], link_config]) -> None:
+                 link_from: Callable[[Optional[sigmf.Document]], link_config],
+                 rate: Optional[float] = None, freq: Optional[float] = None) -> None:
         self.statuses: list[os.stat_result] = []
         self._collections = [path for path in paths if path.endswith(sigmf.COLLECTION)]
-        self._files = [StoredFile(name, within, chosen_format) for path in paths
+        self._files = [StoredFile(name, within, chosen_format, len(paths) == 1) for path in paths
                        for name, within in find_files(path, self.statuses)]
         self.name = ", ".join(file.data.name for file in self._files)
         self.statuses += [status for file in self._files for status in file.statuses]
         self.meta = self._files[0].meta
         if len({file.meta is None for file in self._files}) > 1:
-            raise ValueError("a recording's files must be all SigMF or all raw")
+            raise ValueError("a recording's files must be all raw, or none of them")
         stored = self.meta.ours(sigmf.SCHEME_KEY) if self.meta else None
         self.config = link_from(
             stored and {**stored, "rx_antennas": sum(file.channels or 0 for file in self._files)})
@@ -114,9 +132,14 @@ class RecordingIn:
             warn(f"the recording lacks {counted(sum(lost for _, lost in gaps), 'sample')}, in "
                  f"{counted(len(gaps), 'gap')}")
         self.block = _native.recording_source(
-            [_native.recording_file(file.data.descriptor, file.datatype, count, file.headers, each)
+            [_native.recording_file(file.data.descriptor, file.datatype, count, file.headers, each,
+                                    file.data.ahead)
              for file, count, each in zip(self._files, channels, holes)], self._samples,
             [(place, min(lost, ENDLESS)) for place, lost in gaps])
+        self.tuning = Tuning(
+            self.name, list(zip((file.meta for file in self._files), self._timelines, channels)),
+            self._heard, self.config, rate, freq)
+        self.blocks = [self.block, *self.tuning.blocks]
 
     def _align(self, lengths: Sequence[Optional[int]]) -> list[Timeline]:
         lines = [file.meta.timeline(length) if file.meta else Timeline([(0, 0)], length)
@@ -150,8 +173,10 @@ class RecordingIn:
                    for path in (*metas, *(collection.path for collection in collections))]
 
         def annotate(bursts: Bursts) -> None:
+            heard = self.tuning.retimed()
             for meta, timeline in metas.values():
-                meta.annotate(bursts, self.config, self._heard, timeline)
+                meta.annotate(bursts, self.config, heard, timeline, self._heard.indices[0],
+                              self.tuning.step)
             texts = [sigmf.encode(meta.document) for meta, _ in metas.values()]
             contents = dict(zip(real_paths(metas), texts))
             texts += [collection.rehashed(contents) for collection in collections]

@@ -3,6 +3,7 @@
 import json
 import os
 from dataclasses import dataclass
+from fractions import Fraction
 from typing import Any, Iterable, Mapping, Optional
 
 from .. import __version__, link_config
@@ -29,8 +30,10 @@ def stem_of(path: str) -> Optional[str]:
 
 @dataclass
 class Metadata:
+    """Other formats' headers are put in these terms too."""
     name: str
     document: Document
+    centre_wraps_at: Optional[int] = None
 
     def __post_init__(self) -> None:
         if not isinstance(self.document, dict) or not isinstance(self.document.get("global"), dict):
@@ -82,6 +85,20 @@ class Metadata:
         rate = self.field("core:sample_rate", int, float)
         return float(rate) if rate and 0 < rate < 1e15 else None
 
+    def centres(self, near: float) -> list[tuple[int, float]]:
+        """(sample, the centre frequency from there on), where that is stated and changes.
+
+        A centre that may have lost its top bits gets those that bring it closest to `near`.
+        """
+        first, wrap = self.count("core:offset"), self.centre_wraps_at
+        stated = sorted(
+            (max(0, self.count("core:sample_start", within=capture) - first),
+             centre + (wrap * max(0, round((near - centre) / wrap)) if wrap else 0))
+            for capture in self.document["captures"]
+            if (centre := self.field("core:frequency", int, float, within=capture)) is not None
+            and abs(centre) < 1e15)
+        return [now for before, now in zip([(0, None), *stated], stated) if now[1] != before[1]]
+
     def headers(self) -> list[tuple[int, int]]:
         """Bytes of the data file that are not samples, as (sample that follows, bytes)."""
         first = self.count("core:offset")
@@ -113,10 +130,11 @@ class Metadata:
                           for name, each in value.items()}
 
     def annotate(self, bursts: Bursts, config: link_config, heard: Timeline,
-                 stored: Timeline) -> None:
+                 stored: Timeline, origin: int = 0, step: float = 1) -> None:
         """Replaces our own annotations by one for each burst, and keeps all others.
 
         `heard` is the timeline of the receiver's input, and `stored` that of this recording.
+        Index n of the first is `origin` + n `step` of the second.
         """
         entries = [entry for entry in self.document["annotations"]
                    if entry.get("core:generator") != GENERATOR]
@@ -125,7 +143,7 @@ class Metadata:
             if burst["fec"] not in links:
                 links[burst["fec"]] = link_config(**{**config.settings(), "fec": burst["fec"]})
             index = heard.index_of(burst["arrival_sample"])
-            start, end = map(stored.place_of, (
+            start, end = (stored.place_of(origin + round(each * Fraction(step))) for each in (
                 index, index + links[burst["fec"]].burst_samples(burst["payload_bytes"])))
             if start == end:
                 continue
