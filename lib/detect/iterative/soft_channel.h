@@ -38,6 +38,8 @@ public:
 
     void smooth();
 
+    float noise_variance() const { return d_noise.variance(); }
+
 private:
     void open_block();
     kernels::slot_planes planes_of(int64_t slot, int part);

@@ -75,6 +75,9 @@ void soft_detector::demap(bool has_beliefs)
 {
     const size_t slot_size = d_statistics.size() / d_frame.word_slots;
     const size_t word_size = d_lanes * d_model.states();
+    // Half the distance between points is then four standard deviations of the noise. At the
+    // threshold, taking the likeliest words alone would cost 0.3 dB.
+    const float clear_noise = d_model.qam.unit * d_model.qam.unit * float(d_antennas) / 8;
     int64_t slot = 0;
     for (int64_t word = 0; word < d_words; ++word) {
         for (int index = 0; index < d_frame.reference_slots && d_frame.starts_frame(word);
@@ -84,9 +87,12 @@ void soft_detector::demap(bool has_beliefs)
         }
         for (int part = 0; part < d_frame.word_slots; ++part)
             d_channel.match(slot + part, part, &d_statistics[part * slot_size]);
-        const kernels::word_planes arrays{d_carriers, d_statistics.data(),
+        const kernels::word_planes arrays{d_carriers,
+                                          d_statistics.data(),
                                           has_beliefs ? &d_beliefs[word * word_size] : nullptr,
-                                          &d_likelihoods[word * word_size], d_moments.data()};
+                                          &d_likelihoods[word * word_size],
+                                          d_moments.data(),
+                                          !has_beliefs && d_channel.noise_variance() < clear_noise};
         if (d_model.table.states > 0)
             kernels::demap_table(d_model.table, arrays);
         else

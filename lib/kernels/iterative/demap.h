@@ -28,6 +28,7 @@ struct word_planes {
         beliefs;        ///< in each state of each chain, from all else; null if there are none yet
     float* likelihoods; ///< of each state, given the beliefs in the other chains
     float* moments;
+    bool is_clear = false; ///< no beliefs, and so little noise that the likeliest words are enough
 };
 
 /// A word that is one state of one chain.
@@ -52,8 +53,8 @@ struct stream_shape {
     float unit = 0;
 };
 
-/// Exact for one stream and for two. More are separated by expectation propagation, whose cost
-/// does not grow with the number of words.
+/// Exact for one stream and for two, unless the word is clear. More are separated by expectation
+/// propagation, whose cost does not grow with the number of words.
 void demap_streams(const stream_shape& shape, const word_planes& word);
 
 } // namespace gr::diffmimo::kernels

@@ -44,6 +44,14 @@ HWY_INLINE cfloat qam_point(float unit, int index)
     return q < 2 ? turned : -turned;
 }
 
+/// The level that is nearest to 2 `half_units` times the unit.
+template <int Levels>
+HWY_INLINE vec nearest_level(vec half_units, float unit)
+{
+    const vec index = hn::Min(hn::Max(hn::Floor(half_units), splat(-Levels)), splat(Levels - 1));
+    return hn::MulAdd(index, splat(2 * unit), splat(unit));
+}
+
 /// Lists the first stream's symbols. Given one, the second stream's likelihood is Gaussian.
 template <int Levels>
 void demap_pair(float unit, const float* statistics, const float* beliefs, float* likelihoods,
@@ -109,6 +117,84 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
         set_plane(stream.mean_power(own_scale), moments, power_feature(2, m));
     }
     store_planes(scaled(product, scale), moments, cross_feature(2, 0, 1));
+}
+
+/// The same without priors, in a third of the time. Each stream is listed in turn, and the sum over
+/// the other's symbols gives way to its largest term, which a slicer finds. Moments are the mean of
+/// the two turns'.
+template <int Levels>
+void slice_pair(float unit, const float* statistics, float* likelihoods, float* moments)
+{
+    using symbol = qam_symbol<Levels>;
+    constexpr int points = 4 * Levels * Levels;
+    constexpr int features = feature_count(2);
+    vec means[features];
+    for (vec& mean : means)
+        mean = zero();
+#pragma GCC unroll 2
+    for (int m = 0; m < 2; ++m) {
+        const cvec own = load_planes(statistics, 2 * m);
+        const cvec given = load_planes(statistics, cross_feature(2, 0, 1));
+        const cvec cross = m == 0 ? given : conjugate(given);
+        const vec square = plane_at(statistics, power_feature(2, 1 - m));
+        const vec to_levels = hn::Div(splat(-0.25F / unit), hn::Min(square, splat(-1e-9F)));
+        vec metric[points];
+        cvec partner[points];
+        vec best = splat(-HUGE_VALF);
+#pragma GCC unroll 16
+        for (int index = 0; index < points; ++index) {
+            const cfloat x = qam_point<Levels>(unit, index);
+            const cvec linear =
+                plus_conjugate_product(load_planes(statistics, 2 - 2 * m), cross, splat(x));
+            const cvec other =
+                partner[index] = {nearest_level<Levels>(hn::Mul(linear.re, to_levels), unit),
+                                  nearest_level<Levels>(hn::Mul(linear.im, to_levels), unit)};
+            vec sum = hn::MulAdd(own.re, splat(x.real()), hn::Mul(own.im, splat(x.imag())));
+            sum = hn::MulAdd(plane_at(statistics, power_feature(2, m)), splat(std::norm(x)), sum);
+            sum = hn::MulAdd(hn::MulAdd(square, other.re, linear.re), other.re, sum);
+            metric[index] = hn::MulAdd(hn::MulAdd(square, other.im, linear.im), other.im, sum);
+            best = hn::Max(best, metric[index]);
+        }
+
+        symbol listed;
+        listed.believe(nullptr, unit);
+        listed.clear();
+        const cvec none{zero(), zero()};
+        cvec firsts[2] = {none, none};
+        cvec product = none;
+        vec partners_power = zero();
+#pragma GCC unroll 16
+        for (int index = 0; index < points; ++index) {
+            const vec weight = likelihood_of(hn::Sub(metric[index], best));
+            for (vec* sum : {&listed.quadrant_sum[index / (Levels * Levels)],
+                             &listed.level_sum[0][index / Levels % Levels],
+                             &listed.level_sum[1][index % Levels]})
+                *sum = hn::Add(*sum, weight);
+            const cvec x = splat(qam_point<Levels>(unit, index));
+            const cvec weighted = scaled(partner[index], weight);
+            firsts[m] = {hn::MulAdd(x.re, weight, firsts[m].re),
+                         hn::MulAdd(x.im, weight, firsts[m].im)};
+            firsts[1 - m] = plus(firsts[1 - m], weighted);
+            partners_power = hn::MulAdd(weighted.re, partner[index].re,
+                                        hn::MulAdd(weighted.im, partner[index].im, partners_power));
+            product = plus_conjugate_product(product, weighted, x);
+        }
+        const vec scale = hn::Mul(listed.normaliser(), splat(0.25F));
+        listed.write(scale, likelihoods + m * symbol::states * tile_lanes);
+        const vec own_power = hn::Mul(listed.mean_power(splat(1.0F)), splat(float(Levels)));
+        const vec sums[features] = {firsts[0].re,
+                                    firsts[0].im,
+                                    firsts[1].re,
+                                    firsts[1].im,
+                                    m == 0 ? own_power : partners_power,
+                                    m == 0 ? partners_power : own_power,
+                                    product.re,
+                                    m == 0 ? product.im : hn::Neg(product.im)};
+        for (int feature = 0; feature < features; ++feature)
+            means[feature] = hn::MulAdd(sums[feature], scale, means[feature]);
+    }
+    for (int feature = 0; feature < features; ++feature)
+        set_plane(hn::Mul(means[feature], splat(0.5F)), moments, feature);
 }
 
 /// Gaussian stand-ins for the streams' symbols, each exp(2 Re(conj(shift) x) - precision |x|^2).
@@ -248,7 +334,10 @@ void demap_qam(const stream_shape& shape, const word_planes& word)
         const size_t features = lane_offset(lane, feature_count(shape.streams));
         const size_t states = lane_offset(lane, shape.streams * qam_symbol<Levels>::states);
         const float* beliefs = word.beliefs != nullptr ? word.beliefs + states : nullptr;
-        if (shape.streams == 2)
+        if (shape.streams == 2 && Levels > 1 && word.is_clear)
+            slice_pair<Levels>(shape.unit, word.statistics + features, word.likelihoods + states,
+                               word.moments + features);
+        else if (shape.streams == 2)
             demap_pair<Levels>(shape.unit, word.statistics + features, beliefs,
                                word.likelihoods + states, word.moments + features);
         else
