@@ -26,7 +26,8 @@ def measure(pattern: str, repeats: int = 9) -> dict[str, dict[str, float]]:
         if run["run_type"] == "iteration" and not run.get("error_occurred"):
             runs[run["name"]].append(run)
     return {name: {key: median(run[key] for run in found)
-                   for key in ("items_per_second", "ber", "good", "frame_samples") if key in found[0]}
+                   for key in ("items_per_second", "ber", "good", "frame_samples")
+                   if key in found[0]}
             for name, found in runs.items()}
 
 

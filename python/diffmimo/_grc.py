@@ -17,7 +17,7 @@ def link(name: str, strict: bool, preset: str, **settings: Any) -> Any:
     try:
         config = link_config(preset, **settings)
         # It refuses what only the simulator can run.
-        plain_receiver(config)
+        plain_receiver(config, 1)
         _last_good[name] = config
         return config
     except (ValueError, TypeError):

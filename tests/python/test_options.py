@@ -70,13 +70,14 @@ RUNS = [
 ]
 RADIO = "--usrp type=virtual --freq 2.45G"
 # The options that each must warn of.
+OF_MODE_0 = "--code --basis --slots --frame-slots --fec --alpha --detector"
 ON_RADIOS = {
-    f"tx --in file {RADIO}": "--alpha --detector --format --code --basis --slots --frame-slots --fec",
+    f"tx --in file {RADIO}": f"{OF_MODE_0} --format",
     f"rx --out copy {RADIO}": "--fec --packet-bytes --format",
-    f"ota {RADIO}": "--format --title --idle",
-    f"ota {RADIO} --only tx": "--rx-antennas --alpha --detector --format --title --idle --seconds "
+    f"ota {RADIO}": f"{OF_MODE_0} --format --title --idle",
+    f"ota {RADIO} --only tx": f"{OF_MODE_0} --iterations --format --title --idle --seconds "
                               "--rx-gain --rx-port --rx-subdev",
-    f"ota {RADIO} --only rx": "--fec --packet-bytes --format --title --tx-gain --tx-port "
+    f"ota {RADIO} --only rx": "--fec --packet-bytes --mode --format --title --tx-gain --tx-port "
                               "--tx-subdev --lead --gap --lead-in",
 }
 
@@ -206,7 +207,7 @@ def test_on_a_radio_each_option_is_read_or_warned_of(line):
     options = [each for each in options_of(line) if each[0] not in apart]
     done = offline.run(sys.executable, "-c", WATCHED, *line.split(),
                        *(word for _, _, words in options for word in words), "-M", 1, "-N", 1,
-                       "-T", 1, "--code", "adsm:L=4")
+                       "-T", 1, "--code", "adsm:L=4", *["--iterations", 2] * ("tx -" not in line))
     warned, read = warned_of(done.stderr), json.loads(Path("read").read_text())
     assert {flag for flag, _, _ in options if flag in warned} == set(ON_RADIOS[line].split())
     # --idle is read only once a burst has been heard.

@@ -23,7 +23,8 @@ def test_each_folder_includes_only_those_above_it_in_the_manual():
 
 
 def test_the_manual_names_files_that_exist():
-    for name in re.findall(r"`(\w+/[\w/]+\.(?:cc|h))`", (ROOT / "docs/architecture.md").read_text()):
+    page = (ROOT / "docs/architecture.md").read_text()
+    for name in re.findall(r"`(\w+/[\w/]+\.(?:cc|h))`", page):
         assert (ROOT / "lib" / name).exists(), name
 
 

@@ -57,7 +57,8 @@ def measure_modes(config: link_config, packet_bytes: int, rate: float) -> list[d
         raise ValueError(f"--rate must be between 1 and 10G samples a second, not {rate:g}")
     modes = config.modes()
     for mode in modes:
-        mode["bits_per_sample"] = 8 * packet_bytes / config.burst_samples(packet_bytes, mode["mode"])
+        samples = config.burst_samples(packet_bytes, mode["mode"])
+        mode["bits_per_sample"] = 8 * packet_bytes / samples
         mode["mbit_per_s"] = mode["bits_per_sample"] * rate / 1e6
     return modes
 
@@ -103,8 +104,9 @@ def info(args: argparse.Namespace) -> int:
     paths, title = [args.plot] if args.plot else [], describe_scheme(config).partition(", fec")[0]
     documents.check(paths, PLOT_FORMATS)
     documents.save(paths, lambda kind: documents.picture(plot_constellation(points, title), kind))
-    values = {**measure(config, args.packet_bytes, points), "why_one_pass": config.why_one_pass,
-              "modes": measure_modes(config, args.packet_bytes, args.rate)}
+    values = measure(config, args.packet_bytes, points)
+    values.update(why_one_pass=config.why_one_pass,
+                  modes=measure_modes(config, args.packet_bytes, args.rate))
 
     def known(text: str, *names: str) -> str:
         return text if all(values[name] is not None for name in names) else ""

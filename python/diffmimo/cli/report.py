@@ -43,7 +43,9 @@ def describe_file(values: Mapping[str, Any]) -> str:
 class Report:
     def __init__(self, config: link_config, from_recording: bool = False, mode: int = 0) -> None:
         self._config, self._from_recording, self._mode = config, from_recording, mode
-        self.values: dict[str, Any] = {"scheme": config.settings(), **({"mode": mode} if mode else {})}
+        self.values: dict[str, Any] = {"scheme": config.settings()}
+        if mode:
+            self.values["mode"] = mode
         self._rows = {"scheme": describe_scheme(config, mode)}
         self._table = ""
         self._losses: list[str] = []
