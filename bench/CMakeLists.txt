@@ -7,3 +7,5 @@ add_executable(diffmimo-bench)
 add_folders(diffmimo-bench .)
 target_link_libraries(diffmimo-bench PRIVATE diffmimo-core benchmark::benchmark_main
                                              gnuradio::gnuradio-fec ${liquid_library})
+
+add_executable(diffmimo-coherent coherent_main.cc)

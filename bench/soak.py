@@ -1,5 +1,5 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A million packets through one receiver on bad air, and its false alarms on noise."""
+"""A million packets through one receiver on bad air, more at the threshold, and noise."""
 import hashlib
 import threading
 from queue import Queue
@@ -11,6 +11,7 @@ from gnuradio import blocks, diffmimo, gr
 
 from flowgraphs import TAG, wire
 from memory import ALLOWED_GROWTH, resident_mb
+from thresholds import AIR
 
 BATCHES, BATCH = 500, 2000
 PACKET_BYTES = 24
@@ -172,5 +173,29 @@ def false_alarms() -> bool:
     return bool(stats["packets_ok"] == 0)
 
 
+def at_threshold() -> bool:
+    """Every pass over a wrong packet is a chance for its CRC to hold."""
+    count, length = 300, 1500
+    good = failed = wrong = passes = 0
+    for mode in LINK.modes():
+        sent = np.random.default_rng(mode["mode"]).integers(0, 256, (count, length), np.uint8)
+        graph, receiver = gr.top_block(), diffmimo.receiver(LINK, TAG)
+        modem, sink = diffmimo.transmitter(LINK, TAG, mode=mode["mode"]), blocks.vector_sink_b()
+        air: dict[str, Any] = {**AIR, "snr_db": mode["snr_db"], "seed": 1 + mode["mode"]}
+        graph.connect(blocks.vector_source_b(sent.ravel().tolist()),
+                      blocks.stream_to_tagged_stream(1, 1, length, TAG), modem)
+        wire(graph, 2, modem, diffmimo.channel_model(LINK, **air), receiver)
+        graph.connect(receiver, sink)
+        graph.run()
+        stats, heard, known = receiver.stats(), bytes(sink.data()), set(map(bytes, sent))
+        wrong += sum(heard[first:first + length] not in known
+                     for first in range(0, len(heard), length))
+        good, failed = good + stats["packets_ok"], failed + stats["packets_failed"]
+        passes += round(stats["mean_passes"] * (stats["packets_ok"] + stats["packets_failed"]))
+    print(f"at each mode's threshold: {good:,} delivered, {failed:,} failed, "
+          f"{passes - good:,} passes ended in a bad CRC, wrong {wrong}", flush=True)
+    return wrong == 0
+
+
 def run() -> bool:
-    return all([packets(), false_alarms()])
+    return all([packets(), at_threshold(), false_alarms()])

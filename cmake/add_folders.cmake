@@ -1,13 +1,14 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 
 # add_folders(TARGET FOLDER...) builds every source in and below the folders, so a new file needs no
-# line in any list.
+# line in any list. A file named *_main.cc is a program of its own, and is left out.
 #
 # Most of a compiler's time goes into library headers, so DIFFMIMO_UNITY makes each folder one unit.
 function(add_folders target)
     foreach(folder IN LISTS ARGN)
         get_filename_component(path ${folder} ABSOLUTE)
         file(GLOB_RECURSE sources CONFIGURE_DEPENDS ${path}/*.cc)
+        list(FILTER sources EXCLUDE REGEX "_main\\.cc$")
         if(NOT DIFFMIMO_UNITY)
             target_sources(${target} PRIVATE ${sources})
             continue()
