@@ -1,14 +1,18 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
-"""A transmitter in NumPy that follows docs/air-format.md, for DUC with the dense basis."""
+"""A transmitter in NumPy that follows docs/air-format.md, for DUC with the dense basis and the
+ladder's modes."""
 import binascii
+import functools
 import math
 import zlib
 
 import numpy as np
 
 FECS = {"none": None, "1/2": "11", "2/3": "1110", "3/4": "111001"}
+LADDER_FECS = {"1/2": "11", "2/3": "1110", "3/4": "111001", "5/6": "1110011001"}
 
 
+@functools.cache
 def sequence(count):
     bits = [int(bit) for bit in "001110101011000"]
     while len(bits) < count:
@@ -16,10 +20,10 @@ def sequence(count):
     return np.array(bits[:count], np.uint8)
 
 
-def convolve(bits, kept):
+def convolve(bits, kept, generators=(0o133, 0o171)):
     if kept is None:
         return bits
-    outputs = [np.convolve(bits, [int(tap) for tap in f"{g:07b}"]) % 2 for g in (0o133, 0o171)]
+    outputs = [np.convolve(bits, [int(tap) for tap in f"{g:b}"]) % 2 for g in generators]
     coded = np.stack(outputs, axis=1).ravel()
     return coded[np.resize([flag == "1" for flag in kept], len(coded))]
 
@@ -30,8 +34,11 @@ def field(value, width):
 
 def header(config, mode, fec, length, number):
     texts = (str(config.frame_slots), config.code, config.basis)
-    values = (1, mode, list(FECS).index(fec), length, number, config.tx_antennas - 1,
-              config.slots - 1, *(zlib.crc32(text.encode()) for text in texts))
+    return coded_header(1, mode, list(FECS).index(fec), length, number, config.tx_antennas - 1,
+                        config.slots - 1, *(zlib.crc32(text.encode()) for text in texts))
+
+
+def coded_header(*values):
     bits = sum(map(field, values, (4, 4, 4, 16, 16, 8, 8, 7, 10, 5)), [])
     bits += field(binascii.crc_hqx(np.packbits(bits).tobytes(), 0xFFFF), 16)
     return convolve(bits, "11")
@@ -71,13 +78,16 @@ def lead(config, length, number, fec=None):
     return short_lead(config, header(config, 0, fec or config.fec, length, number))
 
 
+def scrambled(payload, number):
+    data = np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)
+    key = np.packbits(sequence(8 * 32767))
+    return np.unpackbits(data ^ key[(257 * number + np.arange(len(data))) % 32767])
+
+
 def word_bits(config, payload, number, per_word):
     """As [word, carrier, place]."""
     carriers = config.carriers
-    data = np.frombuffer(payload + zlib.crc32(payload).to_bytes(4, "big"), np.uint8)
-    key = np.packbits(sequence(8 * 32767))
-    coded = convolve(np.unpackbits(data ^ key[(257 * number + np.arange(len(data))) % 32767]),
-                     FECS[config.fec])
+    coded = convolve(scrambled(payload, number), FECS[config.fec])
     width = carriers * per_word
     words = math.ceil(len(coded) / width)
     stride = next(a for a in range(38 * carriers // 100, carriers) if math.gcd(a, carriers) == 1)
@@ -118,6 +128,47 @@ def carrier_bins(config):
 def burst(config, payload, number):
     return samples(config, [*lead(config, len(payload), number),
                             *body(config, labels(config, payload, number))])
+
+
+def shuffled(bits):
+    places, random = list(range(len(bits))), 1
+    for count in range(len(bits), 1, -1):
+        random = (1664525 * random + 1013904223) % 2**32
+        other = random * count // 2**32
+        places[count - 1], places[other] = places[other], places[count - 1]
+    return bits[np.argsort(places)]
+
+
+def from_gray(bits):
+    return as_numbers(np.cumsum(bits, axis=-1) % 2)
+
+
+def stream_symbols(label_bits):
+    """From [word, carrier, stream, place] to [word, carrier, stream], each of unit power."""
+    width, parities = label_bits.shape[-1], np.cumsum(label_bits, axis=0, dtype=int) % 2
+    if width == 1:
+        return 1 - 2 * parities[..., 0]
+    quadrants = np.cumsum(from_gray(label_bits[..., :2].astype(int)), axis=0) % 4
+    real, imaginary = (2 * from_gray(half) + 1 for half in np.split(parities[..., 2:], 2, axis=-1))
+    return 1j**quadrants * (real + 1j * imaginary) / math.sqrt(2 * (2**width - 1) / 3)
+
+
+def ladder_burst(config, payload, number, mode, streams, bits, fec):
+    carriers, antennas = config.carriers, np.arange(config.tx_antennas)[:, None]
+    sturdy = streams == 1 and bits <= 2
+    fields = coded_header(2, mode, 4 + list(LADDER_FECS).index(fec), len(payload), number,
+                          config.tx_antennas - 1, streams - 1, 0, bits, 0)
+    coded = convolve(scrambled(payload, number), LADDER_FECS[fec], (0o15, 0o17))
+    width = carriers * streams * bits
+    least = len(coded) + max(0, 8192 - len(coded)) // 16
+    on_air = shuffled(np.resize(coded, math.ceil(least / width) * width))
+    words = stream_symbols(on_air.reshape(-1, carriers, streams, bits)).swapaxes(1, 2)
+    reference = [np.exp(-2j * np.pi * np.outer(range(streams), slot + np.r_[:carriers]) / streams)
+                 for slot in range(4 if sturdy else streams)]
+    turns = np.exp(-2j * np.pi * (antennas // streams) * carrier_bins(config) / (carriers + 1))
+    return samples(config, [*(sturdy_lead if sturdy else short_lead)(config, fields),
+                            *(slot[antennas[:, 0] % streams] * turns / math.sqrt(len(antennas))
+                              for slot in [*reference, *words])])
 
 
 def samples(config, slots):

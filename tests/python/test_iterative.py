@@ -9,7 +9,7 @@ from gnuradio import diffmimo, gr
 from gnuradio.diffmimo import _native
 
 from harness import (PacketSink, Reception, Sink, Source, command, command_json, finish, noise,
-                     random_payloads, receive, transmit, wait_until, wire)
+                     random_payloads, real_data, receive, transmit, wait_until, wire)
 
 AIR = {"model": "multipath:taps=10", "cfo_spacings": 2.3}
 LINK = diffmimo.link_config("2x2")
@@ -73,6 +73,17 @@ def test_passes_are_capped_counted_and_the_same_on_every_run():
         assert diffmimo.demodulate(LINK, air, most) == [
             each for each in packets if each.passes <= most]
     assert max(each.passes for each in packets) > 3
+
+
+@pytest.mark.parametrize("name, snr_db", [("home_2rx", 9), ("atheros_3rx", 9), ("intel_3rx", 9),
+                                          ("renew_8rx", 2)])
+def test_on_measured_channels_passes_lose_no_packet_that_one_pass_delivers(name, snr_db):
+    link = diffmimo.link_config("2x2", rx_antennas=int(name[-3]))
+    air = transmit(link, random_payloads(30, 400), snr_db=snr_db,
+                   model=f"measured:{real_data(f'channels/{name}_2tx.npy')}")
+    once, often = ({each.payload for each in diffmimo.demodulate(link, air, most)}
+                   for most in (1, 16))
+    assert once < often
 
 
 @pytest.mark.parametrize("source, short_of_time", [("usrp_source1", True), ("file_source1", False)])

@@ -34,7 +34,7 @@ def test_at_rest_it_is_within_half_a_decibel_of_knowing_the_channel():
 @pytest.mark.parametrize("preset, snr_db, most", [("2x2", 12, 0.01), ("4x4", 6, 0.002)])
 def test_of_a_thousand_packets_it_loses_as_few_as_the_manual_says(preset, snr_db, most):
     assert rate({"preset": preset}, "joint", TAPS, snr_db, 2.41e7, "per", measures=["packets"],
-                cfo_spacings=1.7) <= most
+                cfo_spacings=1.7, iterations=1) <= most
 
 
 @pytest.mark.parametrize("link, model, snr_db", [

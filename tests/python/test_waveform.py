@@ -1,5 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What goes on the air."""
+import re
+
 import numpy as np
 import pytest
 from gnuradio import diffmimo
@@ -8,6 +10,7 @@ import air_model
 from harness import ROOT, Sink, byte_source, finish, random_payloads, receive, transmit, wire
 
 GOLDEN = ROOT / "tests" / "data" / "air-format-1.cf32"
+SYMBOL_BITS = {"BPSK": 1, "QPSK": 2, "16-QAM": 4, "64-QAM": 6}
 
 
 @pytest.mark.parametrize("settings", [
@@ -39,6 +42,46 @@ def test_the_golden_waveform_is_still_sent_and_received():
     config = diffmimo.link_config("2x2")
     np.testing.assert_allclose(transmit(config, [b"differential"]), golden, atol=1e-5)
     assert receive(config, golden).payloads == [b"differential"]
+
+
+def documented_ladder(most_streams):
+    """Each mode's number, streams, bits and FEC, from the manual's table."""
+    table = (ROOT / "docs/modes.md").read_text().partition("## The ladders")[2].split("##")[0]
+    cells = [row.split("|")[most_streams + 1] for row in re.findall(r"^\| \d+ \|.*", table, re.M)]
+    rungs = [re.match(r" (\d) x (\S+), (\S+):", cell) for cell in cells if cell.strip()]
+    return [(mode, int(rung[1]), SYMBOL_BITS[rung[2]], rung[3])
+            for mode, rung in enumerate(rungs, 1)]
+
+
+@pytest.mark.parametrize("sending, receiving, numerology", [
+    (1, 1, {}), (2, 2, {}), (4, 4, {}), (4, 1, {}), (3, 2, {"fft": 48, "cp": 5, "carriers": 35}),
+    (4, 3, {"fft": 256, "carriers": 200}), (3, 8, {"fft": 16, "cp": 4, "carriers": 12})])
+def test_every_mode_is_the_documented_one(sending, receiving, numerology):
+    config = diffmimo.link_config(tx_antennas=sending, rx_antennas=receiving, **numerology)
+    ladder = documented_ladder(min(sending, receiving))
+    assert len(ladder) == len(config.modes()) - 1
+    payloads = [b"x", random_payloads(1, 600)[0]]
+    for rung in ladder:
+        expected = np.hstack([air_model.ladder_burst(config, payload, number, *rung)
+                              for number, payload in enumerate(payloads)])
+        np.testing.assert_allclose(diffmimo.modulate(config, payloads, pad=0, mode=rung[0]),
+                                   expected, atol=1e-5, err_msg=str(rung))
+
+
+def test_a_receiver_needs_no_list_of_modes():
+    config = diffmimo.link_config("2x2")
+    burst = air_model.ladder_burst(config, b"unlisted", 0, 15, 2, 4, "5/6")
+    assert [(each.payload, each.mode) for each in diffmimo.demodulate(config, burst)] == [
+        (b"unlisted", 15)]
+
+
+def test_the_stored_sample_of_air_format_2_is_still_sent_and_received():
+    stored = np.fromfile(GOLDEN.with_name("air-format-2.cf32"), np.complex64).reshape(-1, 2).T
+    config = diffmimo.link_config("2x2")
+    packets = [{"payload": b"ladder", "mode": mode} for mode in (3, 9)]
+    np.testing.assert_allclose(diffmimo.modulate(config, packets, pad=0), stored, atol=1e-5)
+    assert [{"payload": each.payload, "mode": each.mode}
+            for each in diffmimo.demodulate(config, stored)] == packets
 
 
 @pytest.mark.parametrize("preset", diffmimo.preset_names())
