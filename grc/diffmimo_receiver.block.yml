@@ -63,7 +63,7 @@ templates:
 
 documentation: |-
     One sample stream for each antenna in, packets out. It finds bursts at any level, with up to
-    4 carrier spacings of frequency offset.
+    12 carrier spacings of frequency offset.
 
     Packets that pass their CRC leave as PDUs, with sequence, mode, snr_db, cfo_spacings,
     mean_alpha, passes and arrival_sample, and after a USRP Source rx_time.

@@ -16,9 +16,14 @@ void word_detector::set_noise_variance(float variance)
     d_noise_variance = variance > least_noise ? variance : least_noise;
 }
 
-void word_detector::start_burst(int64_t words, float noise_variance)
+void word_detector::start_burst(int64_t words, float noise_variance,
+                                const std::vector<float>& relative_noise)
 {
     set_noise_variance(noise_variance);
+    d_carrier_noise.assign(relative_noise.empty() ? 0 : carriers(), 0);
+    for (size_t i = 0; i < relative_noise.size(); ++i)
+        d_carrier_noise[i % carriers()] +=
+            relative_noise[i] * float(carriers()) / float(relative_noise.size());
     d_burst_slots = d_frame.slots_for(words);
     d_slot = 0;
     d_words = 0;

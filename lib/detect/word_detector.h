@@ -35,11 +35,14 @@ public:
     explicit word_detector(const detector_setup& setup);
     virtual ~word_detector() = default;
 
-    /// `noise_variance` is that of one carrier at one antenna.
-    void start_burst(int64_t words, float noise_variance);
+    /// `noise_variance` is that of one carrier at one antenna. `relative_noise` is empty, or holds
+    /// each one's own over that, as [antenna][carrier].
+    void start_burst(int64_t words, float noise_variance,
+                     const std::vector<float>& relative_noise = {});
 
-    /// Takes the next slot, one array of carriers for each antenna. Returns how many words that
-    /// decides. The first of them can then be read, and each of the others after next_word().
+    /// Takes the next slot, one array of carriers for each antenna. Exact zeros on an antenna are
+    /// an erasure. Returns how many words that decides. The first of them can then be read, and
+    /// each of the others after next_word().
     int add_slot(const cfloat* const* antennas);
     virtual void next_word() {}
 
@@ -82,12 +85,16 @@ protected:
     void set_noise_variance(float variance);
     int samples_per_word() const { return d_samples_per_word; }
 
+    /// Each carrier's relative noise, as the mean over the antennas. Empty when it is even.
+    const std::vector<float>& carrier_noise() const { return d_carrier_noise; }
+
 private:
     frame_layout d_frame;
     int d_bits;
     int d_samples_per_word;
     std::vector<int32_t> d_labels;
     float d_noise_variance = 1;
+    std::vector<float> d_carrier_noise;
     int64_t d_burst_slots = 0;
     int64_t d_slot = 0;
     int64_t d_words = 0;

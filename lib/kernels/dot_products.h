@@ -18,13 +18,26 @@ inline cfloat conjugate_dot(const cfloat* a, const cfloat* b, int count)
     return sum;
 }
 
+inline float dot(const float* a, const float* b, int count)
+{
+    float sum = 0;
+    volk_32f_x2_dot_prod_32f_u(&sum, a, b, count);
+    return sum;
+}
+
 /// The sum of |a|^2.
 inline float energy_of(const cfloat* a, int count)
 {
     const auto* parts = reinterpret_cast<const float*>(a);
-    float sum = 0;
-    volk_32f_x2_dot_prod_32f_u(&sum, parts, parts, 2 * count);
-    return sum;
+    return dot(parts, parts, 2 * count);
+}
+
+/// The first place of the largest value.
+inline int index_of_largest(const float* values, int count)
+{
+    uint32_t index = 0;
+    volk_32f_index_max_32u_u(&index, values, count);
+    return int(index);
 }
 
 } // namespace gr::diffmimo::kernels

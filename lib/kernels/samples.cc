@@ -95,6 +95,28 @@ void quantise(const float* in, size_t count, float scale, int limit, int8_t* out
     });
 }
 
+float energy_about(const cfloat* in, const cfloat& offset, int count)
+{
+    int i = 0;
+    float energy = 0;
+#if HWY_TARGET != HWY_SCALAR
+    const auto* parts = reinterpret_cast<const float*>(in);
+    const vec shift = hn::OddEven(splat(offset.imag()), splat(offset.real()));
+    vec first = zero();
+    vec second = zero();
+    for (; i + width <= count; i += width, parts += 2 * size_t{width}) {
+        const vec low = hn::Sub(load(parts), shift);
+        const vec high = hn::Sub(load(parts + width), shift);
+        first = hn::MulAdd(low, low, first);
+        second = hn::MulAdd(high, high, second);
+    }
+    energy = total(hn::Add(first, second));
+#endif
+    for (; i < count; ++i)
+        energy += std::norm(in[i] - offset);
+    return energy;
+}
+
 double sum_magnitudes(const float* in, size_t count)
 {
     const auto magnitude = [](const float* from)
@@ -123,6 +145,12 @@ HWY_EXPORT(copy_clipped);
 HWY_EXPORT(mix);
 HWY_EXPORT(quantise);
 HWY_EXPORT(sum_magnitudes);
+HWY_EXPORT(energy_about);
+
+float energy_about(const cfloat* in, const cfloat& offset, int count)
+{
+    return HWY_DYNAMIC_DISPATCH(energy_about)(in, offset, count);
+}
 
 void copy_finite(const cfloat* in, int count, cfloat* out)
 {

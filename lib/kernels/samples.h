@@ -24,6 +24,9 @@ void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cflo
 /// drops gives 0.
 void quantise(const float* in, size_t count, float scale, int limit, int8_t* out);
 
+/// The sum of |in - offset|^2.
+float energy_about(const cfloat* in, const cfloat& offset, int count);
+
 /// The sum of the magnitudes of the finite values.
 double sum_magnitudes(const float* in, size_t count);
 

@@ -101,27 +101,35 @@ HWY_API vec period_sum(const float* blocks, int periods_ago)
     return sum;
 }
 
-void flip_scores(block_sums sums, int blocks, float* scores)
+void flip_scores(block_sums sums, int blocks, float* scores, float* real, float* imag)
 {
+    const vec least = splat(std::numeric_limits<float>::min());
     for (int b = 0; b < blocks; b += width) {
-        const vec outer = hn::Add(period_sum(sums.energy + b, 0), period_sum(sums.energy + b, 2));
-        const vec energy = hn::MulAdd(outer, splat(0.5F), period_sum(sums.energy + b, 1));
-        const cvec flip{hn::Sub(period_sum(sums.real + b, 1), period_sum(sums.real + b, 0)),
-                        hn::Sub(period_sum(sums.imag + b, 1), period_sum(sums.imag + b, 0))};
-        const vec inverse =
-            hn::Div(splat(1.0F), hn::Max(energy, splat(std::numeric_limits<float>::min())));
-        store(plus_norm(load(scores + b), scaled(flip, inverse)), scores + b);
-    }
-}
+        const vec newest = period_sum(sums.energy + b, 0);
+        const vec middle = period_sum(sums.energy + b, 1);
+        const vec energy =
+            hn::MulAdd(hn::Add(newest, period_sum(sums.energy + b, 2)), splat(0.5F), middle);
+        const cvec last{period_sum(sums.real + b, 0), period_sum(sums.imag + b, 0)};
+        const cvec flip = minus({period_sum(sums.real + b, 1), period_sum(sums.imag + b, 1)}, last);
+        const vec inverse = hn::Div(splat(1.0F), hn::Max(energy, least));
 
-void add_correlation_coefficients(block_sums sums, int blocks, float* real, float* imag)
-{
-    for (int b = 0; b < blocks; b += width) {
-        const vec energy = hn::Add(period_sum(sums.energy + b, 0), period_sum(sums.energy + b, 1));
-        const vec inverse =
-            hn::Div(splat(2.0F), hn::Max(energy, splat(std::numeric_limits<float>::min())));
-        store(hn::MulAdd(period_sum(sums.real + b, 0), inverse, load(real + b)), real + b);
-        store(hn::MulAdd(period_sum(sums.imag + b, 0), inverse, load(imag + b)), imag + b);
+        cvec levelled{zero(), zero()};
+#pragma GCC unroll 8
+        for (int age = 0; age < 2 * blocks_per_period; ++age) {
+            const int i = b - age;
+            const vec both =
+                hn::Add(load(sums.energy + i), load(sums.energy + i - blocks_per_period));
+            const cvec term = scaled({load(sums.real + i), load(sums.imag + i)},
+                                     hn::ApproximateReciprocal(hn::Max(both, least)));
+            levelled = age < blocks_per_period ? minus(levelled, term) : plus(levelled, term);
+        }
+        constexpr float half = 0.5F / (blocks_per_period * blocks_per_period);
+        const vec score = hn::Max(plus_norm(zero(), scaled(flip, inverse)),
+                                  hn::Mul(plus_norm(zero(), levelled), splat(half)));
+        const vec scale = hn::Div(splat(2.0F), hn::Max(hn::Add(newest, middle), least));
+        store(hn::Add(load(scores + b), score), scores + b);
+        store(hn::MulAdd(last.re, scale, load(real + b)), real + b);
+        store(hn::MulAdd(last.im, scale, load(imag + b)), imag + b);
     }
 }
 
@@ -172,7 +180,6 @@ namespace gr::diffmimo::kernels
 
 HWY_EXPORT(sum_blocks);
 HWY_EXPORT(flip_scores);
-HWY_EXPORT(add_correlation_coefficients);
 HWY_EXPORT(match_pattern);
 HWY_EXPORT(add_lag_products);
 
@@ -181,14 +188,9 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
     HWY_DYNAMIC_DISPATCH(sum_blocks)(samples, block_length, blocks, sums);
 }
 
-void flip_scores(block_sums sums, int blocks, float* scores)
+void flip_scores(block_sums sums, int blocks, float* scores, float* real, float* imag)
 {
-    HWY_DYNAMIC_DISPATCH(flip_scores)(sums, blocks, scores);
-}
-
-void add_correlation_coefficients(block_sums sums, int blocks, float* real, float* imag)
-{
-    HWY_DYNAMIC_DISPATCH(add_correlation_coefficients)(sums, blocks, real, imag);
+    HWY_DYNAMIC_DISPATCH(flip_scores)(sums, blocks, scores, real, imag);
 }
 
 void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,

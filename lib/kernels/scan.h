@@ -25,12 +25,12 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
 
 /// scores[b] += |C1 - C2|^2 / E^2, where C2 is the correlation over the period that ends with block
 /// b, C1 over the period before, and E the energy in both. Reads `scan_history` entries before
-/// the first, and works in whole tiles.
-void flip_scores(block_sums sums, int blocks, float* scores);
-
-/// Adds C / E to `real` and `imag`, where C is the correlation over the period that ends with each
-/// block, and E the mean energy of that period and the one before. Reads and works as above.
-void add_correlation_coefficients(block_sums sums, int blocks, float* real, float* imag);
+/// the first, and works in whole tiles. The score is at least half of what it would be with each
+/// block normalised by its own energy, which a pulse or a gain step cannot drown.
+///
+/// Also adds to `real` and `imag` the correlation coefficient: C2 over its two periods' mean
+/// energy.
+void flip_scores(block_sums sums, int blocks, float* scores, float* real, float* imag);
 
 /// A term of match_pattern().
 struct pattern_tap {

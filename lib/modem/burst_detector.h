@@ -29,7 +29,8 @@ public:
     {
         if (const std::lock_guard lock(d_mutex); d_replacement)
             d_detector = std::move(d_replacement);
-        d_detector->start_burst(d_link.format.words(burst.packet), burst.noise_variance);
+        d_detector->start_burst(d_link.format.words(burst.packet), burst.noise_variance,
+                                burst.relative_noise);
     }
 
     /// For each word that this slot decides, room_for_word() says where its soft bits go.

@@ -20,7 +20,7 @@ link_settings checked_settings(link_settings settings)
 {
     const int antennas = settings.tx_antennas;
     require_range("tx_antennas", antennas, 1, 1024);
-    require_range("rx_antennas", settings.rx_antennas, 1, 1024);
+    require_range("rx_antennas", settings.rx_antennas, 1, max_rx_antennas);
     if (settings.slots < 1 || antennas % settings.slots != 0)
         refuse("slots (", settings.slots, ") must divide tx_antennas (", antennas, "); try 1 or ",
                antennas);

@@ -46,9 +46,19 @@ packet_reader::packet_reader(reader_options options, int users)
     require_range("iterations", d_options.iterations, 1, 100);
 }
 
+bool packet_reader::has_lost(int64_t arrival_sample)
+{
+    drain();
+    return std::find(d_lost.begin(), d_lost.end(), arrival_sample) != d_lost.end();
+}
+
 void packet_reader::report(const packet_report& packet)
 {
     d_stats[packet.user].update([&](receiver_stats& stats) { packet.count_in(stats); });
+    if (packet.outcome == packet_report::fate::failed)
+        d_lost.push_back(packet.burst.arrival_sample);
+    if (d_lost.size() > antenna_arbiter::remembered_bursts)
+        d_lost.pop_front();
     d_options.on_packet(packet);
 }
 

@@ -74,6 +74,8 @@ public:
     /// Waits until those threads rest, and reports nothing.
     virtual void settle() = 0;
 
+    bool has_lost(int64_t arrival_sample) override;
+
 protected:
     /// The most bytes of slots that are kept only so that another thread can take the burst.
     static constexpr double most_handed_over = 32e6;
@@ -86,6 +88,9 @@ protected:
 
     reader_options d_options;
     std::vector<shared_stats<receiver_stats>> d_stats; ///< for each user
+
+private:
+    std::deque<int64_t> d_lost; ///< the arrivals of the last packets that failed
 };
 
 } // namespace gr::diffmimo

@@ -1,9 +1,9 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
-#include "ofdm/lead_reader.h"
-#include "ofdm/preamble_scanner.h"
-#include "ofdm/synchroniser.h"
+#include "ofdm/body_reader.h"
+#include "ofdm/faults/antenna_arbiter.h"
+#include "ofdm/faults/tone_canceller.h"
 #include "packet/shared_stats.h"
 
 #include <gnuradio/diffmimo/stats.h>
@@ -44,6 +44,10 @@ public:
     /// `whole` is false if the next burst or the end of the stream came early.
     virtual void end_burst(bool whole) = 0;
 
+    /// Whether a recent whole burst failed, so that a second reading of it, by antennas that are
+    /// out of step, is of use.
+    virtual bool has_lost(int64_t /*arrival_sample*/) { return false; }
+
     /// The stream has ended within a burst's header.
     virtual void cut_header() {}
     virtual void end_stream() {}
@@ -77,16 +81,6 @@ public:
     demodulator_stats stats() const { return d_stats.get(); }
 
 private:
-    /// The state of the search and of the burst being read are apart, as they overlap in time.
-    struct tuning {
-        tuning(const carrier_map& map, const sample_history& samples)
-            : lock(samples.antennas()), reader(map, samples, lock)
-        {
-        }
-        burst_lock lock;
-        slot_reader reader;
-    };
-
     /// What reads one kind of lead.
     struct lead_stage {
         lead_stage(demodulator& owner, bool sturdy);
@@ -94,8 +88,7 @@ private:
         const lead_format& format;
         int span; ///< samples after a candidate's start that must have come before it is examined
         std::deque<candidate>& candidates;
-        synchroniser timing;
-        lead_reader reader;
+        lead_acquirer acquirer;
     };
 
     static constexpr int64_t never = std::numeric_limits<int64_t>::max();
@@ -103,30 +96,31 @@ private:
     void catch_up();
     bool is_overshadowed(const lead_stage& lead, const candidate& place) const;
     void examine(lead_stage& lead, const candidate& place);
-    void begin_burst(lead_stage& lead, const burst_header& header, float score);
+    std::string why_foreign(const burst_header& header) const;
+    void guess_beside(lead_stage& lead, const candidate& place) const;
+    void begin_burst(const acquired_lead& found, float score);
     void count_bad_headers();
     void cut_burst();
     void read_slot();
-    void follow_clock();
 
     const burst_format& d_format;
     burst_sink& d_sink;
     int d_margin;
     sample_history d_samples;
+    tone_canceller d_tones;
+    int64_t d_ready = 0; ///< samples that have passed it
     preamble_scanner d_scanner;
-    tuning d_trial;
-    tuning d_current;
+    tuning d_trial; ///< apart from the body's, as the search goes on during a burst
     lead_stage d_short;
     lead_stage d_sturdy;
-    prefix_profile d_profile;
-    std::vector<float> d_whitening;
+    antenna_arbiter d_arbiter;
+    body_reader d_body;
     std::vector<const cfloat*> d_input;
     shared_stats<demodulator_stats> d_stats;
     std::deque<int64_t> d_bad_headers; ///< the arrivals of those not yet counted
-    float d_score = 0;
-    int64_t d_slot = 0;
-    int64_t d_end_slot = 0;
-    int64_t d_lead_end = -never; ///< of the last lead with a good header
+    float d_score = 0;                 ///< of the current burst
+    float d_lead_score = 0;            ///< of the last lead with a good header
+    int64_t d_lead_end = -never;
     int64_t d_burst_end = 0;
     int64_t d_stream_end = never;
 };

@@ -12,6 +12,7 @@ struct frame_layout {
     int reference_slots = 1; ///< M
     int word_slots = 1;      ///< T
     int frame_slots = 0;     ///< W, reference included; 0 if the reference is sent only once
+    bool one_sender = true;  ///< false in an uplink, whose slots differ in power as its users do
 
     int words_per_frame() const { return (frame_slots - reference_slots) / word_slots; }
 

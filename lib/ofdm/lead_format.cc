@@ -35,6 +35,11 @@ lead_format::lead_format(const carrier_map& map, bool sturdy)
         shape_sturdy(map);
     else
         shape_short(map);
+    // Each repetition of a sturdy header is moved by some carriers.
+    const int stagger = sturdy ? 9 : 0;
+    for (int place = 0; place < d_header_slots * d_carriers; ++place)
+        d_header_bits.push_back(19 * (place + stagger * (place / header_coded_bits)) %
+                                header_coded_bits);
     for (int slot = 0; slot < sign_slots() + int(d_sequences.size()) / d_carriers; ++slot) {
         for (int k = 0; k < d_carriers; ++k) {
             // Without these signs the chirp would sweep the band in time, and a fade in frequency
@@ -78,7 +83,6 @@ void lead_format::shape_sturdy(const carrier_map& map)
     // noise in the ratio (1 + SNR) / (P SNR), which is 10 / P.
     const int training = prime + sequence_slots;
     d_header_slots = divide_up(312 * (training + 10), training * d_carriers);
-    d_stagger = 9;
 }
 
 void lead_format::add_sequences(int slots, int start)
@@ -95,8 +99,7 @@ void lead_format::for_each_header_bit(Visit visit) const
     for (int first = 0; first < d_header_slots * d_carriers; first += d_carriers) {
         for (int k = 0; k < d_carriers; ++k) {
             const int partner = k + step < d_carriers ? k + step : k + step - d_carriers;
-            const int place = first + k + d_stagger * ((first + k) / header_coded_bits);
-            visit(19 * place % header_coded_bits, first + k, first + partner);
+            visit(d_header_bits[first + k], first + k, first + partner);
         }
     }
 }

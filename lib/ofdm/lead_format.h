@@ -64,7 +64,7 @@ private:
     bool d_sturdy;
     int d_carriers;
     int d_header_slots = 0;
-    int d_stagger = 0; ///< carriers by which each repetition of the header is moved
+    std::vector<int> d_header_bits; ///< the coded bit on I of each carrier
     std::vector<float> d_signs;
     std::vector<flip> d_flips;
     std::vector<float> d_sequences;

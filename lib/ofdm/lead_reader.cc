@@ -20,7 +20,7 @@ lead_reader::lead_reader(const burst_format& format, bool sturdy, int antennas)
       d_received(size_t(antennas) * d_slots * d_carriers), d_known(d_lead.preamble()),
       d_channel(d_carriers), d_scratch(size_t(d_slots) * d_carriers),
       d_combined(size_t(d_lead.header_slots()) * d_carriers), d_common_phase(d_slots),
-      d_noise(antennas), d_measures(antennas)
+      d_own_phase(d_slots), d_noise(antennas), d_carrier_noise(d_carriers)
 {
     d_known.resize(size_t(d_slots) * d_carriers);
 }
@@ -115,53 +115,100 @@ std::optional<burst_header> lead_reader::read_header(slot_reader& reader)
     return header;
 }
 
-/// The slope, in radians a slot, of a line through each slot's phase against the mean channel.
-double lead_reader::phase_drift()
+/// Of a line through the slots' phases, in radians a slot.
+double lead_reader::phase_slope(const std::vector<cfloat>& phasors) const
 {
-    std::fill(d_common_phase.begin(), d_common_phase.end(), cfloat());
-    for (int n = 0; n < d_antennas; ++n) {
-        mean_channel(n, d_slots);
-        for (int slot = 0; slot < d_slots; ++slot)
-            d_common_phase[slot] +=
-                kernels::conjugate_dot(slot_of(n, slot), d_channel.data(), d_carriers) / d_noise[n];
-    }
     double moment = 0;
     double spread = 0;
     for (int slot = 0; slot < d_slots; ++slot) {
         const double time = slot - (d_slots - 1) / 2.0;
-        moment += time * std::arg(d_common_phase[slot]);
+        moment += time * std::arg(phasors[slot]);
         spread += time * time;
     }
     return std::isfinite(moment) ? moment / spread : 0;
 }
 
-const lead_measures& lead_reader::measure(const burst_header& header)
+/// From the differences that noise_of() has left, by their lower third over the slots.
+float lead_reader::quiet_slot_noise()
 {
-    d_lead.write(header, d_known.data());
-    for (int n = 0; n < d_antennas; ++n)
-        divide_by_known(n, d_lead.preamble_slots(), d_slots);
-    const double drift = phase_drift();
+    std::vector<float> noises(d_slots - 1);
+    for (size_t slot = 0; slot < noises.size(); ++slot)
+        noises[slot] =
+            kernels::energy_of(&d_scratch[slot * d_carriers], d_carriers) / float(2 * d_carriers);
+    std::sort(noises.begin(), noises.end());
+    return std::max(least_noise, noises[noises.size() / 3]);
+}
 
-    double snr_sum = 0;
-    int live = 0;
-    for (int n = 0; n < d_antennas; ++n) {
-        const float noise = noise_of(n, d_slots, std::polar(1.0F, float(drift)));
-        const float power = mean_channel(n, d_slots);
-        const bool usable = power > 0 && std::isfinite(power + noise);
-        d_measures.whitening[n] = usable ? 1 / std::sqrt(noise) : 0;
-        snr_sum += usable ? power / noise - 1 / float(d_slots) : 0;
-        live += usable ? 1 : 0;
+/// Finds in those differences the carriers under narrowband interference. Returns the others'
+/// noise.
+float lead_reader::weigh_carriers(float noise, std::vector<float>& relative)
+{
+    // Even the shortest lead gives a carrier 4 differences, and noise alone passes this in 1 of
+    // 1e6.
+    constexpr float outlier = 8;
+    std::fill(d_carrier_noise.begin(), d_carrier_noise.end(), 0.0F);
+    const float share = 1 / float(2 * (d_slots - 1));
+    for (int slot = 0; slot + 1 < d_slots; ++slot) {
+        const cfloat* differences = &d_scratch[size_t(slot) * d_carriers];
+        for (int k = 0; k < d_carriers; ++k)
+            d_carrier_noise[k] += share * std::norm(differences[k]);
     }
-    live = std::max(live, 1);
-    const double snr = std::max(snr_sum / live, 0.01);
-    for (float& gain : d_measures.whitening)
-        gain /= float(std::sqrt(snr));
+    if (!(*std::max_element(d_carrier_noise.begin(), d_carrier_noise.end()) > outlier / 2 * noise))
+        return noise;
+    relative = d_carrier_noise;
+    std::nth_element(relative.begin(), relative.begin() + d_carriers / 2, relative.end());
+    const float limit = outlier * std::max(least_noise, relative[d_carriers / 2]);
+    float sum = 0;
+    int sound = 0;
+    for (const float level : d_carrier_noise) {
+        sum += level <= limit ? level : 0;
+        sound += level <= limit ? 1 : 0;
+    }
+    if (sound == d_carriers) {
+        relative.clear();
+        return noise;
+    }
+    noise = std::max(least_noise, sum / float(sound));
+    for (int k = 0; k < d_carriers; ++k)
+        relative[k] = d_carrier_noise[k] <= limit ? 1 : d_carrier_noise[k] / noise;
+    return noise;
+}
 
-    d_measures.cfo_error_spacings = drift / (2 * pi) * d_map.fft() / d_map.slot_samples();
-    d_measures.snr_db = 10 * std::log10(snr);
-    // A dead antenna adds no noise, and the detector expects the mean over all of them.
-    d_measures.noise_variance = float(live / snr / d_antennas);
-    return d_measures;
+double lead_reader::measure(const burst_header& header, bool repaired,
+                            std::vector<antenna_measures>& antennas)
+{
+    const double spacings = d_map.fft() / (2 * pi * d_map.slot_samples()); // for a radian a slot
+    d_lead.write(header, d_known.data());
+    std::fill(d_common_phase.begin(), d_common_phase.end(), cfloat());
+    for (int n = 0; n < d_antennas; ++n) {
+        divide_by_known(n, d_lead.preamble_slots(), d_slots);
+        antennas[n].snr = mean_channel(n, d_slots);
+        for (int slot = 0; slot < d_slots; ++slot) {
+            d_own_phase[slot] =
+                kernels::conjugate_dot(slot_of(n, slot), d_channel.data(), d_carriers);
+            d_common_phase[slot] += d_own_phase[slot] / d_noise[n];
+        }
+        antennas[n].cfo_spacings = d_antennas > 1 ? spacings * phase_slope(d_own_phase) : 0;
+    }
+    const double drift = phase_slope(d_common_phase);
+
+    for (int n = 0; n < d_antennas; ++n) {
+        antenna_measures& antenna = antennas[n];
+        const float power = antenna.snr;
+        float noise = noise_of(n, d_slots, std::polar(1.0F, float(drift)));
+        if (!(power > 0 && std::isfinite(power + noise))) {
+            antenna = {};
+            continue;
+        }
+        // The Cramer-Rao bound of a tone's frequency.
+        antenna.cfo_variance = spacings * spacings * 6 * noise /
+                               (power * double(d_carriers) * d_slots * (d_slots * d_slots - 1));
+        antenna.relative_noise.clear();
+        noise = repaired ? quiet_slot_noise() : weigh_carriers(noise, antenna.relative_noise);
+        antenna.noise = noise;
+        antenna.snr = power / noise - 1 / float(d_slots);
+    }
+    return spacings * drift;
 }
 
 } // namespace gr::diffmimo

@@ -7,17 +7,13 @@
 namespace gr::diffmimo
 {
 
-/// What the lead shows once its content is known.
-struct lead_measures {
-    explicit lead_measures(int antennas) : whitening(antennas) {}
-
-    double cfo_error_spacings = 0;
-    double snr_db = 0;        ///< of a carrier, as the mean over the live antennas
-    float noise_variance = 0; ///< of a carrier after whitening
-
-    /// For each antenna, the gain that makes its noise equal to the others' and the mean signal
-    /// power 1.
-    std::vector<float> whitening;
+/// What the lead shows of one antenna once its content is known.
+struct antenna_measures {
+    float noise = 0; ///< the variance of a carrier as the lock reads it; 0 if the antenna is dead
+    float snr = 0;   ///< of a carrier
+    double cfo_spacings = 0;
+    double cfo_variance = 0;
+    std::vector<float> relative_noise; ///< of each carrier; empty unless some stand out
 };
 
 /// Decodes the header against the channel that the preamble shows, and then uses both as training.
@@ -29,8 +25,11 @@ public:
 
     std::optional<burst_header> read_header(slot_reader& reader);
 
-    /// Call with the header that read_header() has just returned.
-    const lead_measures& measure(const burst_header& header);
+    /// Call with the header that read_header() has just returned. Returns the frequency offset that
+    /// is left, in spacings; the antennas' own are also relative to the lock. In a lead that was
+    /// `repaired`, the slots that suffered are left out of the noise.
+    double measure(const burst_header& header, bool repaired,
+                   std::vector<antenna_measures>& antennas);
 
 private:
     cfloat* slot_of(int antenna, int slot);
@@ -38,7 +37,9 @@ private:
     float mean_channel(int antenna, int slots);
     float noise_of(int antenna, int slots, cfloat drift);
     void smooth_channel(float power, float noise);
-    double phase_drift();
+    double phase_slope(const std::vector<cfloat>& phasors) const;
+    float quiet_slot_noise();
+    float weigh_carriers(float noise, std::vector<float>& relative);
 
     const carrier_map& d_map;
     const lead_format& d_lead;
@@ -52,9 +53,10 @@ private:
     std::vector<cfloat> d_scratch;
     std::vector<cfloat> d_combined;
     std::vector<cfloat> d_common_phase;
+    std::vector<cfloat> d_own_phase;
     std::vector<float> d_noise;
+    std::vector<float> d_carrier_noise;
     fec_decoder d_decoder;
-    lead_measures d_measures;
 };
 
 } // namespace gr::diffmimo

@@ -3,6 +3,8 @@
 
 #include <boost/math/special_functions/gamma.hpp>
 
+#include <utility>
+
 namespace gr::diffmimo
 {
 
@@ -24,6 +26,8 @@ float short_threshold(int fft, int antennas)
 /// On noise the sturdy score is exponential, and passes this many means in 1 block of 10,000.
 constexpr float sturdy_threshold_in_means = 9.2F;
 
+constexpr int blocks_per_update = 16;
+
 } // namespace
 
 preamble_scanner::preamble_scanner(const burst_format& format, int antennas)
@@ -33,7 +37,7 @@ preamble_scanner::preamble_scanner(const burst_format& format, int antennas)
 {
     const carrier_map& map = format.map();
     d_short.last_flip = format.lead(false).flips().back().from + map.fft();
-    d_short.horizon = 2 * kernels::blocks_per_period;
+    d_short.horizon = horizon(format, false) / d_block;
     d_short.threshold = short_threshold(map.fft(), antennas);
     d_short.scores.resize(d_row);
 
@@ -48,11 +52,19 @@ preamble_scanner::preamble_scanner(const burst_format& format, int antennas)
     // Each block's mean is taken out, which costs a period four degrees of freedom.
     d_background = d_white_score = 1 / float(flips * (map.fft() - kernels::blocks_per_period));
     d_sturdy.last_flip = lead.flips().back().from + map.fft();
-    // The search must not hold up a burst that is all lead.
-    d_sturdy.horizon =
-        std::min(flips, lead.slots() - lead.sign_slots()) * map.slot_samples() / d_block;
+    d_sturdy.horizon = horizon(format, true) / d_block;
     d_sturdy.threshold = sturdy_threshold_in_means * d_white_score;
     d_sturdy.scores.resize(d_row);
+}
+
+int preamble_scanner::horizon(const burst_format& format, bool sturdy)
+{
+    if (!sturdy)
+        return 2 * format.map().fft();
+    // The search must not hold up a burst that is all lead.
+    const lead_format& lead = format.lead(true);
+    return std::min(lead.sign_slots() - 1, lead.slots() - lead.sign_slots()) *
+           format.map().slot_samples();
 }
 
 void preamble_scanner::score(const sample_history& samples, int blocks)
@@ -67,8 +79,7 @@ void preamble_scanner::score(const sample_history& samples, int blocks)
         float* fresh = rows + kernels::scan_history;
         const kernels::block_sums sums{fresh, fresh + d_row, fresh + 2 * d_row};
         kernels::sum_blocks(samples.at(n, d_next_block * d_block), d_block, blocks, sums);
-        kernels::flip_scores(sums, blocks, d_short.scores.data());
-        kernels::add_correlation_coefficients(sums, blocks, real, imag);
+        kernels::flip_scores(sums, blocks, d_short.scores.data(), real, imag);
         for (int row = 0; row < sums_per_antenna; ++row, rows += d_row)
             std::copy(rows + blocks, rows + blocks + kernels::scan_history, rows);
     }
@@ -77,40 +88,51 @@ void preamble_scanner::score(const sample_history& samples, int blocks)
         std::copy(&part[blocks], &part[blocks + kept], part.begin());
 }
 
-void preamble_scanner::follow_peak(peak_search& peaks, float score) const
+/// Over the scores [from, to), where score 0 is that of block `first`.
+void preamble_scanner::follow_peak(peak_search& peaks, int64_t first, int from, int to) const
 {
-    if (score > std::max(peaks.threshold, peaks.peak_score)) {
-        peaks.peak_score = score;
-        peaks.peak_block = d_next_block;
-    } else if (peaks.peak_score > 0 && d_next_block - peaks.peak_block >= peaks.horizon) {
-        peaks.found.push_back(
-            {(peaks.peak_block + 1) * d_block - peaks.last_flip, peaks.peak_score});
-        peaks.peak_score = 0;
+    const float* scores = peaks.scores.data();
+    const auto is_high = [level = peaks.threshold](float score) { return score > level; };
+    if (peaks.peak_score == 0 && std::count_if(scores + from, scores + to, is_high) == 0)
+        return;
+    for (int b = from; b < to; ++b) {
+        if (is_high(scores[b]) && scores[b] > peaks.peak_score) {
+            peaks.peak_score = scores[b];
+            peaks.peak_block = first + b;
+        } else if (peaks.peak_score > 0 && first + b - peaks.peak_block >= peaks.horizon) {
+            peaks.found.push_back(
+                {(peaks.peak_block + 1) * d_block - peaks.last_flip, peaks.peak_score});
+            peaks.peak_score = 0;
+        }
     }
 }
 
 /// Keeps the false-alarm rate constant under a signal that is narrow, or alike on all antennas.
 void preamble_scanner::follow_background(float score)
 {
-    constexpr float memory_periods = 64;
-    // On white noise the mean scatters by an eighth, and that must not cost sensitivity.
+    constexpr float memory_updates = 48;
+    // On white noise the mean scatters by a tenth, and that must not cost sensitivity.
     constexpr float allowance = 0.7F;
-    d_background += (std::min(score, d_sturdy.threshold) - d_background) * (1 / memory_periods);
+    d_background += (std::min(score, d_sturdy.threshold) - d_background) * (1 / memory_updates);
     d_sturdy.threshold =
         sturdy_threshold_in_means * std::max(d_white_score, allowance * d_background);
 }
 
-void preamble_scanner::scan(const sample_history& samples)
+void preamble_scanner::scan(const sample_history& samples, int64_t end)
 {
-    const int blocks = int(samples.end() / d_block - d_next_block);
+    const int blocks = int(end / d_block - d_next_block);
     if (blocks == 0)
         return;
     score(samples, blocks);
-    for (int b = 0; b < blocks; ++b, ++d_next_block) {
-        follow_peak(d_short, d_short.scores[b]);
-        follow_peak(d_sturdy, d_sturdy.scores[b]);
-        if (d_next_block % kernels::blocks_per_period == 0)
-            follow_background(d_sturdy.scores[b]);
+    const int64_t first = std::exchange(d_next_block, d_next_block + blocks);
+    follow_peak(d_short, first, 0, blocks);
+    for (int from = 0, to = 0; from < blocks; from = to) {
+        const int left = blocks_per_update - int((first + from) % blocks_per_update);
+        to = std::min(blocks, from + left);
+        follow_peak(d_sturdy, first, from, to);
+        // A preamble's own sidelobes are no background.
+        if (to == from + left && d_sturdy.peak_score == 0)
+            follow_background(d_sturdy.scores[to - 1]);
     }
 }
 

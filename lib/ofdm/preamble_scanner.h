@@ -14,6 +14,9 @@ namespace gr::diffmimo
 struct candidate {
     int64_t start = 0; ///< good to about a quarter of the FFT length
     float score = 0;   ///< near the sum over antennas of (SNR / (1 + SNR))^2
+    int antenna = all_antennas;
+    bool only_if_damaged =
+        false; ///< a guess beside another, for a preamble whose peak a pulse has lowered
 };
 
 /// Looks for the flips of both preambles: a signal that repeats after one FFT length, at times
@@ -28,21 +31,24 @@ class preamble_scanner
 public:
     preamble_scanner(const burst_format& format, int antennas);
 
+    /// Samples for which a peak must stand, to outlast its own sidelobes.
+    static int horizon(const burst_format& format, bool sturdy);
+
     /// Samples after a candidate's start by which it is sure to have been reported.
     int delay(bool sturdy) const
     {
         return search(sturdy).last_flip + search(sturdy).horizon * d_block;
     }
 
-    /// Scores all that has arrived since the last call, and appends the peaks to found().
-    void scan(const sample_history& samples);
+    /// Scores all from the last call up to sample `end`, and appends the peaks to found().
+    void scan(const sample_history& samples, int64_t end);
 
     std::deque<candidate>& found(bool sturdy) { return (sturdy ? d_sturdy : d_short).found; }
 
 private:
     struct peak_search {
         int last_flip = 0; ///< samples from a burst's start to the end of its last flip
-        int horizon = 0;   ///< blocks for which a peak must stand, to outlast its own sidelobes
+        int horizon = 0;   ///< in blocks
         float threshold = 0;
         int64_t peak_block = 0;
         float peak_score = 0;
@@ -52,7 +58,7 @@ private:
 
     const peak_search& search(bool sturdy) const { return sturdy ? d_sturdy : d_short; }
     void score(const sample_history& samples, int blocks);
-    void follow_peak(peak_search& peaks, float score) const;
+    void follow_peak(peak_search& peaks, int64_t first, int from, int to) const;
     void follow_background(float score);
 
     int d_block;

@@ -17,6 +17,7 @@ public:
     explicit prefix_profile(const carrier_map& map);
 
     void clear();
+    bool is_empty() const { return d_mismatch.front() == 0; }
 
     /// `samples` points at offset 0 of a slot. The frequency offset turns the signal by `turn` in
     /// one FFT length, and `gain` weights this antenna.

@@ -6,6 +6,11 @@
 namespace gr::diffmimo
 {
 
+constexpr int max_rx_antennas = 1024;
+
+/// In place of one antenna's number.
+constexpr int all_antennas = -1;
+
 /// The newest samples of every antenna, found by their index in the stream. Before the stream's
 /// start there are zeros, and values that are not finite are stored as zeros.
 class sample_history
@@ -15,7 +20,7 @@ public:
     sample_history(int antennas, int memory)
         : d_memory(memory), d_first(-memory),
           d_samples(antennas,
-                    aligned_vector<cfloat>(size_t{2} * memory + size_t{2} * most_appended))
+                    aligned_vector<cfloat>(size_t{3} * memory + size_t{2} * most_appended))
     {
     }
 
@@ -27,6 +32,7 @@ public:
     {
         return d_samples[antenna].data() + (index - d_first);
     }
+    cfloat* at(int antenna, int64_t index) { return d_samples[antenna].data() + (index - d_first); }
 
     /// Null `antennas` appends zeros.
     void append(const cfloat* const* antennas, int count)

@@ -39,16 +39,25 @@ void slot_reader::seek(int64_t slot)
     d_phase = std::polar(1.0F, float(-2 * pi * (cycles - double(int64_t(cycles)))));
 }
 
-const cfloat* slot_reader::read_bins(int antenna)
+const cfloat* slot_reader::read_bins(int antenna, const float* weights)
 {
     kernels::mix(d_samples.at(antenna, d_start), d_lock.dc[antenna], d_oscillator.data(),
                  d_phase * d_lock.gain[antenna], d_map.fft(), d_fft.input());
+    cfloat* window = d_fft.input();
+    for (int t = 0; weights != nullptr && t < d_map.fft(); ++t)
+        window[t] *= weights[t];
+    if (d_lock.inverted)
+        std::transform(window, window + d_map.fft(), window, [](cfloat x) { return std::conj(x); });
     return d_fft.run();
 }
 
-void slot_reader::read_carriers(int antenna, float gain, cfloat* carriers)
+void slot_reader::read_carriers(int antenna, float gain, cfloat* carriers, const float* weights)
 {
-    const cfloat* bins = read_bins(antenna);
+    if (d_lock.gain[antenna] == 0) {
+        std::fill_n(carriers, d_map.carriers(), cfloat());
+        return;
+    }
+    const cfloat* bins = read_bins(antenna, weights);
     const int lower = d_map.lower_carriers();
     kernels::mix(bins + d_map.fft() - lower, 0, d_carrier_turn.data(), gain, lower, carriers);
     kernels::mix(bins + 1, 0, &d_carrier_turn[lower], gain, d_map.carriers() - lower,

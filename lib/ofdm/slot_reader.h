@@ -12,11 +12,14 @@ namespace gr::diffmimo
 struct burst_lock {
     explicit burst_lock(int antennas) : dc(antennas), gain(antennas) {}
 
-    int64_t arrival = 0; ///< the burst's first sample, by the middle one of its echoes
-    int64_t window = 0;  ///< where the FFT of the burst's first slot starts
-    double cfo_spacings = 0;
+    int64_t arrival = 0;     ///< the burst's first sample, by the middle one of its echoes
+    int64_t window = 0;      ///< where the FFT of the burst's first slot starts
+    double cfo_spacings = 0; ///< as the samples have it, whether or not they are inverted
+    bool inverted = false;   ///< I and Q are swapped, which mirrors the spectrum
     std::vector<cfloat> dc;
     std::vector<float> gain; ///< brings an antenna's samples to about unit power; 0 if it is dead
+
+    int sense() const { return inverted ? -1 : 1; }
 
     /// What the frequency offset does in one FFT length.
     cfloat turn() const { return cfloat(std::polar(1.0, 2 * pi * cfo_spacings)); }
@@ -43,10 +46,12 @@ public:
     /// Chooses the slot to read, counted from the burst's first.
     void seek(int64_t slot);
 
-    /// All FFT bins, valid until the next read.
-    const cfloat* read_bins(int antenna);
+    /// All FFT bins, valid until the next read. `weights`, if given, multiply the window's samples.
+    const cfloat* read_bins(int antenna, const float* weights = nullptr);
 
-    void read_carriers(int antenna, float gain, cfloat* carriers);
+    void read_carriers(int antenna, float gain, cfloat* carriers, const float* weights = nullptr);
+
+    const burst_lock& lock() const { return d_lock; }
 
 private:
     const carrier_map& d_map;
@@ -58,6 +63,16 @@ private:
     int d_shift = 0;
     int64_t d_start = 0;
     cfloat d_phase;
+};
+
+/// A lock, with the reader that follows it.
+struct tuning {
+    tuning(const carrier_map& map, const sample_history& samples)
+        : lock(samples.antennas()), reader(map, samples, lock)
+    {
+    }
+    burst_lock lock;
+    slot_reader reader;
 };
 
 } // namespace gr::diffmimo

@@ -6,6 +6,7 @@
 
 #include <limits>
 #include <numeric>
+#include <utility>
 
 namespace gr::diffmimo
 {
@@ -13,8 +14,11 @@ namespace gr::diffmimo
 namespace
 {
 
-/// One more than the documented limit, which a fraction near one half can round past.
-constexpr int most_whole_spacings = 5;
+/// The first search has the lower threshold. A sturdy lead needs that over the documented range,
+/// and one more that a fraction can round to. The last bounds the work with a long FFT.
+constexpr int usual_whole_spacings = 5;
+constexpr int sturdy_whole_spacings = 13;
+constexpr int most_whole_spacings = 64;
 
 /// More of a long header would add little to the timing.
 constexpr int most_header_slots = 8;
@@ -22,9 +26,16 @@ constexpr int most_header_slots = 8;
 /// In double precision, so that an antenna with nothing but DC is left with exactly 0.
 cfloat mean_of(const cfloat* samples, int count)
 {
-    return cfloat(std::accumulate(
-                      samples, samples + count, std::complex<double>(),
-                      [](auto sum, cfloat sample) { return sum + std::complex<double>(sample); }) /
+    constexpr int ways = 4; // independent sums, which the CPU works on together
+    std::array<std::complex<double>, ways> sums{};
+    int t = 0;
+    for (; t + ways <= count; t += ways) {
+        for (int way = 0; way < ways; ++way)
+            sums[way] += std::complex<double>(samples[t + way]);
+    }
+    for (; t < count; ++t)
+        sums[0] += std::complex<double>(samples[t]);
+    return cfloat(std::accumulate(sums.begin(), sums.end(), std::complex<double>()) /
                   double(count));
 }
 
@@ -41,6 +52,8 @@ synchroniser::synchroniser(const carrier_map& map, const lead_format& lead,
       d_bins(size_t(samples.antennas()) * lead.preamble_slots() * map.fft()),
       d_plain_bins(d_map.fft()),
       d_sign_bins(size_t(lead.preamble_slots() - lead.sign_slots()) * d_map.fft()),
+      d_reach(std::min(most_whole_spacings, map.fft() / 2)), d_edge(map.bins().back()),
+      d_signs(size_t(lead.preamble_slots() - lead.sign_slots()) * (2 * (d_reach + d_edge) + 1)),
       d_lag_sums(lead.sign_slots()), d_scratch(size_t{2} * d_map.fft()),
       d_ones(d_map.slot_samples(), 1)
 {
@@ -65,43 +78,100 @@ synchroniser::synchroniser(const carrier_map& map, const lead_format& lead,
         for (int bin = 0; bin < period; ++bin)
             d_continuation.push_back(sign * d_map.root(-int64_t{bin} * index * d_map.cp()));
     }
+    for (int index = lead.sign_slots(); index < lead.preamble_slots(); ++index) {
+        const size_t centre = d_patterns[0].size() + d_edge;
+        for (std::vector<float>& pattern : d_patterns)
+            pattern.resize(centre + d_edge + 1);
+        for (int k = 0; k < map.carriers(); ++k)
+            d_patterns[0][centre + map.bins()[k]] = d_patterns[1][centre - map.bins()[k]] =
+                lead.sequence(index)[k];
+    }
 }
 
-bool synchroniser::acquire(int64_t start)
+bool synchroniser::acquire(int64_t start, int only)
 {
-    if (!measure_levels(start))
+    d_lock.inverted = false;
+    if (!measure_levels(start, only))
         return false;
     find_arrival(start);
     place_window();
     for (int n = 0; n < d_samples.antennas(); ++n)
         refine_dc(n);
     transform_preamble();
-    return find_whole_offset(d_lead.sturdy() ? find_drift() : 0);
+    find_signs(d_lead.sturdy() ? find_drift() : 0);
+    d_match = 0;
+    d_searched_all = false;
+    const int usual =
+        d_lead.sturdy() ? std::min(d_reach, sturdy_whole_spacings) : usual_whole_spacings;
+    return find_whole_offset(usual, false, std::min(3.5F, 0.4F * clean_match())) ||
+           search_further();
 }
 
-bool synchroniser::measure_levels(int64_t start)
+bool synchroniser::search_further()
+{
+    return !std::exchange(d_searched_all, true) &&
+           find_whole_offset(d_reach, true, std::min(4.2F, 0.6F * clean_match()));
+}
+
+/// In deviations. With few carriers it is low, and the thresholds must be too.
+float synchroniser::clean_match() const
+{
+    return std::sqrt(float(2 * (d_lead.preamble_slots() - d_lead.sign_slots()) * d_map.carriers()));
+}
+
+bool synchroniser::is_sure() const { return d_match > 5.5F * d_deviation; }
+
+synchroniser::flip_match synchroniser::match_flips(int antenna, int64_t start, cfloat dc)
+{
+    const int period = d_map.fft();
+    std::complex<double> flip;
+    double energy = 0;
+    for (const lead_format::flip& part : d_lead.flips()) {
+        const cfloat* first = d_samples.at(antenna, start + part.from - period);
+        cfloat* before = d_scratch.data();
+        std::transform(first, first + d_scratch.size(), before,
+                       [dc](cfloat sample) { return sample - dc; });
+        flip += part.sign * kernels::conjugate_dot(before + period, before, period);
+        energy += kernels::energy_of(before, 2 * period) / 2;
+    }
+    const bool live = energy > 1e-34 * period;
+    return live ? flip_match{std::sqrt(std::norm(flip)) / energy, energy} : flip_match{0, 0};
+}
+
+float synchroniser::repeat_snr(int antenna, int64_t start, cfloat dc)
+{
+    constexpr float most_snr = 1000;
+    const int period = d_map.fft();
+    const repeat& longest =
+        *std::max_element(d_repeats.begin(), d_repeats.end(), [](const repeat& a, const repeat& b) {
+            return a.to - a.from < b.to - b.from;
+        });
+    const int count = period / 2;
+    const cfloat* first =
+        d_samples.at(antenna, start + (longest.from + longest.to - count) / 2 - period);
+    cfloat* before = d_scratch.data();
+    std::transform(first, first + period + count, before,
+                   [dc](cfloat sample) { return sample - dc; });
+    const float energy =
+        (kernels::energy_of(before, count) + kernels::energy_of(before + period, count)) / 2;
+    const float signal = std::abs(kernels::conjugate_dot(before + period, before, count));
+    return signal > 0 ? signal / std::max(energy - signal, signal / most_snr) : 0;
+}
+
+bool synchroniser::measure_levels(int64_t start, int only)
 {
     const int period = d_map.fft();
     const int slot = d_map.slot_samples();
     double total = 0;
     d_coherence = 0;
     for (int n = 0; n < d_samples.antennas(); ++n) {
-        const cfloat dc = mean_of(d_samples.at(n, start + period / 2), d_slots * slot - period);
-        std::complex<double> flip;
-        double energy = 0;
-        for (const lead_format::flip& part : d_lead.flips()) {
-            const cfloat* first = d_samples.at(n, start + part.from - period);
-            cfloat* before = d_scratch.data();
-            std::transform(first, first + d_scratch.size(), before,
-                           [dc](cfloat sample) { return sample - dc; });
-            flip += part.sign * kernels::conjugate_dot(before + period, before, period);
-            energy += kernels::energy_of(before, 2 * period) / 2;
-        }
-        const bool live = energy > 1e-34 * period;
-        const double coherence = live ? std::sqrt(std::norm(flip)) / energy : 0;
-        d_lock.dc[n] = dc;
-        d_lock.gain[n] =
-            live ? float(std::sqrt(double(d_lead.flips().size()) * period / energy)) : 0;
+        d_weight[n] = d_lock.gain[n] = 0;
+        if (only != all_antennas && n != only)
+            continue;
+        d_lock.dc[n] = mean_of(d_samples.at(n, start + period / 2), d_slots * slot - period);
+        const auto [coherence, energy] = match_flips(n, start, d_lock.dc[n]);
+        if (energy > 0)
+            d_lock.gain[n] = float(std::sqrt(double(d_lead.flips().size()) * period / energy));
         // Under the sturdy lead's noise, squaring would mostly magnify the error of the estimate.
         d_weight[n] = float(d_lead.sturdy() ? coherence : coherence * coherence);
         d_coherence += d_weight[n] * coherence;
@@ -123,9 +193,12 @@ void synchroniser::correlate(int64_t first)
     const size_t row = d_lagged.size() / 3;
     const kernels::block_sums sums{d_lagged.data(), &d_lagged[row], &d_lagged[2 * row]};
     std::fill(d_lagged.begin(), d_lagged.end(), 0.0F);
-    for (int n = 0; n < d_samples.antennas(); ++n)
-        kernels::add_lag_products({d_samples.at(n, first), d_lock.dc[n], d_lock.gain[n], ceiling},
-                                  period, count, d_weight[n], sums);
+    for (int n = 0; n < d_samples.antennas(); ++n) {
+        if (d_weight[n] > 0)
+            kernels::add_lag_products(
+                {d_samples.at(n, first), d_lock.dc[n], d_lock.gain[n], ceiling}, period, count,
+                d_weight[n], sums);
+    }
     std::complex<double> product;
     double energy = 0;
     for (int t = 0; t < count; ++t) {
@@ -220,9 +293,11 @@ void synchroniser::transform_preamble()
     d_reader.retune();
     for (int slot = 0; slot < d_lead.preamble_slots(); ++slot) {
         d_reader.seek(slot);
-        for (int n = 0; n < d_samples.antennas(); ++n)
-            volk_32fc_x2_multiply_32fc_u(bins_of(n, slot), d_reader.read_bins(n),
-                                         &d_continuation[size_t(slot) * period], period);
+        for (int n = 0; n < d_samples.antennas(); ++n) {
+            if (d_weight[n] > 0)
+                volk_32fc_x2_multiply_32fc_u(bins_of(n, slot), d_reader.read_bins(n),
+                                             &d_continuation[size_t(slot) * period], period);
+        }
     }
 }
 
@@ -235,9 +310,12 @@ double synchroniser::find_drift()
     const int slots = d_lead.sign_slots();
     for (int lag = 1; lag < slots; ++lag) {
         d_lag_sums[lag] = 0;
-        for (int n = 0; n < d_samples.antennas(); ++n)
-            d_lag_sums[lag] += d_weight[n] * kernels::conjugate_dot(bins_of(n, lag), bins_of(n, 0),
-                                                                    (slots - lag) * d_map.fft());
+        for (int n = 0; n < d_samples.antennas(); ++n) {
+            if (d_weight[n] > 0)
+                d_lag_sums[lag] +=
+                    d_weight[n] * kernels::conjugate_dot(bins_of(n, lag), bins_of(n, 0),
+                                                         (slots - lag) * d_map.fft());
+        }
     }
     // Four times the first estimate's deviation, where the lead can just be read.
     constexpr double reach = 0.8;
@@ -258,13 +336,15 @@ double synchroniser::find_drift()
     return best;
 }
 
-/// Divides the last slots of the preamble by the first ones, and slides the sequences along that.
-bool synchroniser::find_whole_offset(double drift)
+/// Divides the last slots of the preamble by the first ones.
+void synchroniser::find_signs(double drift)
 {
     const int period = d_map.fft();
     const int first = d_lead.sign_slots();
     std::fill(d_sign_bins.begin(), d_sign_bins.end(), cfloat());
     for (int n = 0; n < d_samples.antennas(); ++n) {
+        if (!(d_weight[n] > 0))
+            continue;
         std::fill(d_plain_bins.begin(), d_plain_bins.end(), cfloat());
         for (int slot = 0; slot < d_lead.preamble_slots(); ++slot) {
             const cfloat turn = drift == 0 ? 1 : std::polar(1.0F, float(-drift * slot));
@@ -286,31 +366,40 @@ bool synchroniser::find_whole_offset(double drift)
     for (cfloat& bin : d_sign_bins)
         bin /= std::sqrt(std::sqrt(std::norm(bin) + 1e-12F));
     const float power = kernels::energy_of(d_sign_bins.data(), int(d_sign_bins.size()));
-    float highest = 0;
-    int best = 0;
-    for (int shift = -most_whole_spacings; shift <= most_whole_spacings; ++shift) {
-        float match = 0;
-        for (int slot = first; slot < d_lead.preamble_slots(); ++slot) {
-            const cfloat* signs = &d_sign_bins[size_t(slot - first) * period];
-            const float* sequence = d_lead.sequence(slot);
-            for (int k = 0; k < d_map.carriers(); ++k) {
-                const int bin = d_map.bins()[k] + shift;
-                match += sequence[k] * signs[bin < 0 ? bin + period : bin].real();
+    d_deviation = std::sqrt(power / 2);
+    d_fraction = d_lock.cfo_spacings + drift / (2 * pi) * period / d_map.slot_samples();
+    float* sign = d_signs.data();
+    for (size_t row = 0; row < d_sign_bins.size(); row += period) {
+        for (int bin = -d_reach - d_edge; bin <= d_reach + d_edge; ++bin)
+            *sign++ = d_sign_bins[row + (bin < 0 ? bin + period : bin)].real();
+    }
+}
+
+/// Slides the sequences along the signs. A match must pass these `deviations`, and the last one
+/// taken.
+bool synchroniser::find_whole_offset(int reach, bool mirrored_too, float deviations)
+{
+    const int width = 2 * d_edge + 1;
+    float highest = std::max(d_match, deviations * d_deviation);
+    bool found = false;
+    for (int mirrored = 0; mirrored <= int(mirrored_too); ++mirrored) {
+        for (int shift = -reach; shift <= reach; ++shift) {
+            float match = 0;
+            const float* signs = &d_signs[d_reach + shift];
+            for (size_t row = 0; row < d_patterns[0].size();
+                 row += width, signs += width + 2 * d_reach)
+                match += kernels::dot(signs, &d_patterns[mirrored][row], width);
+            if (match > highest) {
+                d_match = highest = match;
+                d_lock.cfo_spacings = d_fraction + shift;
+                d_lock.inverted = mirrored != 0;
+                found = true;
             }
         }
-        if (match > highest) {
-            highest = match;
-            best = shift;
-        }
     }
-    // In standard deviations of the match on noise; a clean preamble reaches sqrt(2 K).
-    const int carriers = (d_lead.preamble_slots() - first) * d_map.carriers();
-    const float needed = std::min(3.5F, 0.4F * std::sqrt(2 * float(carriers)));
-    if (!(highest > needed * std::sqrt(power / 2)))
-        return false;
-    d_lock.cfo_spacings += best + drift / (2 * pi) * period / d_map.slot_samples();
-    d_reader.retune();
-    return true;
+    if (found)
+        d_reader.retune();
+    return found;
 }
 
 } // namespace gr::diffmimo

@@ -42,7 +42,7 @@ burst_format round_format(const link_settings& settings, const uplink_code& code
     require_memory("users times the bits of a round", int64_t{code.users} * code.round_bits(),
                    map.carriers());
     return {map,
-            {code.reference_slots(), code.blocks * code.block_slots(), 0},
+            {code.reference_slots(), code.blocks * code.block_slots(), 0, false},
             map.carriers() * payload_bits,
             make_fingerprint(code.antennas, 1, 0, code.name(), "sparse")};
 }

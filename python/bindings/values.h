@@ -17,9 +17,13 @@ inline py::dict as_dict(const encoder_stats& stats)
 
 inline py::dict as_dict(const demodulator_stats& stats)
 {
-    return py::dict("frames_detected"_a = stats.frames_detected,
-                    "header_errors"_a = stats.header_errors,
-                    "foreign_frames"_a = stats.foreign_frames, "mismatch"_a = stats.mismatch);
+    return py::dict(
+        "frames_detected"_a = stats.frames_detected, "header_errors"_a = stats.header_errors,
+        "foreign_frames"_a = stats.foreign_frames, "mismatch"_a = stats.mismatch,
+        "pulses"_a = stats.pulses, "gain_steps"_a = stats.gain_steps, "tones"_a = stats.tones,
+        "tone_spacings"_a = stats.tone_spacings, "inverted_frames"_a = stats.inverted_frames,
+        "far_frames"_a = stats.far_frames, "far_cfo_spacings"_a = stats.far_cfo_spacings,
+        "out_of_step_frames"_a = stats.out_of_step_frames, "out_of_step"_a = stats.out_of_step);
 }
 
 inline py::dict as_dict(const decoder_stats& stats)

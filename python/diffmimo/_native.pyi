@@ -22,6 +22,15 @@ class _DemodulatorStats(TypedDict):
     header_errors: int
     foreign_frames: int
     mismatch: str
+    pulses: int
+    gain_steps: int
+    tones: int
+    tone_spacings: float
+    inverted_frames: int
+    far_frames: int
+    far_cfo_spacings: float
+    out_of_step_frames: int
+    out_of_step: str
 
 
 class _DecoderStats(TypedDict):

@@ -133,7 +133,7 @@ TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
         for (int t = 0; t < length;) {
             std::generate(chunk.begin(), chunk.end(), [&] { return sample_at(t++); });
             history.append(&antenna, int(chunk.size()));
-            scanner.scan(history);
+            scanner.scan(history, history.end());
         }
         return scanner.found(false).size() + scanner.found(true).size();
     };

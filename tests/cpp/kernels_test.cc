@@ -232,8 +232,12 @@ TEST_P(kernel, a_flipped_repeat_scores_one_whatever_the_dc)
         const kernels::block_sums sums{rows.data(), &rows[32], &rows[64]};
         kernels::sum_blocks(&samples[period], block, 12, sums);
         std::vector<float> scores(tile_lanes);
-        kernels::flip_scores({sums.real + 11, sums.imag + 11, sums.energy + 11}, 1, scores.data());
+        std::vector<float> real(tile_lanes);
+        std::vector<float> imag(tile_lanes);
+        kernels::flip_scores({sums.real + 11, sums.imag + 11, sums.energy + 11}, 1, scores.data(),
+                             real.data(), imag.data());
         EXPECT_NEAR(scores[0], 1, 1e-4) << block;
+        EXPECT_LT(std::abs(cfloat(real[0], imag[0]) + 1.0F), 1e-4) << block;
     }
 }
 

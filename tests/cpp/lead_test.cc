@@ -53,8 +53,8 @@ private:
 
 TEST(sturdy_lead, outlasts_the_lowest_mode_and_measures_its_channel)
 {
-    constexpr int trials = 1000;
-    constexpr double most_offset = 4;
+    constexpr int trials = 2500;
+    constexpr double most_offset = 12;
     for (const auto& [tx, rx, snr_db] :
          {std::tuple(1, 1, 0.0), {2, 2, -4.0}, {1, 4, -7.5}, {4, 4, -7.5}}) {
         lead_link link({64, 16, 52}, tx, rx);

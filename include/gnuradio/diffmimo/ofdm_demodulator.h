@@ -11,8 +11,8 @@ namespace gr::diffmimo
 /// Finds bursts in N sample streams, synchronises, decodes the header and gives out the carriers of
 /// the slots that follow it.
 ///
-/// It needs no tags, levels or thresholds, and takes frequency offsets of up to 4 carrier spacings.
-/// Its tag "diffmimo_burst" adds arrival_sample, snr_db, cfo_spacings and noise_variance.
+/// It needs no tags, levels or thresholds, and takes frequency offsets of up to 12 carrier
+/// spacings. Its tag "diffmimo_burst" adds arrival_sample, snr_db, cfo_spacings and noise_variance.
 /// After a USRP source, whose tags give the time, it also adds the burst's rx_time.
 class DIFFMIMO_API ofdm_demodulator : virtual public gr::block
 {

@@ -18,6 +18,17 @@ struct demodulator_stats {
     uint64_t header_errors = 0;   ///< preambles whose header failed its CRC
     uint64_t foreign_frames = 0;  ///< good headers of a link that is set up differently
     std::string mismatch;         ///< how the last of those differed
+
+    // What was wrong with the air or the radio, and was mended as far as it could be.
+    uint64_t pulses = 0;      ///< blanked or erased, counting one for each antenna that they hit
+    uint64_t gain_steps = 0;  ///< within bursts, likewise
+    uint64_t tones = 0;       ///< the most that were cancelled on one antenna at a time
+    double tone_spacings = 0; ///< where the strongest was found, from the centre
+    uint64_t inverted_frames = 0;    ///< good headers whose I and Q were swapped
+    uint64_t far_frames = 0;         ///< preambles with an offset of over 12 spacings, read or not
+    double far_cfo_spacings = 0;     ///< the last of those offsets
+    uint64_t out_of_step_frames = 0; ///< bursts in which the antennas' time or frequency differed
+    std::string out_of_step = {};    ///< how, in the last of those
 };
 
 struct decoder_stats {

@@ -7,12 +7,31 @@
 namespace gr::diffmimo
 {
 
+namespace
+{
+
+bool is_erasure(const cfloat* carriers, int count)
+{
+    return std::all_of(carriers, carriers + count, [](cfloat value) { return value == cfloat(); });
+}
+
+void clear_row(lane_matrix& values, int row)
+{
+    for (int tile = 0; tile < values.tiles(); ++tile) {
+        for (int column = 0; column < values.columns(); ++column)
+            std::fill_n(&values.at(values.real_plane(row, column), tile * tile_lanes),
+                        2 * tile_lanes, 0.0F);
+    }
+}
+
+} // namespace
+
 channel_tracker::channel_tracker(const detector_setup& setup)
     : d_book(setup.book), d_lanes(setup.carriers()), d_team(d_lanes, setup.threads),
       d_decider((d_book.cyclic ? make_cyclic_decider
                                : make_general_decider)(d_book, setup.rx_antennas, d_lanes, d_team)),
-      d_estimate(d_lanes, setup.rx_antennas, d_book.tx_antennas()),
-      d_reference_received(d_lanes, setup.rx_antennas, 1),
+      d_estimate(d_lanes, setup.rx_antennas, d_book.tx_antennas()), d_last_estimate(d_estimate),
+      d_erased(setup.rx_antennas), d_reference_received(d_lanes, setup.rx_antennas, 1),
       d_reference_sent(d_lanes, d_book.tx_antennas(), 1),
       d_received(d_lanes, setup.rx_antennas, d_book.slots()),
       d_decided(d_lanes, d_book.tx_antennas(), d_book.slots()),
@@ -25,6 +44,7 @@ channel_tracker::channel_tracker(const detector_setup& setup)
 void channel_tracker::add_reference(int slot, slot_data antennas, const lane_matrix* turn)
 {
     if (slot == 0) {
+        std::swap(d_estimate, d_last_estimate);
         d_estimate.fill(0);
         d_decider->restart();
     }
@@ -32,23 +52,58 @@ void channel_tracker::add_reference(int slot, slot_data antennas, const lane_mat
         kernels::load_slot(antennas[n], d_lanes, turn, n, 0, d_reference_received);
     d_book.reference_columns(slot, d_columns);
     kernels::spread_words(d_book.reference, d_columns.data(), d_reference_sent);
+    for (int n = 0; n < d_estimate.rows(); ++n) {
+        if (is_erasure(antennas[n], d_lanes))
+            predict_reference(n);
+    }
     d_team.run([&](lane_part part) {
         kernels::update_estimate(d_reference_received, d_reference_sent, d_unit_gain.data(),
                                  d_estimate, part);
     });
 }
 
+void channel_tracker::predict_reference(int antenna)
+{
+    for (int lane = 0; lane < d_lanes; ++lane) {
+        cfloat sum;
+        for (int m = 0; m < d_estimate.columns(); ++m)
+            sum += d_last_estimate.get(lane, antenna, m) * d_reference_sent.get(lane, m, 0);
+        d_reference_received.set(lane, antenna, 0, sum);
+    }
+}
+
 void channel_tracker::add_data(int slot, slot_data antennas, const lane_matrix* turn)
 {
-    for (int n = 0; n < d_estimate.rows(); ++n)
+    d_erased_count = 0;
+    for (int n = 0; n < d_estimate.rows(); ++n) {
         kernels::load_slot(antennas[n], d_lanes, turn, n, slot, d_received);
+        d_erased[n] = (slot > 0 && d_erased[n]) || is_erasure(antennas[n], d_lanes);
+        d_erased_count += d_erased[n] ? 1 : 0;
+    }
 }
 
 void channel_tracker::decide()
 {
-    d_decider->decide(d_estimate, d_received, d_decided);
+    if (d_erased_count > 0) {
+        d_masked = d_estimate;
+        for (int n = 0; n < d_estimate.rows(); ++n) {
+            if (d_erased[n]) {
+                clear_row(d_masked, n);
+                clear_row(d_received, n);
+            }
+        }
+    }
+    const lane_matrix& estimate = used_estimate();
+    d_decider->decide(estimate, d_received, d_decided);
     d_team.run(
-        [&](lane_part part) { kernels::fit_word(d_estimate, d_received, d_decided, d_fit, part); });
+        [&](lane_part part) { kernels::fit_word(estimate, d_received, d_decided, d_fit, part); });
+}
+
+void channel_tracker::skip_word()
+{
+    d_masked = d_estimate;
+    d_masked.fill(0);
+    d_decider->decide(d_masked, d_received, d_decided);
 }
 
 float* channel_tracker::normalised_residual(float noise_energy)

@@ -20,6 +20,10 @@ using slot_data = const cfloat* const*;
 ///     Yhat(i) = Yhat(i-1) X + (1 - alpha) D E_1^H    becomes    G += (1 - alpha) D (S E_1)^H,
 ///
 /// and G is simply the channel, which nothing permutes or rotates.
+///
+/// An antenna with an erased slot is left out of that word: its rows of G and Y count as zero, so
+/// it adds nothing to a metric, a phase error or an update. With all antennas erased the metrics
+/// are equal, and the LLRs of the word and of the next are 0.
 class channel_tracker
 {
 public:
@@ -33,6 +37,19 @@ public:
 
     /// Finds the word that best explains the slots, and how well it does.
     void decide();
+
+    /// Whether nothing is left of the word that was added last.
+    bool is_erased() const { return d_erased_count == int(d_erased.size()); }
+
+    /// Lets the decider pass a word that is erased.
+    void skip_word();
+
+    /// The estimate that decide() used.
+    const lane_matrix& used_estimate() const { return d_erased_count > 0 ? d_masked : d_estimate; }
+
+    /// Call when a burst begins. Within one, an erased slot of a reference is filled in from the
+    /// last frame.
+    void forget() { d_estimate.fill(0); }
 
     /// Each lane's |D|^2 over `noise_energy`, in a buffer that the caller may change.
     float* normalised_residual(float noise_energy);
@@ -52,11 +69,17 @@ public:
     const kernels::word_fit& fit() const { return d_fit; }
 
 private:
+    void predict_reference(int antenna);
+
     const codebook& d_book;
     int d_lanes;
     lane_team d_team;
     std::unique_ptr<word_decider> d_decider;
     lane_matrix d_estimate;
+    lane_matrix d_last_estimate;
+    lane_matrix d_masked{0, 0, 0};
+    std::vector<bool> d_erased;
+    int d_erased_count = 0;
     lane_matrix d_reference_received;
     lane_matrix d_reference_sent;
     lane_matrix d_received;

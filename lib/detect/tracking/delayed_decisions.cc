@@ -28,7 +28,7 @@ void delayed_decisions::hold()
     word& held = d_words[d_held++];
     held.received = d_tracker.received();
     held.decided = d_tracker.decided();
-    held.estimate = d_tracker.estimate();
+    held.estimate = d_tracker.used_estimate();
     held.residual_energy = mean_residual(d_tracker.fit());
 }
 

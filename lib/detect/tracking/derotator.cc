@@ -15,6 +15,7 @@ void derotator::restart()
     // In fewer slots the phase drifts too little to be told from one word's noise.
     constexpr int long_reference_slots = 16;
     d_loop.restart();
+    d_tracker.forget();
     d_recorded.clear();
     d_recording = d_frame.reference_slots >= long_reference_slots;
 }
@@ -50,6 +51,7 @@ void derotator::replay()
     d_recording = false;
     d_tracker.decide();
     d_loop.restart_from_first_word(d_tracker.fit());
+    d_tracker.forget();
     for (int slot = 0; slot < d_frame.reference_slots + d_frame.word_slots; ++slot) {
         for (size_t n = 0; n < d_antennas.size(); ++n)
             d_antennas[n] = &d_recorded[(slot * d_antennas.size() + n) * d_carriers];

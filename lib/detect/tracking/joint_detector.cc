@@ -60,25 +60,33 @@ private:
     void on_burst() override
     {
         d_derotator.restart();
-        d_demapper.restart();
+        d_demapper.restart(carrier_noise());
         d_taps.restart();
     }
-    void on_frame(int64_t /*slots*/) override { d_is_first_word = true; }
+    void on_frame(int64_t /*slots*/) override
+    {
+        d_is_first_word = true;
+        d_starts_late = false;
+    }
     void on_reference(int slot, slot_data data) override { d_derotator.add_reference(slot, data); }
     void on_data(int slot, slot_data data) override { d_derotator.add_data(slot, data); }
     int words_decided() const override { return d_words_decided; }
 
     float on_word() override
     {
-        if (std::exchange(d_is_first_word, false))
+        const bool erased = d_tracker.is_erased();
+        d_starts_late = d_starts_late || (d_is_first_word && erased);
+        if (!erased && std::exchange(d_is_first_word, false))
             acquire();
         d_tracker.decide();
-        d_demapper.update(d_tracker.normalised_residual(noise_energy()),
-                          float(samples_per_word()) / noise_energy());
-        const bool delays = d_delayed.wants_word();
+        if (!erased)
+            d_demapper.update(d_tracker.normalised_residual(noise_energy()),
+                              float(samples_per_word()) / noise_energy());
+        const bool delays = !d_starts_late && d_delayed.wants_word();
         if (delays)
             d_delayed.hold();
-        update_estimate();
+        if (!erased)
+            update_estimate();
         d_words_decided = delays ? 0 : 1;
         if (delays && (!d_delayed.wants_word() || frame_has_ended()))
             d_words_decided = d_delayed.rewind();
@@ -90,6 +98,8 @@ private:
     {
         d_tracker.decide();
         d_tracker.decider().restart();
+        if (d_starts_late)
+            d_tracker.skip_word();
         d_delayed.restart();
         d_noise.restart(d_tracker.fit());
         set_noise_variance(d_noise.energy() / float(samples_per_word()));
@@ -117,7 +127,8 @@ private:
     tap_tracker d_taps;
     std::optional<state_repair> d_repair;
     delayed_decisions d_delayed;
-    bool d_is_first_word = false;
+    bool d_is_first_word = false; ///< that is not erased
+    bool d_starts_late = false;   ///< after erased ones, which have not been held
     int d_words_decided = 0;
 };
 

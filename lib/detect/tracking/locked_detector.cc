@@ -30,7 +30,7 @@ private:
     void on_burst() override
     {
         d_derotator.restart();
-        d_demapper.restart();
+        d_demapper.restart(carrier_noise());
     }
     void on_frame(int64_t slots) override { d_alpha->restart(slots); }
     void on_reference(int slot, slot_data data) override { d_derotator.add_reference(slot, data); }
@@ -39,6 +39,8 @@ private:
     float on_word() override
     {
         d_tracker.decide();
+        if (d_tracker.is_erased())
+            return 1;
         d_derotator.loop().update(d_tracker.fit());
         float* residual = d_tracker.normalised_residual(noise_energy());
         d_demapper.update(residual, float(samples_per_word()) / noise_energy());

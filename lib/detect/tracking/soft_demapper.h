@@ -12,7 +12,8 @@ namespace gr::diffmimo
 ///
 /// That variance includes the channel estimate's error and any interference, so it is measured. A
 /// carrier's is the largest of the noise variance, this word's mean over the carriers, and its own
-/// average over time. So a carrier under a spur is trusted less.
+/// average over time, which is at least what the front end says of it. So a carrier under a spur is
+/// trusted less.
 class soft_demapper
 {
 public:
@@ -23,8 +24,9 @@ public:
     }
 
     /// An estimate that is the bare reference adds as much noise again as the word has.
-    void restart()
+    void restart(const std::vector<float>& carrier_noise)
     {
+        d_least = carrier_noise;
         d_word_mean = 2;
         std::fill(d_averages.begin(), d_averages.end(), 1.0F);
     }
@@ -39,6 +41,8 @@ public:
         d_word_mean =
             std::max(1.0F, kernels::capped_mean(residual, d_carriers, outlier_cap * d_word_mean));
         kernels::smooth(residual, d_carriers, smoothing, d_averages.data());
+        for (size_t k = 0; k < d_least.size(); ++k)
+            d_averages[k] = std::max(d_averages[k], d_least[k]);
         kernels::weigh_by_level(d_averages.data(), d_carriers, d_word_mean, inverse_noise_variance,
                                 residual, d_scales.data());
     }
@@ -57,6 +61,7 @@ private:
     int d_carriers;
     planes d_llrs;
     float d_word_mean = 1;
+    std::vector<float> d_least;
     aligned_vector<float> d_averages;
     aligned_vector<float> d_scales;
 };

@@ -6,11 +6,12 @@ from typing import Any, Mapping, Optional, Union
 from .. import _native, link_config, transmitter, uplink_transmitter
 from . import console
 from .console import counted
+from .faults import FAULT_ROWS, MOST_CFO_SPACINGS, describe_faults
 from .flow import Run
 from .info import describe_scheme
 
 ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "SNR", "offset",
-             "alpha", "passes", "rate", "file", "time")
+             *FAULT_ROWS, "alpha", "passes", "rate", "file", "time")
 RANGES_SHOWN = 20
 # At this SNR every preset delivers packets, so losing all of them has another cause.
 GOOD_SNR_DB = 15
@@ -69,8 +70,8 @@ class Report:
                                  "and {sfo_ppm:g} ppm").format(**channel)
         if channel["interference"] not in ("", "none"):
             self._rows["channel"] += f", with {channel['interference']}"
-        if abs(channel["cfo_spacings"]) > 4:
-            self._rows["channel"] += " (the receiver's limit is 4 spacings)"
+        if abs(channel["cfo_spacings"]) > MOST_CFO_SPACINGS:
+            self._rows["channel"] += f" (the receiver's limit is {MOST_CFO_SPACINGS} spacings)"
 
     def add_recording(self, samples: int, antennas: int, spare_bytes: int = 0,
                       changes: str = "") -> None:
@@ -95,7 +96,7 @@ class Report:
             counts.append(self._rows["packets"])
             if length is None and "interrupted" not in self._losses:
                 length = sender.bytes_done
-        self.values.update(stats)
+        self.add(stats, describe_faults(stats))
         counts += [f"{stats['frames_detected']:,} detected", f"{stats['packets_ok']:,} good"]
         self._rows["packets"] = ", ".join(counts)
         if stats["packets_ok"] + stats["packets_failed"]:
@@ -142,6 +143,9 @@ class Report:
         if stats["foreign_frames"]:
             self._losses.append(f"the transmitter is set up differently: it has "
                                 f"{stats['mismatch']}; give both ends the same scheme")
+        elif stats["far_frames"]:
+            self._losses.append(f"{describe_faults(stats)['range']}; tune closer to the sender, "
+                                "or raise --rate")
         elif not self._sending:
             config = self._config
             suspects = (f"the recording's --format and -N {config.rx_antennas}, the sender's "

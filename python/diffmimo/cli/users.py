@@ -4,6 +4,7 @@ from typing import Any, Callable, Mapping, Sequence
 
 from .. import _native, link_config
 from . import console
+from .faults import describe_faults
 from .report import Report, Transmitter, describe_file
 
 Values = Mapping[str, Any]
@@ -62,5 +63,5 @@ class UsersReport(Report):
         self.add(total,
                  {"packets": f"{total['packets_sent']:,} sent, {total['packets_ok']:,} good, in "
                              f"{console.counted(total['frames_detected'], 'round')} detected",
-                  "file": f"{whole} of {len(users)} whole"},
+                  "file": f"{whole} of {len(users)} whole", **describe_faults(total)},
                  console.as_table(COLUMNS.items(), users))

@@ -10,6 +10,7 @@ import numpy as np
 from .. import link_config
 from ..cli import console
 from ..cli.console import cell, counted, shown
+from ..cli.faults import describe_faults
 from ..cli.report import Report
 from ..cli.users import total_of
 from ..lab.plotting import COLOURS, MARKERS, literal
@@ -132,6 +133,7 @@ class Tally:
                     "other_packets": self._others, "points": points},
                    {"packets": f"{sent:,} sent, {detected} detected, {good:,} good"},
                    as_table(points, config.is_uplink))
+        report.add({}, describe_faults(stats))
         report.explain_silence(stats)
         if "tx_radio" not in report.values:
             report.explain_failures(good, max((p["snr_db"] or 0 for p in points), default=None))

@@ -1,0 +1,202 @@
+// SPDX-License-Identifier: GPL-3.0-or-later
+#include "ofdm/faults/level_watch.h"
+
+#include "kernels/dot_products.h"
+
+#include <utility>
+
+namespace gr::diffmimo
+{
+
+level_watch::level_watch(const burst_format& format, const sample_history& samples, int antenna)
+    : d_format(format), d_samples(samples), d_antenna(antenna), d_fft(format.map().fft()),
+      d_steady_spread(std::max(0.015F, 1 / float(format.map().carriers()))), d_weights(d_fft)
+{
+}
+
+void level_watch::start(slot_reader& reader, const body& slots, const lead_level& level,
+                        float noise, float whitening)
+{
+    d_reader = &reader;
+    d_body = slots;
+    d_gain = level.power > 0 ? whitening : 0;
+    d_recent = d_level = level.power;
+    d_spread = std::max(d_steady_spread, level.spread);
+    d_noise_share = noise < level.power ? noise / level.power : 1;
+    d_next_power = -1;
+    d_quiet_slots = 3;
+    d_step_sample = reader.window(0);
+    set_tolerance();
+}
+
+float level_watch::power_of(int64_t slot) const
+{
+    return kernels::energy_about(window(slot), dc(), d_fft) / float(d_fft);
+}
+
+bool level_watch::is_reference(int64_t slot) const
+{
+    const frame_layout& frame = d_body.frame;
+    return frame.slot_in_frame(slot - d_body.first_slot) < frame.reference_slots;
+}
+
+/// Four standard deviations. It saves work and decides little, as all verdicts have other tests.
+void level_watch::set_tolerance()
+{
+    d_tolerance = std::clamp(1 + 4 * std::sqrt(d_spread), 1.5F, 4.0F);
+}
+
+void level_watch::learn(float power)
+{
+    constexpr float smoothing = 1.0F / 16;
+    const float change = std::clamp(power / d_level - 1, 1 / d_tolerance - 1, d_tolerance - 1);
+    if (is_usual(power))
+        d_recent = (d_recent + power) / 2;
+    d_level *= 1 + smoothing * change;
+    d_spread += smoothing * (change * change - d_spread);
+    set_tolerance();
+}
+
+level_watch::event level_watch::read(int64_t slot, cfloat* carriers)
+{
+    const auto erase = [&] { std::fill_n(carriers, d_format.map().carriers(), cfloat()); };
+    const int64_t quiet_slots = std::exchange(d_quiet_slots, 0);
+    if (d_gain == 0) {
+        erase();
+        return event::none;
+    }
+    const float power = d_next_power < 0 ? power_of(slot) : d_next_power;
+    d_next_power = slot + 1 < d_body.end_slot ? power_of(slot + 1) : power;
+    const bool in_step = d_reader->window(slot) < d_step_sample;
+    if (in_step || (!(is_usual(power) && is_usual(d_next_power)) && find_step(slot))) {
+        read_across_step(slot, carriers);
+        return in_step ? event::none : event::gain_step;
+    }
+    if (!is_usual(power) &&
+        std::all_of(window(slot), window(slot) + d_fft, [](cfloat x) { return x == cfloat(); })) {
+        erase(); // the samples were lost
+        return event::none;
+    }
+    d_reader->read_carriers(d_antenna, d_gain, carriers);
+    if (power > d_tolerance * d_level && take_out_pulse(slot, power, carriers))
+        return event::pulse;
+    learn(power);
+    d_quiet_slots = quiet_slots + 1;
+    return event::none;
+}
+
+void level_watch::match_prefix(int64_t slot, int from, int to, prefix_match& sums) const
+{
+    const cfloat* samples = window(slot);
+    const cfloat turn = d_reader->lock().turn();
+    for (int t = from; t < to; ++t) {
+        const cfloat early = turn * (samples[t] - dc());
+        const cfloat late = samples[t + d_fft] - dc();
+        sums.correlation += std::real(late * std::conj(early));
+        sums.energy += (std::norm(early) + std::norm(late)) / 2;
+    }
+}
+
+/// Looks for a step in this slot or the next, with a plateau after them.
+bool level_watch::find_step(int64_t slot)
+{
+    const frame_layout& frame = d_body.frame;
+    if (!frame.one_sender || d_spread > 3 * d_steady_spread || d_noise_share > 0.9F)
+        return false;
+    // A slot of a long reference sounds only some of the antennas, so its power may be any.
+    const bool long_reference = 4 * frame.reference_slots > d_format.map().carriers();
+    const int64_t first = slot + 2;
+    const int64_t end = std::min(slot + lookahead_slots + 1, d_body.end_slot);
+    int count = 0;
+    float plateau = 0;
+    float onset = 0;
+    for (; first + count < end; ++count) {
+        const float power = power_of(first + count);
+        if (long_reference && (is_reference(slot) || is_reference(first + count)))
+            return false;
+        const float flatness = 1 + 5 * std::sqrt(d_steady_spread);
+        if (count > 0 && !(power < flatness * plateau && flatness * power > plateau))
+            break;
+        plateau += (power - plateau) / float(count + 1);
+        onset = count < 2 ? plateau : onset;
+    }
+    // A short plateau could be fading or a word's own pattern, unless the step is large.
+    const bool is_short = count + 1 < lookahead_slots;
+    const float least_step = std::max(is_short ? 6.0F : 2.0F, 1 + 6 * std::sqrt(d_steady_spread));
+    const auto stands_out = [&](float a, float b) {
+        return a > least_step * b || b > least_step * a;
+    };
+    const int least_count = frame.word_slots > 1 ? std::max(3, frame.word_slots)
+                                                 : int(std::clamp<int64_t>(end - first, 1, 3));
+    if (count < least_count || !(plateau > 0) || !stands_out(plateau, d_level) ||
+        !stands_out(onset, d_recent))
+        return false;
+
+    // Echoes and the window's place leave about this much of the prefix's correlation. An
+    // interferer dilutes it, and it ends with the burst; the test is half way.
+    constexpr double prefix_share = 0.65;
+    prefix_match match;
+    for (int i = 0; i < count; ++i)
+        match_prefix(first + i, -std::max(1, 3 * d_format.map().cp() / 4), 0, match);
+    const double diluted = plateau > d_level ? d_level / plateau : 0;
+    if (!(match.correlation >
+          match.energy * prefix_share * (1 - d_noise_share) * (1 + diluted) / 2))
+        return false;
+
+    d_profile.measure(window(slot), dc(), 2 * d_format.map().slot_samples());
+    d_step_sample = d_reader->window(slot) + d_profile.find_step(d_level, plateau);
+    d_step_gain = std::sqrt(plateau / d_level);
+    d_gain /= d_step_gain;
+    d_recent = d_level = plateau;
+    return true;
+}
+
+void level_watch::read_across_step(int64_t slot, cfloat* carriers)
+{
+    for (int t = 0; t < d_fft; ++t)
+        d_weights[t] = d_reader->window(slot) + t < d_step_sample ? d_step_gain : 1;
+    d_reader->read_carriers(d_antenna, d_gain, carriers, d_weights.data());
+}
+
+/// `carriers` have been read as they came. False if they are best left so.
+bool level_watch::take_out_pulse(int64_t slot, float power, cfloat* carriers)
+{
+    const carrier_map& map = d_format.map();
+    const double scale = double(d_gain) * d_reader->lock().gain[d_antenna];
+    if (kernels::energy_of(carriers, map.carriers()) < 1.3 * d_level * d_fft * scale * scale)
+        return false; // it lies outside the band
+
+    const double excess = power - d_level;
+    d_profile.measure(window(slot), dc(), d_fft);
+    const int marked = d_profile.mark_pulses(d_level);
+    const double rest = d_profile.unmarked_energy();
+    const int unmarked = d_fft - marked;
+    const bool is_bunched = marked > 0 && 4 * unmarked >= d_fft &&
+                            rest < 1.5 * d_level * unmarked &&
+                            rest - double(d_level) * unmarked < 0.3 * excess * d_fft &&
+                            (double(power) * d_fft - rest) * unmarked > 5 * rest * marked;
+
+    // Blanking c of F samples leaves an SINR of (F - c) / c. Under 5 dB that misleads more than it
+    // tells, except in a mode made for it and in a reference, which nothing can replace.
+    if (is_bunched && (4 * marked <= d_fft || d_body.sturdy || is_reference(slot))) {
+        for (int t = 0; t < d_fft; ++t)
+            d_weights[t] = d_profile.is_marked(t) ? 0 : float(d_fft) / float(unmarked);
+        d_reader->read_carriers(d_antenna, d_gain, carriers, d_weights.data());
+        return true;
+    }
+    if (power < (d_body.sturdy ? 4.0F : 2.0F) * d_level)
+        return false;
+    if (!is_bunched) {
+        const int reach = std::max(1, map.cp() / 4);
+        const int to = slot + 1 < d_body.end_slot ? reach : 0;
+        prefix_match match;
+        match_prefix(slot, -reach, to, match);
+        const double mismatch = (match.energy - match.correlation) / (reach + to);
+        if (mismatch < 2.5 * d_noise_share * d_level + 0.25 * excess)
+            return false;
+    }
+    std::fill_n(carriers, map.carriers(), cfloat());
+    return true;
+}
+
+} // namespace gr::diffmimo
