@@ -9,6 +9,7 @@ from gnuradio import diffmimo
 import floors
 import ladder
 import latency
+import link_layer
 import memory
 import native
 import passes
@@ -21,8 +22,10 @@ import tolerance
 
 BENCHMARKS = {"receivers": receivers.run, "kernels": native.kernels, "scaling": scaling.run,
               "memory": memory.run, "latency": latency.run, "simulator": simulator.run,
-              "soak": soak.run, "passes": passes.run, "ladder": ladder.run}
-ONLY_BY_NAME = {"thresholds": thresholds.table, "floors": floors.run, "tolerance": tolerance.run}
+              "soak": soak.run, "passes": passes.run, "ladder": ladder.run,
+              "goodput": link_layer.goodput, "tun": link_layer.tun}
+ONLY_BY_NAME = {"thresholds": thresholds.table, "floors": floors.run, "tolerance": tolerance.run,
+                "wander": link_layer.wander}
 
 
 def main() -> int:

@@ -3,7 +3,7 @@
 # Signal processing, which knows nothing of the scheduler. Tests and benchmarks link it directly.
 add_library(diffmimo-core OBJECT)
 add_folders(diffmimo-core text kernels code fec packet pieces ofdm detect modem uplink channel link
-            analysis sim)
+            mac analysis sim)
 target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f
                                            gnuradio::gnuradio-fft Volk::volk)

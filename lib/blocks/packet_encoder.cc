@@ -21,6 +21,7 @@ public:
     }
 
     bool send(const std::vector<uint8_t>& payload) override { return queue(payload); }
+    bool wait_for_room(double timeout) override { return await_room(timeout); }
     encoder_stats stats() const override { return counters(); }
 
 private:

@@ -33,6 +33,14 @@ bool packet_stage::queue(const std::vector<uint8_t>& payload)
     return queued;
 }
 
+bool packet_stage::await_room(double timeout)
+{
+    constexpr double longest_s = 1e9;
+    const std::chrono::duration<double> wait(timeout > 0 ? std::min(timeout, longest_s) : 0);
+    std::unique_lock lock(d_queue_mutex);
+    return d_queue_room.wait_for(lock, wait, [&] { return d_queue.size() < d_queue_depth; });
+}
+
 void packet_stage::choose_mode(int mode) { d_mode = plan().packet(1, 0, mode).ladder.mode; }
 
 void packet_stage::forecast(int noutput_items, gr_vector_int& ninput_items_required)
@@ -107,6 +115,7 @@ packet_stage::waiting_packet packet_stage::dequeue()
     if (!d_queue.empty()) {
         packet = d_queue.front();
         d_queue.pop_front();
+        d_queue_room.notify_all();
     }
     return packet;
 }

@@ -5,6 +5,7 @@
 #include "link/scheme.h"
 
 #include <atomic>
+#include <condition_variable>
 #include <deque>
 
 namespace gr::diffmimo
@@ -16,6 +17,7 @@ class packet_stage : public stage
 public:
     /// As packet_encoder::send().
     bool queue(const std::vector<uint8_t>& payload);
+    bool await_room(double timeout);
 
     /// For the packets that are queued from now on, unless their PDU names another.
     void choose_mode(int mode);
@@ -65,6 +67,7 @@ private:
     bool d_skipping = false;
     size_t d_queue_depth;
     std::mutex d_queue_mutex;
+    std::condition_variable d_queue_room;
     std::deque<waiting_packet> d_queue;
     shared_stats<encoder_stats> d_stats;
 };

@@ -87,6 +87,7 @@ public:
     }
 
     bool send(const std::vector<uint8_t>& payload) override { return worker().queue(payload); }
+    bool wait_for_room(double timeout) override { return worker().await_room(timeout); }
     encoder_stats stats() const override { return worker().counters(); }
     void set_mode(int mode) override { worker().choose_mode(mode); }
 };
@@ -102,6 +103,7 @@ public:
     }
 
     bool send(const std::vector<uint8_t>& payload) override { return worker().queue(payload); }
+    bool wait_for_room(double timeout) override { return worker().await_room(timeout); }
     encoder_stats stats() const override { return worker().counters(); }
 };
 

@@ -50,6 +50,41 @@ void require_emissions(const std::string& key, const std::string& path)
 
 } // namespace
 
+void write_emission(std::ostream& out, const emission& sent)
+{
+    const record head{record::version_1,
+                      sent.freq,
+                      sent.rate,
+                      uint32_t(std::min(double(sent.silence), longest_silence_s * sent.rate)),
+                      uint32_t(length_of(sent.samples)),
+                      uint32_t(sent.samples.size()),
+                      uint16_t(sent.begins_burst),
+                      uint16_t(sent.ends_burst)};
+    out.write(reinterpret_cast<const char*>(&head), sizeof(head));
+    for (const auto& plane : sent.samples)
+        out.write(reinterpret_cast<const char*>(plane.data()),
+                  std::streamsize(plane.size() * sizeof(cfloat)));
+}
+
+std::optional<emission> read_emission(std::istream& in)
+{
+    record head;
+    if (!head.read(in) || !head.valid())
+        return std::nullopt;
+    emission sent{planes(head.channels, std::vector<cfloat>(head.count)),
+                  head.freq,
+                  head.rate,
+                  head.silence,
+                  head.begins_burst != 0,
+                  head.ends_burst != 0};
+    for (auto& plane : sent.samples) {
+        if (!in.read(reinterpret_cast<char*>(plane.data()),
+                     std::streamsize(plane.size() * sizeof(cfloat))))
+            return std::nullopt;
+    }
+    return sent;
+}
+
 air_writer::air_writer(const std::string& path) : d_path(path)
 {
     require_emissions("send_to", path);
@@ -62,18 +97,7 @@ void air_writer::write(const emission& sent)
 {
     if (!d_file)
         return;
-    const record head{record::version_1,
-                      sent.freq,
-                      sent.rate,
-                      uint32_t(std::min(double(sent.silence), longest_silence_s * sent.rate)),
-                      uint32_t(length_of(sent.samples)),
-                      uint32_t(sent.samples.size()),
-                      uint16_t(sent.begins_burst),
-                      uint16_t(sent.ends_burst)};
-    d_file.write(reinterpret_cast<const char*>(&head), sizeof(head));
-    for (const auto& plane : sent.samples)
-        d_file.write(reinterpret_cast<const char*>(plane.data()),
-                     std::streamsize(plane.size() * sizeof(cfloat)));
+    write_emission(d_file, sent);
     if (!d_file.flush()) {
         UHD_LOG_ERROR("VIRTUAL", "cannot write '" << d_path << "': " << std::strerror(errno));
     }
@@ -89,21 +113,9 @@ std::optional<emission> air_reader::read()
     if (!d_file.is_open())
         d_file.open(d_path, std::ios::binary);
     d_file.clear();
-    record head;
-    if (!d_file.seekg(d_offset) || !head.read(d_file) || !head.valid())
-        return std::nullopt;
-    emission sent{planes(head.channels, std::vector<cfloat>(head.count)),
-                  head.freq,
-                  head.rate,
-                  head.silence,
-                  head.begins_burst != 0,
-                  head.ends_burst != 0};
-    for (auto& plane : sent.samples) {
-        if (!d_file.read(reinterpret_cast<char*>(plane.data()),
-                         std::streamsize(plane.size() * sizeof(cfloat))))
-            return std::nullopt;
-    }
-    d_offset = d_file.tellg();
+    std::optional<emission> sent = read_emission(d_file.seekg(d_offset));
+    if (sent)
+        d_offset = d_file.tellg();
     return sent;
 }
 

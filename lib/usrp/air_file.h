@@ -9,6 +9,10 @@
 namespace gr::diffmimo::usrp
 {
 
+/// One record of such a file. read_emission() gives nothing unless a whole one follows.
+void write_emission(std::ostream& out, const emission& sent);
+std::optional<emission> read_emission(std::istream& in);
+
 class air_writer
 {
 public:

@@ -117,6 +117,9 @@ device_options::device_options(const uhd::device_addr_t& arguments)
     late_by = read.number("late_by", 0, 0, 3600);
     send_to = read.text("send_to");
     listen_to = read.text("listen_to");
+    peer = read.text("peer");
+    if (arguments.has_key("peer") && peer.empty())
+        refuse("peer needs the path of a socket, as in peer=/tmp/air");
     read.text("name");
 
     const double wanted = read.number("boards", 1, 1, max_channels);

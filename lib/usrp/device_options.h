@@ -41,6 +41,7 @@ struct device_options {
 
     std::string send_to;
     std::string listen_to;
+    std::string peer;
 };
 
 } // namespace gr::diffmimo::usrp

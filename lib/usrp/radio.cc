@@ -8,12 +8,19 @@ namespace gr::diffmimo::usrp
 
 using seconds = std::chrono::duration<double>;
 
+/// By how much what is heard of a peer may run ahead of the sample clock.
+constexpr double longest_lead_s = 0.005;
+
 radio::radio(const device_options& options)
     : d_options(options), d_path(options), d_sending(d_clock, options),
       d_receiving(d_clock, options)
 {
     if (!options.send_to.empty() && !options.listen_to.empty())
         refuse("a virtual USRP takes send_to or listen_to, not both");
+    if (!options.peer.empty() && !(options.send_to.empty() && options.listen_to.empty()))
+        refuse("a virtual USRP with a peer takes neither send_to nor listen_to");
+    if (!options.peer.empty())
+        d_peer.emplace(options.peer);
     if (!options.send_to.empty())
         d_writer.emplace(options.send_to);
     if (!options.listen_to.empty())
@@ -108,7 +115,8 @@ void radio::run()
 {
     guard lock(d_mutex);
     while (!d_closing) {
-        if (tick(lock))
+        const bool ticked = tick(lock);
+        if ((d_peer && hear_peer(lock)) || ticked)
             continue;
         lock.unlock();
         std::this_thread::sleep_for(std::chrono::milliseconds(1));
@@ -120,7 +128,45 @@ bool radio::host_holds_clock()
 {
     const bool no_samples = d_wait_for_samples.holds(d_sending.starved(), d_options.patience);
     const bool no_room = d_wait_for_room.holds(d_receiving.full(), d_options.patience);
-    return no_samples || no_room;
+    const bool peer_is_behind =
+        d_wait_for_peer_room.holds(d_peer && !d_peer->flush(), d_options.patience);
+    return no_samples || no_room || peer_is_behind;
+}
+
+/// The two processes' clocks are not locked. So the peer's bursts are heard as they come, whole,
+/// and noise makes up the rest of this clock's time. Neither clock waits for the other's samples,
+/// which could stop both. False if there was nothing to hear.
+bool radio::hear_peer(guard& lock)
+{
+    if (d_receiving.full() && d_wait_for_room.holds(true, d_options.patience))
+        return false;
+    const std::optional<emission> sent = d_peer->read();
+    const bool awaited = d_wait_for_peer_samples.holds(
+        !sent && d_peer_on_air && d_peer->connected(), d_options.patience);
+    d_peer_on_air = sent ? !sent->ends_burst : awaited;
+    const bool stalled = d_samples_sent >= d_options.stall_after.value_or(INT64_MAX);
+    if (!d_receiving.streaming() || stalled) {
+        d_unheard = 0;
+        return sent.has_value();
+    }
+    const int count = sent ? length_of(sent->samples)
+                           : int(std::clamp<int64_t>(d_unheard, 0, air_channel::most_samples));
+    if (awaited || count == 0)
+        return sent.has_value();
+    // A peer whose clock is the faster must not buy a long time without noise.
+    d_unheard = std::max(d_unheard - count, -int64_t(d_clock.rate() * longest_lead_s));
+    const bool losing = d_to_lose > 0;
+    d_to_lose -= std::min<int64_t>(d_to_lose, count);
+    const stream_tuning rx = tuning_of(receive);
+    const double rate = d_clock.rate();
+
+    lock.unlock();
+    planes heard = d_path.hear(sent.value_or(emission()), count, rx, rate);
+    lock.lock();
+
+    d_receiving.push(std::move(heard), !losing);
+    d_arrival.notify_all();
+    return true;
 }
 
 /// Shortens `count` to end where an injected overflow begins or ends. True within one.
@@ -154,13 +200,14 @@ bool radio::tick(guard& lock)
     const bool losing = plan_faults(count);
     std::optional<emission> sent = d_sending.pop(count);
     const bool stalled = d_samples_sent >= d_options.stall_after.value_or(INT64_MAX);
-    const bool listening = d_receiving.streaming() && !stalled && count > 0;
+    const bool listening = d_receiving.streaming() && !stalled && count > 0 && !d_peer;
     const stream_tuning tx = tuning_of(transmit);
     const stream_tuning rx = tuning_of(receive);
     const double rate = d_clock.rate();
     d_clock.advance(count);
     d_samples_sent += sent ? count : 0;
-    d_to_lose -= losing ? count : 0;
+    d_to_lose -= losing && !d_peer ? count : 0;
+    d_unheard += d_peer ? count : 0;
     if (!d_sending.full())
         d_room.notify_all();
 
@@ -171,6 +218,8 @@ bool radio::tick(guard& lock)
         d_path.radiate(*sent, tx);
         if (d_writer)
             d_writer->write(*sent);
+        if (d_peer)
+            d_peer->write(*sent);
     }
     planes heard;
     if (listening)

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "usrp/air_file.h"
+#include "usrp/air_socket.h"
 #include "usrp/receive_queue.h"
 #include "usrp/transmit_queue.h"
 
@@ -47,6 +48,7 @@ private:
 
     void run();
     bool tick(guard& lock);
+    bool hear_peer(guard& lock);
     bool host_holds_clock();
     bool plan_faults(int& count);
     stream_tuning tuning_of(direction way) const;
@@ -55,6 +57,7 @@ private:
     signal_path d_path;
     std::optional<air_writer> d_writer;
     std::optional<air_reader> d_reader;
+    std::optional<air_socket> d_peer;
 
     std::mutex d_mutex;
     std::condition_variable d_room;
@@ -67,6 +70,10 @@ private:
     std::array<std::vector<size_t>, 2> d_channels;
     host_wait d_wait_for_samples;
     host_wait d_wait_for_room;
+    host_wait d_wait_for_peer_room;
+    host_wait d_wait_for_peer_samples;
+    int64_t d_unheard = 0; ///< samples of the clock that a receiver with a peer has yet to give
+    bool d_peer_on_air = false;
     int64_t d_samples_sent = 0;
     int64_t d_to_lose = 0;
     bool d_closing = false;

@@ -17,5 +17,6 @@ void bind_arrays(py::module_& module);
 void bind_simulator(py::module_& module);
 void bind_files(py::module_& module);
 void bind_radio(py::module_& module);
+void bind_two_way(py::module_& module);
 
 } // namespace gr::diffmimo

@@ -38,16 +38,6 @@ Class& def_stats(Class& type)
 }
 
 template <class Class>
-void def_send(Class& type)
-{
-    const auto send = [](typename Class::type& self, const py::buffer& payload) {
-        return self.send(payload_of(payload));
-    };
-    type.def("send", send, "payload"_a,
-             "Queues a packet. False if the queue was full and it was dropped.");
-}
-
-template <class Class>
 Class& def_set_alpha(Class& type)
 {
     const auto set = [](typename Class::type& self, const py::object& alpha) {

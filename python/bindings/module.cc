@@ -12,5 +12,6 @@ PYBIND11_MODULE(_native, module)
     gr::diffmimo::bind_arrays(module);
     gr::diffmimo::bind_files(module);
     gr::diffmimo::bind_radio(module);
+    gr::diffmimo::bind_two_way(module);
     gr::diffmimo::bind_simulator(module);
 }

@@ -5,6 +5,10 @@
 
 #include <gnuradio/diffmimo/stats.h>
 
+#include <chrono>
+#include <cmath>
+#include <mutex>
+
 namespace gr::diffmimo
 {
 
@@ -50,6 +54,48 @@ inline std::vector<uint8_t> payload_of(const py::buffer& payload)
         throw py::type_error("a packet must be bytes; convert an array with tobytes()");
     const std::string bytes = py::bytes(py::memoryview(payload).attr("tobytes")());
     return {bytes.begin(), bytes.end()};
+}
+
+/// Calls wait(seconds) until it returns true or `timeout` has passed; without one, for ever. Other
+/// threads run meanwhile, and Ctrl-C is heard.
+template <class Wait>
+void wait_in_slices(std::optional<double> timeout, Wait wait)
+{
+    constexpr double slice_s = 0.1;
+    if (timeout && !(*timeout >= 0))
+        throw py::value_error("timeout must be 0 or more seconds, or None to wait for ever");
+    const auto start = std::chrono::steady_clock::now();
+    for (double left = timeout.value_or(HUGE_VAL); left >= 0;) {
+        if (const py::gil_scoped_release others_run; wait(std::min(left, slice_s)))
+            return;
+        if (PyErr_CheckSignals() != 0)
+            throw py::error_already_set();
+        const std::chrono::duration<double> passed = std::chrono::steady_clock::now() - start;
+        left = timeout.value_or(HUGE_VAL) - passed.count();
+    }
+}
+
+template <class Class>
+void def_send(Class& type)
+{
+    const auto send = [](typename Class::type& self, const py::buffer& payload,
+                         std::optional<double> timeout) {
+        const std::vector<uint8_t> bytes = payload_of(payload);
+        // Python's threads take turns, so that none takes the room that another has just seen.
+        static std::mutex turn;
+        bool queued = false;
+        wait_in_slices(timeout, [&](double seconds) {
+            self.wait_for_room(seconds);
+            const std::lock_guard lock(turn);
+            queued = self.wait_for_room(0) && self.send(bytes);
+            return queued;
+        });
+        return queued || self.send(bytes);
+    };
+    type.def(
+        "send", send, "payload"_a, "timeout"_a = 0.0,
+        "Queues a packet. If the queue is full it waits for up to timeout seconds, or with None "
+        "for ever. False if the packet was then dropped.");
 }
 
 } // namespace gr::diffmimo

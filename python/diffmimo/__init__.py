@@ -22,6 +22,7 @@ from ._native import (
     simd_target,
     stream_filler,
     transmitter,
+    two_way_link,
     uplink_receiver,
     uplink_transmitter,
 )
@@ -54,6 +55,7 @@ __all__ = [
     "simulate",
     "stream_filler",
     "transmitter",
+    "two_way_link",
     "uplink_receiver",
     "uplink_transmitter",
 ]

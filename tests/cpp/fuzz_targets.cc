@@ -3,11 +3,15 @@
 
 #include "code/code.h"
 #include "link/scheme.h"
+#include "mac/station.h"
 #include "modem/packet_receiver.h"
 #include "ofdm/modulator.h"
 #include "pieces/piece_ledger.h"
 #include "text/npy.h"
 #include "text/saved_design.h"
+
+#include <boost/crc.hpp>
+#include <boost/endian/conversion.hpp>
 
 #include <cstring>
 #include <deque>
@@ -282,6 +286,60 @@ std::vector<std::string> sample_seeds()
     return seeds;
 }
 
+/// Mends the header's CRC, which no fuzzer would guess.
+void seal_link_header(mac::bytes& payload)
+{
+    const size_t end = payload.size() < 28 ? 28 : 28 + payload[26] + 4 * size_t{payload[27]};
+    if (end + 4 > payload.size())
+        return;
+    boost::crc_32_type crc;
+    crc.process_bytes(payload.data(), end);
+    boost::endian::store_big_u32(&payload[end], crc.checksum());
+}
+
+/// Frames, each after a byte with its length, for a station that has packets under way.
+bool hear_link_frames(const std::string& input)
+{
+    static const link_config config;
+    mac::station station(plan_of(config), {}, 1);
+    uint64_t accepted = 0;
+    double now = 0;
+    for (size_t first = 0; first < input.size(); now += 3) {
+        const std::string part = input.substr(first + 1, uint8_t(input[first]));
+        first += 1 + part.size();
+        mac::bytes payload(part.begin(), part.end());
+        seal_link_header(payload);
+        station.hear(payload.data(), payload.size(), 20, now);
+        while (const auto packet = station.receive())
+            must(!packet->empty() && packet->size() < 255, "a packet fits its frame");
+        accepted += station.has_room() && station.send({1, 2, 3}) ? 1 : 0;
+        if (const auto burst = station.transmit(now))
+            must(mac::frame::read(burst->payload.data(), burst->payload.size()).has_value(),
+                 "what it sends can be read");
+        const two_way_stats stats = station.stats(now);
+        must(stats.packets_acknowledged + stats.packets_pending == accepted, "no packet vanishes");
+    }
+    return station.stats(now).packets_received > 0;
+}
+
+std::string link_seed()
+{
+    std::string seed;
+    for (uint16_t turn = 0; turn < 4; ++turn) {
+        const mac::frame sent{0,
+                              0,
+                              turn < 3 ? 2U : 3U,
+                              1,
+                              turn,
+                              true,
+                              {turn + 1U, uint16_t(turn / 2), {false, true}, 15},
+                              {{uint16_t(turn ^ 1), {4, 5}}, {9, {6}}}};
+        const mac::bytes payload = sent.write();
+        seed += char(payload.size()) + std::string(payload.begin(), payload.end());
+    }
+    return seed;
+}
+
 } // namespace
 
 const std::vector<fuzz_target>& fuzz_targets()
@@ -308,6 +366,7 @@ const std::vector<fuzz_target>& fuzz_targets()
         {"header", parse_header, {"\xdc\5\1\0\7"s, "\1\0\3\0\7"s + std::string(400, '\x3e')}},
         {"pieces", parse_pieces, {pieces_seed(300), pieces_seed(std::nullopt)}},
         {"samples", receive_samples, sample_seeds()},
+        {"link", hear_link_frames, {link_seed()}},
     };
     return targets;
 }

@@ -41,6 +41,11 @@ def offline(*words):
     return ["unshare", "-rn", "sh", "-c", script, sys.executable, *map(str, words)]
 
 
+def need_tun():
+    if subprocess.run(offline("sh", "-c", "exec 3<>/dev/net/tun")).returncode:
+        pytest.skip("/dev/net/tun cannot be opened here")
+
+
 def run(*words, status=0, isolate=True, **options):
     """Without `isolate` it never skips, but is only for what opens no device and no socket."""
     done = subprocess.run(offline(*words) if isolate else list(map(str, words)), text=True,

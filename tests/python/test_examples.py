@@ -45,6 +45,7 @@ def test_every_flowgraph_compiles_to_a_name_that_no_script_has(home):
 
 @pytest.mark.parametrize("script, pattern", [
     (["loopback.py"], r"no: .*\npilots: .*\nneeded: "),
+    (["two_way.py"], "200 packets, up to packet 199"),
     (["stages.py"], "(no pilots!){3}"),
     (["blind.py"], r"paper: \d of 20 .*\nblind: 20 of 20 .*\nmsd2: 20 of 20"),
     (["many_antennas.py"], "100 of 100 packets"),
@@ -69,7 +70,7 @@ def test_a_flowgraph_prints_what_was_sent(name, lines, home):
     assert sorted(run_here(*PYTHON, home / f"{name}_grc.py").stdout.splitlines()) == lines
 
 
-@pytest.mark.parametrize("name", ["link", "many_antennas", "usrp_loopback"])
+@pytest.mark.parametrize("name", ["link", "many_antennas", "two_way", "usrp_loopback"])
 def test_a_flowgraph_carries_pdus(name, home):
     assert prints(HELLO, home / f"{name}_grc.py")
 

@@ -23,7 +23,7 @@ SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": 
 
 # What is not run here, and where it is.
 ELSEWHERE = {
-    r"\./run (demo|test)": "test_the_demo_prints_what_the_readme_shows, and this very run",
+    r"\./run (demo|test)": "test_the_demo_prints_what_the_readme_shows, test_two_way, and this run",
     r"\./run grc": "test_examples",
     r".*--soapy": "test_soapy, on a radio of its own",
     r".*(distributed\.cli|--scheduler)": "test_the_cluster_of_the_manual_does_the_work",
@@ -34,7 +34,8 @@ def snippets(page):
     for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S):
         if language == "python":
             yield text
-        if language == "python" or "SCHEME" in text:
+        # Those in sh need two terminals, and test_two_way runs them.
+        if language in ("python", "sh") or "SCHEME" in text:
             continue
         for line in text.replace("\\\n", " ").splitlines():
             if re.match(r"diffmimo |\./run ", line) and not any(

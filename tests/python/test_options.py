@@ -41,7 +41,8 @@ VALUES = dict(re.findall(r"((?:\w+ )?--[a-z-]+)=?(\S*)", """
     --freq=2.4G  --rate=500k  --lo-offset=1M  --clock-source=internal  --time-source=internal
     --tx-gain=1  --tx-port=TX/RX  --tx-subdev=A:0  --rx-gain=9  --rx-port=RX2  --rx-subdev=A:0
     --lead=0.2  --gap=0.001  --lead-in=0.001  --seconds=0.5  --idle=0.4  --timeout=50
-    --mode=4  --iterations=0
+    --mode=4  --iterations=0  --arq  --tx-freq=2.3G  --rx-freq=2.5G  --station=1  --peer=2
+    --peer-timeout=0.2  --address=10.9.0.1/24  --device=air0  --mtu=1400
     --record=heard.cf32  plot --out=more.png  design --seconds=1e-9  reproduce --format=svg
 """))
 
@@ -52,6 +53,7 @@ RUNS = [
     "link --in file --out copy --preset 1x1 --detector paper --channel rayleigh",
     "link --in file --out copy --snr inf --slots 2 --code mduc:L=4",
     f"link --in file --in other --out copy --out second {UPLINK} --rx-antennas 4",
+    "link --in file --out copy --arq --channel multipath:taps=2 --snr 19",
     "tx --in file --out sent.cf32",
     "tx --in file --out sent.sigmf-meta",
     "rx --in air.cf32 --out copy",
@@ -69,11 +71,18 @@ RUNS = [
     "reproduce sizes.yml",
 ]
 RADIO = "--usrp type=virtual --freq 2.45G"
+FOR_ARQ = "--tx-freq --rx-freq --station --peer --peer-timeout"
+TUN = "tun --usrp type=virtual"
 # The options that each must warn of.
 OF_MODE_0 = "--code --basis --slots --frame-slots --fec --alpha --detector"
 ON_RADIOS = {
-    f"tx --in file {RADIO}": f"{OF_MODE_0} --format",
-    f"rx --out copy {RADIO}": "--fec --packet-bytes --format",
+    f"tx --in file {RADIO}": f"{OF_MODE_0} --format {FOR_ARQ} --rx-gain --rx-port --rx-subdev "
+                             "--iterations",
+    f"rx --out copy {RADIO}": f"--fec --packet-bytes --format {FOR_ARQ} --tx-gain --tx-port "
+                              "--tx-subdev --lead --gap --lead-in",
+    f"tx --in file {RADIO} --arq": f"{OF_MODE_0} --format --freq",
+    f"rx --out copy {RADIO} --arq": "--format --freq --idle",
+    TUN: f"{OF_MODE_0} --format --freq --idle --packet-bytes",
     f"ota {RADIO}": f"{OF_MODE_0} --format --title --idle",
     f"ota {RADIO} --only tx": f"{OF_MODE_0} --iterations --format --title --idle --seconds "
                               "--rx-gain --rx-port --rx-subdev",
@@ -157,7 +166,7 @@ def inputs(tmp_path_factory):
 
 def test_every_command_is_tried():
     """doctor has only --json, and looks for radios."""
-    assert {line.split()[0] for line in RUNS} == set(COMMANDS) - {"doctor"}
+    assert {line.split()[0] for line in [*RUNS, TUN]} == set(COMMANDS) - {"doctor"}
     assert [flag for flag, _, _ in options_of("doctor")] == ["--json"]
 
 
@@ -201,13 +210,15 @@ json.dump(sorted(read), open("read", "w"))
 @pytest.mark.parametrize("line", ON_RADIOS)
 def test_on_a_radio_each_option_is_read_or_warned_of(line):
     """A run takes too long to try them one by one. Those left out choose another kind of run."""
+    if line == TUN:
+        offline.need_tun()
     Path("file").write_bytes(b"x")
     apart = {"--in", "--out", "--usrp", "--rx-usrp", "--only", "--record", "--annotate",
-             "--gain-sweep", "--json", "--soapy", "--rx-soapy"}
+             "--arq", "--gain-sweep", "--json", "--soapy", "--rx-soapy"}
     options = [each for each in options_of(line) if each[0] not in apart]
     done = offline.run(sys.executable, "-c", WATCHED, *line.split(),
                        *(word for _, _, words in options for word in words), "-M", 1, "-N", 1,
-                       "-T", 1, "--code", "adsm:L=4", *["--iterations", 2] * ("tx -" not in line))
+                       "-T", 1, "--code", "adsm:L=4", "--iterations", 2)
     warned, read = warned_of(done.stderr), json.loads(Path("read").read_text())
     assert {flag for flag, _, _ in options if flag in warned} == set(ON_RADIOS[line].split())
     # --idle is read only once a burst has been heard.

@@ -29,6 +29,9 @@ public:
     virtual bool send(const std::vector<uint8_t>& payload) = 0;
 
     virtual encoder_stats stats() const = 0;
+
+    /// Whether the queue has room, now or within `timeout` seconds.
+    virtual bool wait_for_room(double timeout) = 0;
 };
 
 } // namespace gr::diffmimo

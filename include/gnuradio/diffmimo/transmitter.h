@@ -28,6 +28,9 @@ public:
     /// For the packets that come from now on. It may be called while the flowgraph runs, and throws
     /// std::invalid_argument for a mode that the link does not have.
     virtual void set_mode(int mode) = 0;
+
+    /// Whether the queue has room, now or within `timeout` seconds.
+    virtual bool wait_for_room(double timeout) = 0;
 };
 
 } // namespace gr::diffmimo

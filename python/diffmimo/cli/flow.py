@@ -21,6 +21,7 @@ GRACE_S = 2
 class Run:
     seconds: float
     interrupted: bool
+    ended: bool = True  # by itself
 
 
 def chain(*blocks: Any) -> Any:
@@ -41,7 +42,7 @@ def chain(*blocks: Any) -> Any:
 
 def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
         done: Callable[[], bool] = lambda: False, finish: Callable[[], bool] = lambda: False,
-        packets: Optional[Callable[[], int]] = None) -> Run:
+        packets: Optional[Callable[[], int]] = None, shows_progress: bool = True) -> Run:
     """Runs to the end, to Ctrl-C, or until done(), which is called often.
 
     `ends` names what each end does. Progress is the bytes read, or else written, or packets().
@@ -49,7 +50,8 @@ def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
     """
     signalled: list[float] = []
     console.on_termination(lambda *_: signalled.append(time.perf_counter()))
-    progress = console.Progress(total, unit=" packets" if packets else "B", unit_scale=not packets)
+    progress = console.Progress(total, unit=" packets" if packets else "B", unit_scale=not packets,
+                                disable=not shows_progress)
     counted = [end for end in ends.values() if end.output_signature().max_streams()]
     started = time.perf_counter()
     graph.start()
@@ -65,12 +67,13 @@ def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
             if failed or overdue or ((done() or signalled) and not finish()):
                 break
     finally:
+        ended = not waiter.is_alive()
         graph.stop()
         waiter.join()
         progress.close()
         console.on_termination(signal.default_int_handler)
     check(ends)
-    return Run(time.perf_counter() - started, bool(signalled))
+    return Run(time.perf_counter() - started, bool(signalled), ended)
 
 
 @contextlib.contextmanager

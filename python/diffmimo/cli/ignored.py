@@ -100,3 +100,11 @@ def check_sender(args: argparse.Namespace) -> None:
     if args.mode:
         warn(args, "it is for mode 0", *OF_MODE_0)
         args.given.pop("rx_antennas", None)  # the list of modes depends on it
+
+
+def check_two_way(args: argparse.Namespace, config: link_config) -> None:
+    """Where there is no ladder, auto is mode 0."""
+    if len(config.modes()) == 1:
+        args.mode = 0
+    if args.mode:
+        warn(args, "it is for mode 0", *OF_MODE_0)

@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The info command: a scheme's rates, overhead and distances."""
 import argparse
-from typing import Any
+from typing import Any, Union
 
 from .. import _native, link_config, simd_target
 from ..lab.plotting import PLOT_FORMATS, plot_constellation
@@ -22,7 +22,9 @@ def add_commands(commands: options.Commands) -> None:
                         help="samples a second, for the modes' Mbit/s (default: 1M)")
 
 
-def describe_scheme(config: link_config, mode: int = 0) -> str:
+def describe_scheme(config: link_config, mode: Union[int, str] = 0) -> str:
+    if isinstance(mode, str):
+        return f"{config.tx_antennas}x{config.rx_antennas}, mode {mode}"
     if mode:
         rung = config.modes()[mode]
         return (f"{config.tx_antennas}x{config.rx_antennas}, mode {mode}: "

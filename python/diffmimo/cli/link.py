@@ -6,7 +6,7 @@ import os
 import stat
 
 from .. import channel_model, link_config, transmitter, uplink_transmitter
-from . import ignored, numbers, options
+from . import arq, ignored, numbers, options
 from .console import counted
 from .files import Input, Output
 from .report import Report, Transmitter
@@ -20,6 +20,7 @@ def add_commands(commands: options.Commands) -> None:
     for flag, file in (("--in", SENT), ("--out", REBUILT)):
         parser.add_argument(flag, action="append", **file).help = (
             f"{file['help']}. In an uplink, once for each user")
+    options.add_arq(parser.add_argument)
     options.add_mode(parser)
     options.add_iterations(parser)
     options.add_channel(parser, "awgn")(
@@ -60,6 +61,11 @@ def check_unshared(sources: list[Input], sinks: list[Output]) -> None:
 
 def link(args: argparse.Namespace) -> int:
     config = options.config_from(args)
+    if args.arq:
+        if config.is_uplink:
+            raise ValueError(f"--arq is for one user, and code {config.code} is an uplink's")
+        sent, copies = choose_files(args, config)
+        return arq.link(args, config, sent[0], copies[0])
     channel = channel_model(config, **options.channel_from(args))
     sent, copies = choose_files(args, config)
     sources = list(map(Input, sent))

@@ -6,10 +6,10 @@ import warnings
 from typing import Optional, Sequence
 
 from .. import __version__
-from . import ber, console, design, doctor, info, link, ota, plot, reproduce, rx, tx
+from . import ber, console, design, doctor, info, link, ota, plot, reproduce, rx, tun, tx
 from .options import Parser
 
-COMMANDS = (link, tx, rx, ota, ber, plot, info, design, reproduce, doctor)
+COMMANDS = (link, tx, rx, tun, ota, ber, plot, info, design, reproduce, doctor)
 
 
 def make_parser() -> Parser:

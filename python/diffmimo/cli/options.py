@@ -2,11 +2,11 @@
 """The options that several commands share."""
 import argparse
 import re
-from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional
+from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional, Union
 
 from .. import _native, link_config, preset_names
 from ..recordings.names import FORMATS
-from . import console, files
+from . import console, files, ignored
 from .numbers import number, whole_number
 
 if TYPE_CHECKING:
@@ -88,19 +88,33 @@ def config_from(args: argparse.Namespace,
     except ValueError as refusal:
         note = " (the scheme is the recording's, unless an option overrides it)" if stored else ""
         raise ValueError(f"{refusal}{note}") from None
+    if getattr(args, "arq", False):
+        if not {"mode", *ignored.OF_MODE_0} & set(args.given):
+            args.mode = "auto"
+    elif getattr(args, "mode", None) == "auto":
+        raise ValueError("--mode auto needs a return path: use link, tx or rx with --arq, or tun")
     if isinstance(getattr(args, "mode", None), int):
         config.burst_samples(1, max(-1, min(args.mode, 1 << 30)))  # refuses, with the list
     files.spare(args.code, args.basis, config.code, config.basis)
     return config
 
 
+def mode_number(text: str) -> Union[int, str]:
+    return "auto" if text.strip().lower() == "auto" else whole_number(text)
+
+
 def add_mode(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("--mode", type=whole_number, default=0, metavar="N",
+    parser.add_argument("--mode", type=mode_number, default=0, metavar="N",
                         help="0 sends the scheme's own code; from 1 up, modes rise from sturdy to "
-                             "fast, as diffmimo info lists them (default: 0)")
+                             "fast, as diffmimo info lists them; auto follows the channel "
+                             "(default: 0, and on a two-way link auto)")
 
 
-def add_iterations(parser: argparse.ArgumentParser) -> None:
+def add_arq(add: Callable[..., Any]) -> None:
+    add("--arq", action="store_true", help="use a return path, and send again whatever is lost")
+
+
+def add_iterations(parser: argparse._ActionsContainer) -> None:
     parser.add_argument("--iterations", type=whole_number, default=_native.DEFAULT_ITERATIONS,
                         metavar="N", help="the most passes over a packet "
                                           f"(default: {_native.DEFAULT_ITERATIONS})")

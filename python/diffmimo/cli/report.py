@@ -10,8 +10,8 @@ from .faults import FAULT_ROWS, MOST_CFO_SPACINGS, describe_faults
 from .flow import Run
 from .info import describe_scheme
 
-ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "SNR", "offset",
-             *FAULT_ROWS, "alpha", "passes", "rate", "file", "time")
+ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "link", "SNR",
+             "offset", *FAULT_ROWS, "alpha", "passes", "rate", "file", "time")
 RANGES_SHOWN = 20
 # At this SNR every preset delivers packets, so losing all of them has another cause.
 GOOD_SNR_DB = 15
@@ -42,7 +42,8 @@ def describe_file(values: Mapping[str, Any]) -> str:
 
 
 class Report:
-    def __init__(self, config: link_config, from_recording: bool = False, mode: int = 0) -> None:
+    def __init__(self, config: link_config, from_recording: bool = False,
+                 mode: Union[int, str] = 0) -> None:
         self._config, self._from_recording, self._mode = config, from_recording, mode
         self.values: dict[str, Any] = {"scheme": config.settings()}
         if mode:
@@ -96,9 +97,15 @@ class Report:
             counts.append(self._rows["packets"])
             if length is None and "interrupted" not in self._losses:
                 length = sender.bytes_done
-        self.add(stats, describe_faults(stats))
         counts += [f"{stats['frames_detected']:,} detected", f"{stats['packets_ok']:,} good"]
         self._rows["packets"] = ", ".join(counts)
+        self.add_bursts(stats)
+        self.add_file(rebuilt, length)
+        self.explain_silence(stats)
+        self.explain_failures(stats["packets_ok"], self.values["mean_snr_db"])
+
+    def add_bursts(self, stats: Mapping[str, Any]) -> None:
+        self.add(stats, describe_faults(stats))
         if stats["packets_ok"] + stats["packets_failed"]:
             self._rows["SNR"] = f"{stats['mean_snr_db']:.1f} dB"
             offset = round(stats["mean_cfo_spacings"], 3) or 0.0  # not -0
@@ -108,9 +115,6 @@ class Report:
         else:
             self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
         self.add_passes(stats)
-        self._add_file(rebuilt, length)
-        self.explain_silence(stats)
-        self.explain_failures(stats["packets_ok"], self.values["mean_snr_db"])
 
     def add_passes(self, stats: Mapping[str, Any]) -> None:
         self.values.update(mean_passes=stats["mean_passes"] or None,
@@ -122,7 +126,7 @@ class Report:
         if late := stats["packets_out_of_time"]:
             self._rows["passes"] += f"; the radio left no time for more on {late:,} that failed"
 
-    def _add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
+    def add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
         missing = missing_ranges(rebuilt.received, length)
         arrived = sum(end - start for start, end in rebuilt.received)
         whole = rebuilt.file_bytes is not None and not missing
@@ -163,7 +167,8 @@ class Report:
                 f"{self._config.basis[:48]}, or its -W; give both ends the same scheme")
 
     def add_rate(self, piece_bytes: int) -> None:
-        samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES, self._mode)
+        samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES,
+                                             int(self._mode))
         rate = 8 * piece_bytes / samples
         self.values["bits_per_sample"] = rate
         self._rows["rate"] = f"{rate:.2f} bit/s/Hz after all overhead"

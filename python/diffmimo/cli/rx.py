@@ -6,8 +6,9 @@ import contextlib
 from ..radios import radio
 from ..radios.ends import ListeningEnd
 from ..radios.options import add_devices, add_radio
+from ..radios.two_way import add_two_way, wants_arq
 from ..recordings.names import check_apart
-from . import ignored, options
+from . import arq, ignored, options
 from .files import Output
 from .report import Report
 from .transfer import REBUILT, RECORDING, Rebuilder, check_one_user, check_output, open_recording
@@ -25,6 +26,7 @@ def add_commands(commands: options.Commands) -> None:
     options.add_iterations(parser)
     options.add_format(parser)
     add_radio(parser, "rx")
+    add_two_way(parser, "rx")
 
 
 def rx(args: argparse.Namespace) -> int:
@@ -32,6 +34,10 @@ def rx(args: argparse.Namespace) -> int:
         raise ValueError("--record saves what a radio hears, so it needs --usrp or --soapy")
     if args.annotate and not args.source:
         raise ValueError("--annotate needs --in; what --record saves is always annotated")
+    if wants_arq(args):
+        config = options.config_from(args)
+        check_one_user(config)
+        return arq.rx(args, config)
     ignored.warn(args, ignored.IN_HEADER, *ignored.OF_SENDER)
     with contextlib.ExitStack() as stack:
         report, sink = (rx_from_recording if args.source else rx_from_radio)(args, stack)

@@ -45,7 +45,8 @@ def open_recording(args: argparse.Namespace) -> RecordingIn:
 
 
 def piece_bytes(args: argparse.Namespace) -> int:
-    return min(int(args.packet_bytes), _native.MAX_PAYLOAD_BYTES - _native.PIECE_HEADER_BYTES)
+    longest = _native.MAX_TWO_WAY_BYTES if args.arq else _native.MAX_PAYLOAD_BYTES
+    return min(int(args.packet_bytes), longest - _native.PIECE_HEADER_BYTES)
 
 
 def make_sender(args: argparse.Namespace, source: Input, identity: int) -> _native.file_block:

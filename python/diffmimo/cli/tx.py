@@ -8,8 +8,9 @@ from .. import _native, link_config, transmitter
 from ..radios import radio
 from ..radios.ends import sending_end
 from ..radios.options import add_devices, add_radio
+from ..radios.two_way import add_two_way, wants_arq
 from ..recordings.writing import RecordingOut
-from . import flow, ignored, options
+from . import arq, flow, ignored, options
 from .files import Input
 from .report import Report
 from .transfer import (LENGTH_TAG, RECORDING, SENT, check_one_user, check_output, make_sender,
@@ -26,12 +27,15 @@ def add_commands(commands: options.Commands) -> None:
     options.add_mode(parser)
     options.add_format(parser)
     add_radio(parser, "tx")
+    add_two_way(parser, "tx")
 
 
 def tx(args: argparse.Namespace) -> int:
     config = options.config_from(args)
     check_one_user(config)
     source = Input(args.source)
+    if wants_arq(args):
+        return arq.tx(args, config, source)
     report = Report(config, mode=args.mode)
     sender = make_sender(args, source, source.identity())
     modem = transmitter(config, LENGTH_TAG, mode=args.mode)

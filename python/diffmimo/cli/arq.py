@@ -1,0 +1,150 @@
+# SPDX-License-Identifier: GPL-3.0-or-later
+"""link, tx and rx with --arq: a file over a two-way link."""
+import argparse
+import contextlib
+import os
+import time
+from typing import Any, Mapping, Optional
+
+from .. import _native, link_config
+from ..radios.two_way import TwoWayEnd, describe_link
+from ..recordings.names import check_apart
+from . import console, flow, ignored, options
+from .files import Input, Output
+from .report import Report
+from .transfer import LENGTH_TAG, check_output, make_sender, piece_bytes
+
+# A sender that has missed the last acknowledgement asks again within half a second. The receiver
+# stays until it has been silent for three times that.
+LINGER_S = 1.5
+
+
+def rebuild(front: list[Any], sink: Output, report: Report,
+            reading: Mapping[str, _native.file_block], total: Optional[int],
+            end: Optional[TwoWayEnd] = None) -> _native.rebuilt_file:
+    """Runs the blocks in `front` into a file, and keeps whatever arrives."""
+    writer = _native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG)
+
+    def done() -> bool:
+        if end is None:
+            return False
+        stats = end.link.stats()
+        gone = stats["bursts_heard"] > 0 and not stats["connected"]
+        return end.has_ended() or writer.whole or gone
+
+    ends = {**reading, f"write {sink.name}": writer}
+    run = flow.run(flow.chain(*front, writer), ends, total, done=done)
+    rebuilt = writer.finish(sink.seekable or not run.interrupted)
+    flow.check(ends)
+    if rebuilt.pieces:
+        sink.keep()
+    report.add_run(run)
+    return rebuilt
+
+
+def link(args: argparse.Namespace, config: link_config, sent: str, copy: str) -> int:
+    channel = options.channel_from(args)
+    air = _native.simulated_arq(config, channel, args.mode, args.iterations, piece_bytes(args),
+                                LENGTH_TAG)
+    source = Input(sent)
+    with Output(copy, source.status) as sink:
+        check_output(args, sink.is_standard_output)
+        ignored.check_two_way(args, config)
+        ignored.check_link(args, config, channel)
+        report = Report(config, mode=args.mode)
+        report.add_channel(channel)
+        sender = make_sender(args, source, identity=0)
+        rebuilt = rebuild([sender, air], sink, report, {f"read {source.name}": sender}, source.size)
+    result = air.result()
+    stats, bursts = result["sender"], result["bursts_in_mode"]
+    if result["gave_up"]:
+        report.add_loss(stall(args) if stats["connected"] else
+                        "the ends cannot hear each other, even in the sturdiest mode")
+    report.add_bursts(result["reception"])
+    report.add_file(rebuilt, source.size if rebuilt.file_bytes is None else rebuilt.file_bytes)
+    goodput = 8 * report.values["bytes_received"] / max(1, result["forward_samples"])
+    report.add({"arq": stats, "packets_sent": stats["packets_sent"], "goodput": goodput,
+                "forward_samples": result["forward_samples"], "bursts_in_mode": bursts},
+               {"packets": f"{stats['packets_sent']:,} sent in "
+                           f"{console.counted(sum(bursts), 'burst')}",
+                "link": describe_link(stats),
+                "rate": f"{goodput:.2f} bit/s/Hz after all overhead and repeats"})
+    return report.show(args.json, sink.is_standard_output)
+
+
+def stall(args: argparse.Namespace) -> str:
+    advice = "a lower --packet-bytes" if args.mode == "auto" else "--mode auto"
+    return f"the ends hear each other, but no packet gets through; try {advice}"
+
+
+def tx(args: argparse.Namespace, config: link_config, source: Input) -> int:
+    report = Report(config, mode=args.mode)
+    identity = source.identity()
+    with contextlib.ExitStack() as stack:
+        end = TwoWayEnd(stack, config, args)
+        started = time.perf_counter()
+        with flow.beside(end.graph):
+            while True:
+                sender = make_sender(args, source, identity)
+                run, restarted = send_once(end, source, sender)
+                if not restarted or run.interrupted or source.size is None:
+                    break
+                console.warn("the receiver has restarted, so the file is sent again")
+                os.lseek(source.descriptor, source.start, os.SEEK_SET)
+        end.add_to(report)
+    stats = report.values["arq"]
+    whole = run.ended and not restarted and not stats["packets_pending"]
+    if whole and sender.bytes_done < (source.size or 0):
+        raise OSError(f"{source.name} became shorter while it was read")
+    if not whole and not run.interrupted:
+        report.add_loss(f"the receiver has restarted, and {source.name} cannot be read again"
+                        if restarted else stall(args) if stats["connected"]
+                        else end.explain_silence())
+    arrived = max(0, sender.bytes_done - stats["packets_pending"] * piece_bytes(args))
+    report.add_transmission(stats["packets_sent"], arrived)
+    report.add({"whole": whole}, {"file": f"{console.counted(arrived, 'byte')}, acknowledged"
+                                  if whole else f"INCOMPLETE: about {arrived:,} bytes arrived"})
+    run.seconds = time.perf_counter() - started
+    report.add_run(run)
+    return report.show(args.json, False)
+
+
+def send_once(end: TwoWayEnd, source: Input, sender: _native.file_block) -> tuple[flow.Run, bool]:
+    """Also tells whether the receiver restarted meanwhile, and so lacks the file's beginning."""
+    restarts = end.link.stats()["peer_restarts"]
+
+    def done() -> bool:
+        stats = end.link.stats()
+        return (end.has_ended() or stats["peer_restarts"] > restarts
+                or max(stats["stalled_seconds"], stats["silent_seconds"]) > end.timeout)
+
+    graph = flow.chain(sender, _native.link_feeder(end.link, LENGTH_TAG))
+    run = flow.run(graph, {f"read {source.name}": sender}, source.size, done=done)
+    return run, end.link.stats()["peer_restarts"] > restarts
+
+
+def rx(args: argparse.Namespace, config: link_config) -> int:
+    report = Report(config, mode=args.mode)
+    check_apart([args.sink], args.record)
+    with contextlib.ExitStack() as stack:
+        sink = stack.enter_context(Output(args.sink))
+        check_output(args, sink.is_standard_output)
+        end = TwoWayEnd(stack, config, args)
+        with flow.beside(end.graph):
+            drain = _native.link_drain(end.link, LENGTH_TAG)
+            rebuilt = rebuild([drain], sink, report, {}, None, end)
+            report.add_file(rebuilt, rebuilt.file_bytes)
+            if report.values["whole"]:
+                linger(end, LINGER_S + 2 * args.lead)
+            elif not end.link.stats()["connected"]:
+                report.add_loss(end.explain_silence())
+        end.add_to(report)
+    return report.show(args.json, sink.is_standard_output)
+
+
+def linger(end: TwoWayEnd, silence: float) -> None:
+    deadline = time.monotonic() + end.timeout + silence
+    with contextlib.suppress(KeyboardInterrupt):
+        while (end.link.stats()["silent_seconds"] < silence and time.monotonic() < deadline
+               and not end.has_ended()):
+            time.sleep(flow.POLL_S)
