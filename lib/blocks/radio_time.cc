@@ -30,8 +30,7 @@ std::optional<time_mark> time_mark::read(gr::block& block, uint64_t item, const 
     for (const tag_t& tag : times) {
         const std::string source =
             pmt::is_symbol(tag.srcid) ? pmt::symbol_to_string(tag.srcid) : "";
-        mark.live = source.find("usrp_source") != std::string::npos ||
-                    source.find("live") != std::string::npos;
+        mark.live = source.rfind("usrp_source", 0) == 0 || source == "live";
     }
     const bool sane = mark.rate >= 1 && mark.rate <= 1e12 && std::abs(mark.seconds) < 1e12;
     return sane ? std::optional(mark) : std::nullopt;

@@ -129,6 +129,7 @@ void burst_decoder::end_burst(bool whole)
     if (whole && packet.ladder.mode == 0 && !now.detects_later)
         d_own.end_first_pass(now);
     now.report.keep_bytes_in(now.bytes);
+    now.report.too_long = d_own.iterative.is_too_long(packet);
     const bool has_work = whole && now.keeps_slots && now.report.payload == nullptr;
     if (has_work && !d_pool.has_threads())
         d_own.finish(now);

@@ -12,6 +12,9 @@ namespace
 /// The most bytes that passes over a burst of mode 0 may take.
 constexpr double most_iteration_memory = 512e6;
 
+/// Of each of the ladder's kinds of word, between packets. Beyond it, allocating costs little.
+constexpr double most_kept_memory = 16e6;
+
 /// Beyond this many pairs of antennas, a pass would take over a hundred times as long as the first.
 constexpr int most_iterated_links = 256;
 
@@ -40,12 +43,20 @@ iterative_decoder::iterative_decoder(const modem_config& link, const reader_opti
                                 settings.rx_antennas);
 }
 
+bool iterative_decoder::could_take(const packet_info& packet) const
+{
+    return d_why_not.empty() && d_options.iterations > 1 && !fec_kinds()[packet.fec].kept.empty();
+}
+
+bool iterative_decoder::is_too_long(const packet_info& packet) const
+{
+    return packet.ladder.mode == 0 && could_take(packet) &&
+           d_detectors.at({0, 0}).memory(d_link.format.words(packet)) > most_iteration_memory;
+}
+
 bool iterative_decoder::takes(const packet_info& packet) const
 {
-    return packet.ladder.mode != 0 ||
-           (d_why_not.empty() && d_options.iterations > 1 &&
-            !fec_kinds()[packet.fec].kept.empty() &&
-            d_detectors.at({0, 0}).memory(d_link.format.words(packet)) <= most_iteration_memory);
+    return packet.ladder.mode != 0 || (could_take(packet) && !is_too_long(packet));
 }
 
 soft_detector& iterative_decoder::detector_for(const packet_info& packet)
@@ -83,9 +94,19 @@ void iterative_decoder::configure(const packet_info& packet, int bits)
                           tile_lanes);
 }
 
+void iterative_decoder::decode(const cfloat* slots, packet_report& report, std::vector<float>* soft)
+{
+    go_round(slots, report, soft);
+    const packet_info& packet = report.burst.packet;
+    if (packet.ladder.mode != 0 &&
+        detector_for(packet).memory(d_link.format.words(packet)) > most_kept_memory)
+        d_detectors.erase({packet.ladder.streams, packet.ladder.bits});
+}
+
 /// In mode 0 the link's detector has had the first pass. It is made again here, as that one has no
 /// extrinsic output, and counts as part of the second.
-void iterative_decoder::decode(const cfloat* slots, packet_report& report, std::vector<float>* soft)
+void iterative_decoder::go_round(const cfloat* slots, packet_report& report,
+                                 std::vector<float>* soft)
 {
     const received_burst& burst = report.burst;
     const packet_info& packet = burst.packet;

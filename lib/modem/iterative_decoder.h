@@ -25,11 +25,16 @@ public:
     /// Whether decode() takes this packet. One of mode 0 must have a FEC and fit in memory.
     bool takes(const packet_info& packet) const;
 
+    /// Whether memory is all that stands against that.
+    bool is_too_long(const packet_info& packet) const;
+
     /// `slots` is [slot][antenna][carrier in whole tiles]. Sets the report's outcome, payload and
     /// passes. In a mode of the ladder, a `soft` that is not null gets the first pass's soft bits.
     void decode(const cfloat* slots, packet_report& report, std::vector<float>* soft);
 
 private:
+    bool could_take(const packet_info& packet) const;
+    void go_round(const cfloat* slots, packet_report& report, std::vector<float>* soft);
     soft_detector& detector_for(const packet_info& packet);
     void configure(const packet_info& packet, int bits);
     size_t place_in_planes(size_t on_air, int bits) const;

@@ -27,6 +27,7 @@ struct packet_report {
     const uint8_t* best_guess = nullptr; ///< of a whole packet's payload, even if it failed
     int passes = 1;
     bool out_of_time = false; ///< whether more passes were due, and a live radio left no time
+    bool too_long = false;    ///< whether more than one pass would take too much memory
     std::vector<double> antenna_power = {}; ///< of a carrier, noise included, if it is measured
 
     /// Copies the bytes out of the decoder that made them, and points at the copy.

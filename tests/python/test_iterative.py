@@ -86,7 +86,7 @@ def test_on_measured_channels_passes_lose_no_packet_that_one_pass_delivers(name,
     assert once < often
 
 
-@pytest.mark.parametrize("source, short_of_time", [("usrp_source1", True), ("file_source1", False)])
+@pytest.mark.parametrize("source, short_of_time", [("usrp_source1", True), ("delivery1", False)])
 def test_a_live_radio_gets_only_the_passes_that_it_has_time_for(source, short_of_time):
     """At this rate a pass would take longer than the buffer lasts."""
     air = transmit(LINK, random_payloads(4, 1500), snr_db=7.5, **AIR)
@@ -95,6 +95,13 @@ def test_a_live_radio_gets_only_the_passes_that_it_has_time_for(source, short_of
                                    name=source)).stats
     assert (stats["packets_out_of_time"], stats["packets_ok"]) == ((4, 0) if short_of_time
                                                                    else (0, 4))
+
+
+def test_a_packet_too_long_to_iterate_is_named():
+    Path("file").write_bytes(bytes(65000))
+    done = command("link", "--preset", "8x8", "--snr", 0, "--packet-bytes", 65000, "--channel",
+                   "rayleigh", "--in", "file", "--out", "copy")
+    assert b"would take over 512 MB" in done.stdout + done.stderr
 
 
 @pytest.mark.parametrize("mode", [0, 1, 11])
