@@ -56,10 +56,15 @@ int prefix_profile::best_offset(int expected) const
     constexpr double pull = 8;
     const double floor = 1e-4 * std::accumulate(d_mismatch.begin(), d_mismatch.end(), 0.0) /
                          double(d_mismatch.size());
-    return search(d_cp / 8, [&](int offset, double mean) {
+    const int wide = search(d_cp / 8, [&](int offset, double mean) {
         const double distance = double(offset - expected) / d_cp;
         return (mean + floor) * (1 + pull * distance * distance);
     });
+    // An echo near the end of the prefix leaves a valley too narrow for that mean to show. It
+    // counts if it is deeper than noise would make it.
+    constexpr double depth = 8;
+    const int narrow = search(0, [](int /*offset*/, double mismatch) { return mismatch; });
+    return depth * (d_mismatch[narrow + d_cp] + floor) < d_mismatch[wide + d_cp] ? narrow : wide;
 }
 
 } // namespace gr::diffmimo
