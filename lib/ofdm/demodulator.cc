@@ -135,6 +135,9 @@ void demodulator::examine(lead_stage& lead, const candidate& place)
     const int slot_samples = d_format.map().slot_samples();
     const int64_t lead_end = found.lock.arrival + int64_t{lead.format.slots()} * slot_samples;
     const bool lead_is_cut = lead_end > d_stream_end;
+    // With no header to show for it, it may be no more than the last burst's tail.
+    if (!found.header && lead_is_cut && found.lock.arrival + d_margin < d_burst_end)
+        return;
     if (!found.header && !lead_is_cut) {
         d_bad_headers.push_back(found.lock.arrival);
         return;
