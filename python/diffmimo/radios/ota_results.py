@@ -209,9 +209,12 @@ def plot(result: Mapping[str, Any], title: Optional[str]) -> Any:
             draw_rate(last, points, "raw_ber", user, f"user {user}")
             draw(snr, [point["snr_db"] for point in points], user, f"user {user}")
             errors.set(ylabel="Packet error rate")
-            last.set(ylabel="Bit error rate before FEC", yscale="log")
+            last.set(ylabel="Bit error rate before FEC")
     errors.plot([], [], "v", color="grey", markerfacecolor="none", label="no errors: upper bound")
-    errors.set(yscale="log")
+    for axes in [errors] if None in users else [errors, last]:
+        if not any(np.nansum(np.array(line.get_ydata(), float)) for line in axes.lines):
+            axes.set_ylim(1e-3, 1)  # a log axis cannot scale itself to no data
+        axes.set_yscale("log")
     snr.set(ylabel="SNR (dB)")
     offset.axhline(0, color="0.6", linewidth=0.6)
     offset.set(ylabel=f"Frequency offset ({'Hz' if in_hz else 'spacings'})",
