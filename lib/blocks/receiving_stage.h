@@ -37,11 +37,6 @@ private:
     reader_options listening(reader_options options)
     {
         options.on_packet = [this](const packet_report& packet) {
-            if (packet.too_long && packet.outcome == packet_report::fate::failed &&
-                worth_logging(++d_too_long))
-                d_logger->warn("a packet of {} bytes failed after one pass, as more would take "
-                               "over 512 MB; send shorter ones",
-                               packet.burst.packet.payload_bytes);
             const pmt::pmt_t tag = describe(packet.burst);
             on_packet(packet, config().is_uplink()
                                   ? with(tag, keys().user, pmt::from_long(packet.user))
@@ -59,7 +54,6 @@ private:
     /// Nothing wakes the block for new samples while it waits here, so the wait is short.
     void on_idle() final { d_receiver.back().collect(std::chrono::microseconds(500)); }
 
-    uint64_t d_too_long = 0;
     packet_receiver d_receiver;
 };
 

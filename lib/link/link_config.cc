@@ -58,7 +58,10 @@ int link_config::users() const { return plan_of(*this).users(); }
 double link_config::med() const { return plan_of(*this).med(); }
 double link_config::diversity_product() const { return plan_of(*this).diversity_product(); }
 
-std::string link_config::why_one_pass() const { return plan_of(*this).why_one_pass(); }
+std::string link_config::why_one_pass(int payload_bytes) const
+{
+    return plan_of(*this).why_one_pass(payload_bytes);
+}
 int64_t link_config::burst_samples(int payload_bytes) const
 {
     return burst_samples(payload_bytes, 0);

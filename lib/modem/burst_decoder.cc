@@ -57,16 +57,21 @@ void burst_decoder::worker::finish(job& burst)
 
 burst_decoder::burst_decoder(const modem_config& link, reader_options options)
     : packet_reader(std::move(options), 1), d_link(link),
-      d_own(link, d_options, d_options.threaded),
+      d_own(link, d_options, d_options.threaded), d_pool_options(d_options),
       d_pool(
           threads(),
           [this] {
-              return [own = std::make_shared<worker>(d_link, d_options, false)](job& burst) {
+              return [own = std::make_shared<worker>(d_link, d_pool_options, false)](job& burst) {
                   own->finish(burst);
               };
           },
           [this](job& burst) { report(burst.report); })
 {
+    // A pass on another thread delays the input only through the bursts that wait for it.
+    if (d_options.has_time)
+        d_pool_options.has_time = [this](double seconds) {
+            return d_options.has_time(d_pool.backlog() > 0 ? seconds : 0);
+        };
 }
 
 void burst_decoder::set_alpha(const std::string& alpha)

@@ -71,6 +71,7 @@ private:
 
     const modem_config& d_link;
     worker d_own;
+    reader_options d_pool_options;
     shared_stats<std::string> d_alpha;
     size_t d_next_slot = 0;
     cfloat* const* d_slot = nullptr;

@@ -36,7 +36,7 @@ public:
     double payload_bits_per_carrier(const packet_info& mode) const;
 
     /// Why mode 0 is decoded in one pass only; empty if it can have more.
-    virtual std::string why_one_pass() const = 0;
+    virtual std::string why_one_pass(int payload_bytes) const = 0;
 
     /// In mode 0: bits that all carriers together send in one word's time, or in one user's round.
     int width() const { return format.width(); }

@@ -54,11 +54,15 @@ modem_config::modem_config(const link_settings& checked, codebook&& compiled)
     require_memory("the number of words in the code", book.rounds ? 0 : book.size(), carriers());
 }
 
-std::string modem_config::why_one_pass() const
+std::string modem_config::why_one_pass(int payload_bytes) const
 {
+    if (fec_kinds()[modes[0].fec].kept.empty())
+        return "there is no FEC";
     const reader_options options;
-    return fec_kinds()[modes[0].fec].kept.empty() ? "there is no FEC"
-                                                  : iterative_decoder(*this, options).why_not();
+    const iterative_decoder decoder(*this, options);
+    return decoder.is_too_long(packet(payload_bytes, 0, 0))
+               ? concat("packets of ", payload_bytes, " bytes would take too much memory")
+               : decoder.why_not();
 }
 
 payload_codec modem_config::codec() const

@@ -19,7 +19,7 @@ public:
     std::unique_ptr<word_detector> detector(const std::string& alpha, bool threaded = false) const;
 
     payload_codec codec() const override;
-    std::string why_one_pass() const override;
+    std::string why_one_pass(int payload_bytes) const override;
     int word_slots() const override { return book.slots(); }
     int64_t samples(const packet_info& packet) const override { return format.samples(packet); }
     int bits_per_word() const override { return book.bits; }

@@ -49,7 +49,8 @@ public:
     /// The job to fill next. It may hold the buffers of an earlier one.
     Job& next() { return d_next->job; }
 
-    /// Queues that job. Waits while each thread has two, which bounds the memory.
+    /// Queues that job. Waits while each thread has two, which bounds the memory, though a few
+    /// more that are done may queue behind a slow one.
     void submit(bool needs_work)
     {
         if (d_queue.empty() && !needs_work)
@@ -66,8 +67,16 @@ public:
         d_queue.push_back(std::move(d_next));
         d_next = take_spare();
         collect(std::chrono::seconds(0));
-        while (d_queue.size() > 2 * d_size)
-            collect(std::chrono::seconds(1));
+        constexpr size_t most_done = 32;
+        while (d_queue.size() > 2 * d_size + (backlog() > 0 ? 0 : most_done))
+            collect(std::chrono::milliseconds(1));
+    }
+
+    /// The jobs that no thread has begun. Any thread may ask.
+    size_t backlog()
+    {
+        const std::lock_guard lock(d_mutex);
+        return d_waiting.size();
     }
 
     bool busy() const { return !d_queue.empty(); }

@@ -18,9 +18,15 @@ void packet_report::count_in(decoder_stats& stats) const
     const auto average = [&](double& mean, double value) { mean += (value - mean) / whole; };
     average(stats.mean_snr_db, burst.snr_db);
     average(stats.mean_cfo_spacings, burst.cfo_spacings);
-    average(stats.mean_alpha, mean_alpha);
     average(stats.mean_passes, passes);
     stats.packets_out_of_time += out_of_time ? 1 : 0;
+    stats.packets_too_long += too_long && outcome == fate::failed ? 1 : 0;
+
+    const auto mode = size_t(burst.packet.ladder.mode);
+    stats.packets_by_mode.resize(std::max(stats.packets_by_mode.size(), mode + 1));
+    const auto in_mode = double(++stats.packets_by_mode[mode]);
+    if (mode == 0)
+        stats.mean_alpha += (mean_alpha - stats.mean_alpha) / in_mode;
 }
 
 void packet_report::keep_bytes_in(std::vector<uint8_t>& copy)

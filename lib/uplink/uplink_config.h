@@ -37,7 +37,10 @@ public:
                   index % carriers() * code.round_bits() + index / carriers());
     }
 
-    std::string why_one_pass() const override { return "an uplink has its own detectors"; }
+    std::string why_one_pass(int /*payload_bytes*/) const override
+    {
+        return "an uplink has its own detectors";
+    }
     int users() const override { return code.users; }
     int word_slots() const override { return code.block_slots(); }
     int64_t samples(const packet_info& packet) const override

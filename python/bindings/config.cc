@@ -66,8 +66,8 @@ void bind_config(py::module_& module)
         .def_property_readonly("diversity_product", &link_config::diversity_product,
                                "Of the square codewords.")
         .def("modes", modes_of, "Mode 0, and then the ladder from sturdy to fast, as dictionaries.")
-        .def_property_readonly("why_one_pass", &link_config::why_one_pass,
-                               "Why mode 0 is not decoded iteratively; empty if it is.")
+        .def("why_one_pass", &link_config::why_one_pass, "payload_bytes"_a = 1,
+             "Why mode 0 is not decoded iteratively; empty if it is.")
         .def("burst_samples", py::overload_cast<int, int>(&link_config::burst_samples, py::const_),
              "payload_bytes"_a, "mode"_a = 0,
              "The length of a burst on each antenna, without padding.")

@@ -32,12 +32,13 @@ inline py::dict as_dict(const demodulator_stats& stats)
 
 inline py::dict as_dict(const decoder_stats& stats)
 {
-    return py::dict("packets_ok"_a = stats.packets_ok, "packets_failed"_a = stats.packets_failed,
-                    "packets_cut"_a = stats.packets_cut, "payload_bytes"_a = stats.payload_bytes,
-                    "mean_snr_db"_a = stats.mean_snr_db,
-                    "mean_cfo_spacings"_a = stats.mean_cfo_spacings,
-                    "mean_alpha"_a = stats.mean_alpha, "mean_passes"_a = stats.mean_passes,
-                    "packets_out_of_time"_a = stats.packets_out_of_time);
+    return py::dict(
+        "packets_ok"_a = stats.packets_ok, "packets_failed"_a = stats.packets_failed,
+        "packets_cut"_a = stats.packets_cut, "payload_bytes"_a = stats.payload_bytes,
+        "mean_snr_db"_a = stats.mean_snr_db, "mean_cfo_spacings"_a = stats.mean_cfo_spacings,
+        "mean_alpha"_a = stats.mean_alpha, "mean_passes"_a = stats.mean_passes,
+        "packets_out_of_time"_a = stats.packets_out_of_time,
+        "packets_too_long"_a = stats.packets_too_long, "packets_by_mode"_a = stats.packets_by_mode);
 }
 
 inline py::dict as_dict(const receiver_stats& stats)

@@ -287,14 +287,14 @@ std::vector<std::string> sample_seeds()
 }
 
 /// Mends the header's CRC, which no fuzzer would guess.
-void seal_link_header(mac::bytes& payload)
+void seal_link_header(mac::bytes& carried)
 {
-    const size_t end = payload.size() < 28 ? 28 : 28 + payload[26] + 4 * size_t{payload[27]};
-    if (end + 4 > payload.size())
+    const size_t end = carried.size() < 28 ? 28 : 28 + carried[26] + 4 * size_t{carried[27]};
+    if (end + 4 > carried.size())
         return;
     boost::crc_32_type crc;
-    crc.process_bytes(payload.data(), end);
-    boost::endian::store_big_u32(&payload[end], crc.checksum());
+    crc.process_bytes(carried.data(), end);
+    boost::endian::store_big_u32(&carried[end], crc.checksum());
 }
 
 /// Frames, each after a byte with its length, for a station that has packets under way.
@@ -307,9 +307,9 @@ bool hear_link_frames(const std::string& input)
     for (size_t first = 0; first < input.size(); now += 3) {
         const std::string part = input.substr(first + 1, uint8_t(input[first]));
         first += 1 + part.size();
-        mac::bytes payload(part.begin(), part.end());
-        seal_link_header(payload);
-        station.hear(payload.data(), payload.size(), 20, now);
+        mac::bytes carried(part.begin(), part.end());
+        seal_link_header(carried);
+        station.hear(carried.data(), carried.size(), 20, now);
         while (const auto packet = station.receive())
             must(!packet->empty() && packet->size() < 255, "a packet fits its frame");
         accepted += station.has_room() && station.send({1, 2, 3}) ? 1 : 0;
@@ -334,8 +334,8 @@ std::string link_seed()
                               true,
                               {turn + 1U, uint16_t(turn / 2), {false, true}, 15},
                               {{uint16_t(turn ^ 1), {4, 5}}, {9, {6}}}};
-        const mac::bytes payload = sent.write();
-        seed += char(payload.size()) + std::string(payload.begin(), payload.end());
+        const mac::bytes carried = sent.write();
+        seed += char(carried.size()) + std::string(carried.begin(), carried.end());
     }
     return seed;
 }

@@ -23,6 +23,7 @@ def every_block():
         kind = getattr(diffmimo, name)
         if isinstance(kind, type) and hasattr(kind, "to_basic_block"):
             first = {"link_monitor": [], "burst_timer": [LINK, 1e6, float],
+                     "stream_filler": [LINK, 1e6], "two_way_link": [LINK, 1e6],
                      "uplink_transmitter": [UPLINK, 0],
                      "uplink_receiver": [UPLINK]}.get(name, [LINK])
             yield kind(*first)
@@ -62,7 +63,7 @@ def test_no_inherited_method_crashes_a_block():
     done = subprocess.run([sys.executable, "-X", "faulthandler", __file__], capture_output=True,
                           text=True, timeout=PATIENCE_S)
     assert done.returncode == 0, done.stderr[-2000:]
-    assert int(done.stdout.split()[-1]) == 20
+    assert int(done.stdout.split()[-1]) == 22
 
 
 def test_affinity_and_log_level_reach_a_block_through_its_top_block():

@@ -41,7 +41,7 @@ def test_passes_deliver_nine_packets_in_ten_where_one_pass_delivers_few(preset, 
 ])
 def test_other_group_codes_gain_too(settings, snr_db, channel):
     link = diffmimo.link_config(**settings)
-    assert not link.why_one_pass
+    assert not link.why_one_pass()
     once, often = (lost(link, 12, 500, most, snr_db=snr_db, **channel) for most in (1, 16))
     assert once >= 4 and often <= once / 2
 
@@ -51,7 +51,7 @@ def test_other_group_codes_gain_too(settings, snr_db, channel):
     ({"detector": "paper"}, "paper"), ({"preset": "64x4"}, "cost too much")])
 def test_where_it_cannot_run_the_reason_is_given_and_the_result_is_one_pass(settings, words):
     link = diffmimo.link_config(**settings)
-    assert words in link.why_one_pass
+    assert words in link.why_one_pass()
     air = transmit(link, random_payloads(3, 60), model="rayleigh", snr_db=5)
     assert receive(link, air).stats["mean_passes"] == 1
 
@@ -86,22 +86,59 @@ def test_on_measured_channels_passes_lose_no_packet_that_one_pass_delivers(name,
     assert once < often
 
 
-@pytest.mark.parametrize("source, short_of_time", [("usrp_source1", True), ("delivery1", False)])
-def test_a_live_radio_gets_only_the_passes_that_it_has_time_for(source, short_of_time):
-    """At this rate a pass would take longer than the buffer lasts."""
-    air = transmit(LINK, random_payloads(4, 1500), snr_db=7.5, **AIR)
+def heard_live(air, source):
     start = pmt.make_tuple(pmt.from_uint64(0), pmt.from_double(0))
-    stats = Reception(LINK, Source(air, [(0, "rx_time", start), (0, "rx_rate", 1e9)],
-                                   name=source)).stats
+    return Reception(LINK, Source(air, [(0, "rx_time", start), (0, "rx_rate", 1e9)],
+                                  name=source)).stats
+
+
+def test_a_long_pass_is_made_if_it_holds_nothing_up(monkeypatch):
+    """The burst is shorter than half of the receiver's buffer."""
+    monkeypatch.setenv("DIFFMIMO_THREADS", "2")
+    stats = heard_live(transmit(LINK, random_payloads(1, 1500), snr_db=7.5, **AIR), "usrp_source1")
+    assert stats["packets_ok"] == 1 and stats["mean_passes"] > 1
+
+
+@pytest.mark.parametrize("source, short_of_time", [("usrp_source1", True), ("delivery1", False)])
+def test_a_live_radio_gets_only_the_passes_that_it_has_time_for(source, short_of_time, monkeypatch):
+    """At this rate a pass would take longer than the buffer lasts."""
+    monkeypatch.setenv("DIFFMIMO_THREADS", "1")
+    stats = heard_live(transmit(LINK, random_payloads(4, 1500), snr_db=7.5, **AIR), source)
     assert (stats["packets_out_of_time"], stats["packets_ok"]) == ((4, 0) if short_of_time
                                                                    else (0, 4))
 
 
 def test_a_packet_too_long_to_iterate_is_named():
-    Path("file").write_bytes(bytes(65000))
-    done = command("link", "--preset", "8x8", "--snr", 0, "--packet-bytes", 65000, "--channel",
-                   "rayleigh", "--in", "file", "--out", "copy")
-    assert b"would take over 512 MB" in done.stdout + done.stderr
+    Path("file").write_bytes(bytes(65500))
+    scheme = "-M", 16, "-N", 16, "--code", "duc:L=16", "--packet-bytes", 65535
+    assert b"65535 bytes would take too much memory" in command("info", *scheme).stdout
+    done = command("link", *scheme, "--snr", -4.5, "--channel", "multipath:taps=10",
+                   "--in", "file", "--out", "copy")
+    assert b"1 that failed were too long for more" in done.stdout
+
+
+def test_rx_names_the_mode_that_it_heard():
+    Path("file").write_bytes(bytes(3000))
+    command("tx", "--mode", 6, "--in", "file", "--out", "air.sigmf-meta")
+    summary = command("rx", "--in", "air.sigmf-meta", "--out", "copy").stdout
+    assert b"mode 6: 2 streams" in summary and b"alpha" not in summary
+
+
+@pytest.mark.parametrize("mode", [6, 8, 11])
+def test_an_echo_at_the_end_of_the_prefix_costs_no_packet(mode):
+    payloads = random_payloads(4, 1500)
+    sent = np.pad(diffmimo.modulate(LINK, payloads, mode=mode), ((0, 0), (0, 100)))
+    air = sent + 0.6 * np.roll(sent[::-1], LINK.cp - 1, axis=1)
+    air += np.random.default_rng(1).normal(0, 0.003, (*air.shape, 2)) @ [1, 1j]
+    assert [each.payload for each in diffmimo.demodulate(LINK, air)] == payloads
+
+
+def test_a_clean_stream_ends_with_no_cut_packet():
+    """With few carriers, the end of a burst often looks like the start of a lead."""
+    link = diffmimo.link_config("2x2", fft=16, carriers=8, cp=4)
+    for seed in range(10):
+        stats = receive(link, transmit(link, random_payloads(3, 300, seed), snr_db=30)).stats
+        assert (stats["frames_detected"], stats["packets_cut"]) == (3, 0)
 
 
 @pytest.mark.parametrize("mode", [0, 1, 11])

@@ -98,7 +98,7 @@ def test_ten_thousand_packets_arrive_once_each_and_in_order():
 
 
 def test_a_noisy_recording_gives_the_same_packets_however_it_is_cut():
-    samples = transmit(CONFIG, random_payloads(16, 60), model="multipath", snr_db=10.5,
+    samples = transmit(CONFIG, random_payloads(16, 60), model="multipath", snr_db=8,
                        cfo_spacings=1.7, sfo_ppm=20)
     whole = receive(CONFIG, samples)
     assert 0 < len(whole.payloads) < 16, "the noise must put packets on the edge"

@@ -85,7 +85,7 @@ public:
     std::vector<link_mode> modes() const;
 
     /// Why packets of mode 0 are decoded in one pass only; empty if they can have more.
-    std::string why_one_pass() const;
+    std::string why_one_pass(int payload_bytes = 1) const;
 
 private:
     friend struct scheme;

@@ -3,6 +3,7 @@
 
 #include <cstdint>
 #include <string>
+#include <vector>
 
 namespace gr::diffmimo
 {
@@ -40,11 +41,17 @@ struct decoder_stats {
     /// Over all whole bursts, good or failed; 0 before the first.
     double mean_snr_db = 0;
     double mean_cfo_spacings = 0;
-    double mean_alpha = 0;
+    double mean_alpha = 0; ///< of those in mode 0
     double mean_passes = 0;
 
     /// Failed packets that were due more passes, for which a live radio left no time.
     uint64_t packets_out_of_time = 0;
+
+    /// Failed packets of mode 0 whose further passes would have taken too much memory.
+    uint64_t packets_too_long = 0;
+
+    /// Whole bursts in each mode, up to the highest that was heard.
+    std::vector<uint64_t> packets_by_mode = {};
 };
 
 /// Each burst that is detected ends in one of three ways, so frames_detected is the sum of

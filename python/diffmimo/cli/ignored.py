@@ -91,7 +91,8 @@ def check_link(args: argparse.Namespace, config: link_config,
     """For a command that runs one receiver, or describes it."""
     warn_of_other_detector(config)
     # A receiver alone may hear any mode.
-    sending = {**channel, "mode": args.mode, "why_one_pass": config.why_one_pass} if channel else {}
+    sending = ({**channel, "mode": args.mode, "why_one_pass": config.why_one_pass()}
+               if channel else {})
     check_points(args, [{**config.settings(), "is_uplink": config.is_uplink, **sending}])
 
 

@@ -107,7 +107,7 @@ def info(args: argparse.Namespace) -> int:
     documents.check(paths, PLOT_FORMATS)
     documents.save(paths, lambda kind: documents.picture(plot_constellation(points, title), kind))
     values = measure(config, args.packet_bytes, points)
-    values.update(why_one_pass=config.why_one_pass,
+    values.update(why_one_pass=config.why_one_pass(args.packet_bytes),
                   modes=measure_modes(config, args.packet_bytes, args.rate))
 
     def known(text: str, *names: str) -> str:
@@ -138,7 +138,7 @@ def info(args: argparse.Namespace) -> int:
         ("OFDM", "{carriers} of {fft} carriers, prefix {cp}"),
         ("fec", "{fec}"),
         ("receiver", "{detector} detector, alpha {alpha}, {simd} kernels"),
-        ("passes", "one, as {why_one_pass}" if config.why_one_pass
+        ("passes", "one, as {why_one_pass}" if values["why_one_pass"]
          else f"up to {_native.DEFAULT_ITERATIONS}, while a packet's CRC fails"),
         ("burst", "{packet_bytes:,} bytes in {burst_slots:,} slots, {burst_samples:,} samples"),
         ("rate", "{bits_per_sample:.2f} bit/s/Hz after all overhead"),

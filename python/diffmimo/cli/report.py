@@ -1,7 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """What link, tx, rx and ota tell the user, as text and as JSON."""
 import sys
-from typing import Any, Mapping, Optional, Union
+from typing import Any, Mapping, Optional, Sequence, Union
 
 from .. import _native, link_config, transmitter, uplink_transmitter
 from . import console
@@ -110,7 +110,7 @@ class Report:
             self._rows["SNR"] = f"{stats['mean_snr_db']:.1f} dB"
             offset = round(stats["mean_cfo_spacings"], 3) or 0.0  # not -0
             self._rows["offset"] = f"{offset:+.3f} carrier spacings"
-            if stats["mean_alpha"] or not self._mode:
+            if stats["packets_by_mode"][0]:
                 self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
         else:
             self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
@@ -119,12 +119,25 @@ class Report:
     def add_passes(self, stats: Mapping[str, Any]) -> None:
         self.values.update(mean_passes=stats["mean_passes"] or None,
                            packets_out_of_time=stats["packets_out_of_time"])
-        if stats["mean_passes"] == 1 and self._config.why_one_pass and not self._mode:
-            self._rows["passes"] = f"1: mode 0 has no more, as {self._config.why_one_pass}"
+        why = self._config.why_one_pass()
+        if stats["mean_passes"] == 1 and why and len(stats["packets_by_mode"]) == 1:
+            self._rows["passes"] = f"1: mode 0 has no more, as {why}"
         elif stats["mean_passes"]:
             self._rows["passes"] = f"{stats['mean_passes']:.2f} for each packet"
         if late := stats["packets_out_of_time"]:
             self._rows["passes"] += f"; the radio left no time for more on {late:,} that failed"
+        if long := stats["packets_too_long"]:
+            self._rows["passes"] += f"; {long:,} that failed were too long for more"
+        self._name_modes(stats["packets_by_mode"])
+
+    def _name_modes(self, counts: Sequence[int]) -> None:
+        """A receiver takes any mode, so it names those that it heard."""
+        heard = {mode: count for mode, count in enumerate(counts) if count}
+        if self._mode or heard.keys() <= {0}:
+            return
+        self._rows["scheme"] = describe_scheme(
+            self._config, min(heard) if len(heard) == 1 else ", ".join(
+                f"{mode} ({counted(count, 'packet')})" for mode, count in heard.items()))
 
     def add_file(self, rebuilt: _native.rebuilt_file, length: Optional[int]) -> None:
         missing = missing_ranges(rebuilt.received, length)

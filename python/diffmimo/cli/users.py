@@ -24,6 +24,8 @@ def total_of(users: Sequence[Values]) -> dict[str, Any]:
         each = [user[key] for user in users]
         if key in SUMMED:
             total[key] = None if None in each else sum(each)
+        elif key == "packets_by_mode":
+            total[key] = [sum(weights)]
         elif key.startswith("mean_") and any(weights):
             total[key] = sum(weight * (mean or 0)
                              for weight, mean in zip(weights, each)) / sum(weights)

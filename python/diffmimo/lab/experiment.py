@@ -104,7 +104,7 @@ class Experiment:
                 bounds = _native.error_bounds(link, snr) if "bound" in measures else {}
                 self._places.append({**({name: value} if name else {}), "snr_db": snr, **bounds})
                 self.settings.append({**link.settings(), **at_snr, "is_uplink": link.is_uplink,
-                                      **packets, "why_one_pass": link.why_one_pass,
+                                      **packets, "why_one_pass": link.why_one_pass(),
                                       "narrowband": self.points[-1].narrowband,
                                       "packets": "packets" in measures})
         self._name_detectors([each["detector"] for each in self.settings])
