@@ -42,7 +42,8 @@ private:
                                   ? with(tag, keys().user, pmt::from_long(packet.user))
                                   : tag);
         };
-        options.has_time = [this](double seconds) { return has_time(seconds); };
+        if (!options.has_time)
+            options.has_time = [this](double seconds) { return has_time(seconds); };
         return options;
     }
 

@@ -16,6 +16,10 @@ constexpr double burst_ahead_s = 0.004;
 /// Between a radio's samples the host's clock carries the time on, but no further than this.
 constexpr double longest_coast_s = 0.02;
 
+/// A receiver that was behind says so for this long: several round trips, so that a host that is
+/// always too slow is not overrun again in each.
+constexpr double behind_hold_s = 0.25;
+
 boost::posix_time::microseconds as_wait(double seconds)
 {
     constexpr double longest_s = 1e9;
@@ -87,11 +91,13 @@ uint64_t shared_station::count_refusal()
     return ++d_refused;
 }
 
-void shared_station::hear(const packet_report& packet)
+void shared_station::hear(const packet_report& packet, bool is_behind)
 {
     if (packet.best_guess == nullptr)
         return;
     const gr::thread::scoped_lock lock(d_mutex);
+    d_behind_until = is_behind ? now() + behind_hold_s : d_behind_until;
+    d_station.set_behind(now() < d_behind_until);
     d_station.hear(packet.best_guess, packet.burst.packet.payload_bytes, packet.burst.snr_db,
                    now());
     d_changed.notify_all();

@@ -29,7 +29,7 @@ public:
     /// Returns how many have been refused.
     uint64_t count_refusal();
 
-    void hear(const packet_report& packet);
+    void hear(const packet_report& packet, bool is_behind);
 
     /// A live radio has given so many more samples. From the first call on, they are the clock.
     void count_samples(int64_t samples);
@@ -51,6 +51,7 @@ private:
     gr::thread::condition_variable d_changed;
     mac::station d_station;
     uint64_t d_refused = 0;
+    double d_behind_until = 0;
     bool d_closed = false;
 
     // The time was `d_marked_time` at `d_marked`.

@@ -4,6 +4,8 @@
 #include "blocks/receiving_stage.h"
 #include "blocks/shared_station.h"
 
+#include <gnuradio/block_detail.h>
+#include <gnuradio/buffer_reader.h>
 #include <gnuradio/diffmimo/two_way_link.h>
 
 namespace gr::diffmimo
@@ -51,8 +53,9 @@ public:
     link_listener(const link_config& config, double samp_rate, int iterations, station_ptr station)
         : gr::block("diffmimo_two_way_listener", ports<gr_complex>(config.settings().rx_antennas),
                     ports<uint8_t>(0)),
-          receiving_stage(config, samp_rate, {{}, true, false, iterations}), d_rate(samp_rate),
-          d_station(std::move(station))
+          receiving_stage(config, samp_rate,
+                          {{}, true, false, iterations, [this](double) { return keeps_up(); }}),
+          d_rate(samp_rate), d_station(std::move(station))
     {
     }
 
@@ -79,6 +82,19 @@ public:
     }
 
 private:
+    /// A burst that is denied a pass is sent again, and decoded again from its start. So passes go
+    /// on for as long as the samples that wait leave room, however long one may take.
+    bool keeps_up() const { return has_time(0); }
+
+    /// True from an eighth of the input buffer, well before passes are denied at half of it: the
+    /// peer's answer takes a round trip.
+    bool is_behind() const
+    {
+        constexpr double share_in_hand = 0.375;
+        return !has_time(share_in_hand * detail()->input(0)->max_possible_items_available() /
+                         d_rate);
+    }
+
     void keep_time(uint64_t end)
     {
         // A restart of the flowgraph counts from 0 again.
@@ -97,7 +113,7 @@ private:
 
     void on_packet(const packet_report& packet, const pmt::pmt_t& /*tag*/) override
     {
-        d_station->hear(packet);
+        d_station->hear(packet, is_behind());
         if (pmt::is_null(message_subscribers(keys().pdus)))
             return;
         while (const auto payload = d_station->receive(0))

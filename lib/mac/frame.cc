@@ -57,7 +57,7 @@ bytes frame::write() const
     store_big_u32(&out[18], ack.burst);
     store_big_u16(&out[22], ack.next);
     out[24] = uint8_t(std::lround(std::clamp(ack.snr_db / snr_step_db, -128.0, 127.0)));
-    out[25] = uint8_t(wants_answer);
+    out[25] = uint8_t((wants_answer ? 1 : 0) | (ack.is_behind ? 2 : 0));
     out[26] = uint8_t(bitmap_bytes);
     out[27] = uint8_t(packets.size());
     for (size_t bit = 0; bit < ack.held.size(); ++bit)
@@ -96,6 +96,7 @@ std::optional<frame> frame::read(const uint8_t* payload, size_t count)
     heard.ack.next = load_big_u16(payload + 22);
     heard.ack.snr_db = snr_step_db * int8_t(payload[24]);
     heard.wants_answer = (payload[25] & 1) != 0;
+    heard.ack.is_behind = (payload[25] & 2) != 0;
     for (size_t bit = 0; bit < bitmap_bits; ++bit)
         heard.ack.held.push_back((payload[bitmap_offset + bit / 8] & 0x80 >> bit % 8) != 0);
 

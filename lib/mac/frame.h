@@ -22,6 +22,7 @@ struct acknowledgement {
     uint16_t next = 0;      ///< every packet before this one has been passed on
     std::vector<bool> held; ///< whether packets next, next + 1, ... have come
     double snr_db = 0;
+    bool is_behind = false; ///< whether samples are piling up before the receiver
 };
 
 struct numbered_packet {

@@ -45,6 +45,9 @@ constexpr double loss_growth = 2.5;
 /// burst's guess keeps this share, which earns each rung a few trials.
 constexpr double least_share_of_guess = 0.2;
 
+/// From so far above its threshold, a burst is decoded in one pass.
+constexpr double one_pass_margin_db = 9;
+
 /// A dead channel reports nothing. From so many misses in a row until the next success, bursts are
 /// short, and each further miss of a short one takes a third off the ladder.
 constexpr int misses_to_back_off = 3;
@@ -102,10 +105,13 @@ std::vector<rung_chances> rate_control::chances(double now,
     for (const burst_shape& shape : in_flight)
         known[shape.rung][size_t(shape.is_long)].in_flight = true;
 
-    std::vector<rung_chances> bounds(d_ceiling + 1);
+    size_t top = d_ceiling;
+    while (d_peer_is_behind && top > 0 && *d_snr_db < d_thresholds_db[top] + one_pass_margin_db)
+        --top;
+    std::vector<rung_chances> bounds(top + 1);
     rung_chances below{1, 1};
     bool below_is_trusted = false;
-    for (size_t rung = 0; rung <= d_ceiling; ++rung) {
+    for (size_t rung = 0; rung <= top; ++rung) {
         const double margin = (*d_snr_db - d_thresholds_db[rung]) / curve_width_db;
         double guess = 1 / (1 + std::exp(-margin) / odds_at_threshold);
         const bool is_worth_a_try = std::exchange(below_is_trusted, false);

@@ -39,6 +39,9 @@ public:
     explicit rate_control(std::vector<double> thresholds_db);
 
     void set_snr(double snr_db) { d_snr_db = snr_db; }
+
+    /// While the peer's receiver is behind, only rungs that it decodes in one pass are used.
+    void set_peer_behind(bool is_behind) { d_peer_is_behind = is_behind; }
     std::optional<double> snr_db() const { return d_snr_db; }
 
     /// `share` of the packets arrived, of a burst that was sent when the SNR stood at `snr_db`.
@@ -71,6 +74,7 @@ private:
 
     std::vector<double> d_thresholds_db;
     std::optional<double> d_snr_db;
+    bool d_peer_is_behind = false;
     std::deque<outcome> d_outcomes; ///< newest first
     int d_misses = 0;               ///< bursts lost and time-outs, in a row
     size_t d_ceiling;               ///< the fastest rung allowed

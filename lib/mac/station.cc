@@ -170,6 +170,7 @@ void station::take_acknowledgement(const acknowledgement& ack, double now)
     if (ahead_of(ack.burst, d_burst) > 0)
         return;
     d_rates.set_snr(ack.snr_db);
+    d_rates.set_peer_behind(ack.is_behind);
     const bool waited = d_sending.waits_on_air();
     const std::vector<uint32_t> carriers = d_sending.acknowledge(ack);
     if (!carriers.empty() || !waited)
@@ -218,8 +219,10 @@ double station::keep_alive_s() const
 /// When to ask again. Packets that wait for a peer are a reason to ask too.
 double station::answer_deadline() const
 {
+    if (d_flights.empty() && d_peer_session == 0 && d_sending.pending() > 0)
+        return d_asked_at;
     if (d_flights.empty())
-        return d_peer_session == 0 && d_sending.pending() > 0 ? d_asked_at : never;
+        return never;
     // While bursts follow each other, the answer to a later one serves for one that was lost.
     constexpr size_t bursts_of_grace = 2;
     const double since =
@@ -255,8 +258,8 @@ std::optional<station::burst> station::transmit(double now)
     burst_planner::choice plan;
     if (!greets) {
         out.destination_session = d_peer_session;
-        out.ack = {d_peer_burst, d_receiving.next(), d_receiving.held(),
-                   d_stats.snr_db.value_or(0)};
+        out.ack = {d_peer_burst, d_receiving.next(), d_receiving.held(), d_stats.snr_db.value_or(0),
+                   d_is_behind};
         d_answer_at = never;
     }
     if (asks) {

@@ -38,6 +38,9 @@ public:
     /// Takes what a burst was decoded to, whether or not its CRC passed.
     void hear(const uint8_t* payload, size_t count, double snr_db, double now);
 
+    /// Whether this end's receiver is falling behind its radio. The peer is told.
+    void set_behind(bool is_behind) { d_is_behind = is_behind; }
+
     /// When transmit() will next have a burst, unless another call comes first. It may be past.
     double next_burst_time() const;
     std::optional<burst> transmit(double now);
@@ -91,6 +94,7 @@ private:
     double d_asked_at = 0;  ///< the end of the last burst that was sent for want of an answer
     double d_heard_at = 0;
     double d_progress_at = 0;
+    bool d_is_behind = false;
     bool d_was_idle = true;
 };
 

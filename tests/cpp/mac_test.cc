@@ -369,6 +369,18 @@ TEST(rate_control, shortens_its_bursts_when_long_ones_fail)
     EXPECT_GT(link.rate_over(4), 0.75 * alone);
 }
 
+TEST(rate_control, keeps_to_modes_of_one_pass_while_the_peer_is_behind)
+{
+    model_link link;
+    link.ends[0].to_send = 1000000;
+    link.snr_db = 25;
+    for (const bool is_behind : {false, true, false}) {
+        link.ends[1].mac->set_behind(is_behind);
+        link.run_for(0.3);
+        EXPECT_EQ(link.stats(0).mode, is_behind ? 8 : 11);
+    }
+}
+
 TEST(rate_control, never_stalls_in_ten_minutes_of_wandering_snr)
 {
     two_way_settings settings;

@@ -22,7 +22,7 @@ from .tun_device import Address, tun_device
 # A burst's way to a USRP takes a millisecond or two. A late one is lost, and sent again.
 LEAD_S = 0.005
 # Enough for TCP to keep the link busy. Each packet more that waits adds to its delay.
-QUEUE_DEPTH = 32
+QUEUE_DEPTH = 48
 LEAST_MTU = {4: 68, 6: 1280}
 
 
