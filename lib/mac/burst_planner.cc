@@ -14,7 +14,8 @@ namespace
 
 /// A burst takes packets until it is so many times as long as an empty one, whose preamble, header
 /// and references then cost 6 %. A longer one would gain little, and delay all that comes after it.
-constexpr int64_t longest_in_overheads = 16;
+/// A radio's gap between bursts can outlast all that, and lengthens them by half as many times.
+constexpr double longest_in_overheads = 16;
 
 /// A short burst has one packet, or as many as fit where one of 1500 bytes would.
 constexpr size_t short_frame_bytes = 1600;
@@ -28,7 +29,8 @@ constexpr size_t most_frame_bytes = max_payload_bytes - window_packets / 8;
 
 } // namespace
 
-burst_planner::burst_planner(const link_plan& link, std::optional<int> mode) : d_link(link)
+burst_planner::burst_planner(const link_plan& link, std::optional<int> mode, double gap_samples)
+    : d_link(link), d_gap_samples(gap_samples)
 {
     for (int rung = 1; !mode && rung < int(link.modes.size()); ++rung)
         d_modes.push_back(rung);
@@ -57,18 +59,23 @@ int64_t burst_planner::samples(int mode, size_t payload_bytes) const
     return d_link.samples(d_link.packet(int(payload_bytes), 0, mode));
 }
 
+double burst_planner::longest(int mode) const
+{
+    return longest_in_overheads * (double(samples(mode, 1)) + d_gap_samples / 2);
+}
+
 burst_planner::choice burst_planner::choose(const std::vector<int>& lengths,
                                             const std::vector<rung_chances>& chances) const
 {
     // Once all that is due takes less than the fastest long burst, any more air that is saved would
     // lie idle, and only the chance matters.
-    const auto idle = double(longest_in_overheads * samples(d_modes[chances.size() - 1], 1));
+    const double idle = longest(d_modes[chances.size() - 1]);
     const double due = std::accumulate(lengths.begin(), lengths.end(), 0.0);
     choice best;
     double best_rate = -1;
     for (size_t rung = 0; rung < chances.size(); ++rung) {
         const int mode = d_modes[rung];
-        const int64_t longest = longest_in_overheads * samples(mode, 1);
+        const double most_samples = longest(mode);
         size_t count = 0;
         size_t size = frame::fixed_bytes;
         double carried = 0;
@@ -77,12 +84,13 @@ burst_planner::choice burst_planner::choose(const std::vector<int>& lengths,
             for (; count < lengths.size(); ++count) {
                 const size_t more = size + lengths[count] + frame::packet_overhead;
                 if (count > 0 && (more > (is_long ? most_frame_bytes : short_frame_bytes) ||
-                                  samples(mode, more) > longest))
+                                  double(samples(mode, more)) > most_samples))
                     break;
                 size = more;
                 carried += lengths[count];
             }
-            const double air = std::max(double(samples(mode, size)), idle * carried / due);
+            const double air =
+                std::max(double(samples(mode, size)) + d_gap_samples, idle * carried / due);
             const double rate =
                 std::pow(chances[rung][size_t(is_long)], loss_aversion) * carried / air;
             if (count > fewer && rate > best_rate * (1 + 1e-3)) {

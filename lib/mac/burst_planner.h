@@ -19,7 +19,7 @@ public:
 
     /// The rungs are the ladder's, or the one `mode` that is given. `link` must outlive the
     /// planner.
-    burst_planner(const link_plan& link, std::optional<int> mode);
+    burst_planner(const link_plan& link, std::optional<int> mode, double gap_samples = 0);
 
     int mode_of(size_t rung) const { return d_modes[rung]; }
 
@@ -36,7 +36,10 @@ public:
     choice choose(const std::vector<int>& lengths, const std::vector<rung_chances>& chances) const;
 
 private:
+    double longest(int mode) const;
+
     const link_plan& d_link;
+    double d_gap_samples;
     std::vector<int> d_modes;
 };
 

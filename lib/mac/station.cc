@@ -51,7 +51,8 @@ const two_way_settings& checked(const two_way_settings& settings)
 
 station::station(const link_plan& link, const two_way_settings& settings, uint32_t session,
                  double ahead)
-    : d_link(link), d_settings(checked(settings)), d_ahead(ahead), d_planner(link, settings.mode),
+    : d_link(link), d_settings(checked(settings)), d_ahead(ahead),
+      d_planner(link, settings.mode, settings.gap * settings.samp_rate),
       d_rates(d_planner.thresholds_db()), d_sending(d_stats),
       d_receiving(d_stats, settings.queue_depth), d_session(std::max(session, 1U)), d_burst(session)
 {
