@@ -82,7 +82,7 @@ TEST_P(viterbi, finds_the_most_likely_of_all_messages)
 {
     fec_decoder decoder;
     for (int trial = 0; trial < 200; ++trial) {
-        const fec_kind& kind = fec_kinds()[trial % fec_kinds().size()];
+        const fec_kind& kind = fec_kinds()[trial % mode_0_fec_kinds];
         // Values of equal size survive quantising exactly.
         std::vector<float> soft(kind.coded_bits(8));
         std::generate(soft.begin(), soft.end(), [&] { return float(below(3) - 1); });

@@ -58,7 +58,7 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
                 float* moments)
 {
     using symbol = qam_symbol<Levels>;
-    constexpr int points = 4 * Levels * Levels;
+    constexpr int symbols = 4 * Levels * Levels;
     symbol listed;
     symbol sliced;
     listed.believe(beliefs, unit);
@@ -67,10 +67,10 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
     const cvec cross = load_planes(statistics, cross_feature(2, 0, 1));
     const vec square = plane_at(statistics, power_feature(2, 1));
 
-    cvec linear[points];
-    vec metric[points];
+    cvec linear[symbols];
+    vec metric[symbols];
     vec best = splat(-HUGE_VALF);
-    for (int index = 0; index < points; ++index) {
+    for (int index = 0; index < symbols; ++index) {
         const cvec x = splat(qam_point<Levels>(unit, index));
         linear[index] = plus_conjugate_product(load_planes(statistics, 2), cross, x);
         vec sum =
@@ -86,7 +86,7 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
     const cvec nothing = splat(cfloat(symbol::almost_nothing, symbol::almost_nothing));
     cvec means[2] = {nothing, nothing};
     cvec product = nothing;
-    for (int index = 0; index < points; ++index) {
+    for (int index = 0; index < symbols; ++index) {
         const int q = index / (Levels * Levels);
         const int levels[2] = {index / Levels % Levels, index % Levels};
         const vec amplitudes = hn::Mul(listed.level[0][levels[0]], listed.level[1][levels[1]]);
@@ -126,7 +126,7 @@ template <int Levels>
 void slice_pair(float unit, const float* statistics, float* likelihoods, float* moments)
 {
     using symbol = qam_symbol<Levels>;
-    constexpr int points = 4 * Levels * Levels;
+    constexpr int symbols = 4 * Levels * Levels;
     constexpr int features = feature_count(2);
     vec means[features];
     for (vec& mean : means)
@@ -138,11 +138,11 @@ void slice_pair(float unit, const float* statistics, float* likelihoods, float* 
         const cvec cross = m == 0 ? given : conjugate(given);
         const vec square = plane_at(statistics, power_feature(2, 1 - m));
         const vec to_levels = hn::Div(splat(-0.25F / unit), hn::Min(square, splat(-1e-9F)));
-        vec metric[points];
-        cvec partner[points];
+        vec metric[symbols];
+        cvec partner[symbols];
         vec best = splat(-HUGE_VALF);
 #pragma GCC unroll 16
-        for (int index = 0; index < points; ++index) {
+        for (int index = 0; index < symbols; ++index) {
             const cfloat x = qam_point<Levels>(unit, index);
             const cvec linear =
                 plus_conjugate_product(load_planes(statistics, 2 - 2 * m), cross, splat(x));
@@ -164,7 +164,7 @@ void slice_pair(float unit, const float* statistics, float* likelihoods, float* 
         cvec product = none;
         vec partners_power = zero();
 #pragma GCC unroll 16
-        for (int index = 0; index < points; ++index) {
+        for (int index = 0; index < symbols; ++index) {
             const vec weight = likelihood_of(hn::Sub(metric[index], best));
             for (vec* sum : {&listed.quadrant_sum[index / (Levels * Levels)],
                              &listed.level_sum[0][index / Levels % Levels],
