@@ -56,6 +56,25 @@ def test_two_streams_of_16_qam_survive(fault):
     assert [p.payload for p in diffmimo.demodulate(LINK, FAULTS[fault](samples))] == PAYLOADS
 
 
+@pytest.mark.parametrize("tone", [
+    lambda y: 1.3 * (turn(y, 10.5) + turn(y, 10.56)),
+    lambda y: 1.8 * turn(y, 10.5) * (np.arange(y.shape[1]) % 10000 < 5000)],
+    ids=["beating", "keyed"])
+def test_an_unsteady_tone_costs_only_the_burst_in_which_it_is_found(tone):
+    samples = with_noise(heard(diffmimo.modulate(LINK, PAYLOADS, pad=PAD)))
+    got = [p.payload for p in diffmimo.demodulate(LINK, samples + tone(samples))]
+    assert got[-11:] == PAYLOADS[1:]
+
+
+@pytest.mark.parametrize("fault", [lambda y: y * [[1], [0]],
+                                   lambda y: np.array([y[0], np.roll(y[1], 300)])],
+                         ids=["dead", "late"])
+def test_two_streams_are_no_worse_than_on_the_good_antenna_alone(fault):
+    samples = with_noise(heard(diffmimo.modulate(LINK, PAYLOADS, pad=PAD, mode=4)))
+    alone = diffmimo.demodulate(diffmimo.link_config("2x2", rx_antennas=1), samples[:1])
+    assert len(diffmimo.demodulate(LINK, fault(samples))) == len(alone) == len(PAYLOADS)
+
+
 def test_the_summary_says_what_was_found(tmp_path):
     (tmp_path / "sent").write_bytes(b"".join(PAYLOADS[:4]))
     assert command("tx", "--in", tmp_path / "sent", "--out", tmp_path / "tx.cf32").returncode == 0

@@ -131,7 +131,9 @@ void soft_channel::learn(int64_t slot, int part, const float* moments)
         kernels::fit_slot(planes_of(slot, part), moments, d_score.data(),
                           d_noise.carrier_residuals(), d_noise.slot_residuals(slot));
     const float share = d_noise.share(slot);
-    d_block_weight += share;
+    // The step is for the antenna that is heard best. For the mean it would be too long there.
+    const float* weights = d_noise.slot_weights(slot);
+    d_block_weight += *std::max_element(weights, weights + d_antennas);
     if (d_is_first_pass && d_block == 0) {
         // Without H the residuals are the signal itself.
         std::fill_n(d_noise.carrier_residuals(), d_bins.size() * d_antennas, 0.0F);

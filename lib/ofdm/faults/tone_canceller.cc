@@ -3,6 +3,8 @@
 
 #include <volk/volk.h>
 
+#include <functional>
+
 namespace gr::diffmimo
 {
 
@@ -74,8 +76,14 @@ void tone_canceller::look(int antenna)
     kernels::mix(d_samples.at(antenna, d_done - length), 0, d_window.data(), 1, length,
                  d_fft.input());
     volk_32fc_magnitude_squared_32f_u(d_spectrum.data(), d_fft.run(), length);
-    for (size_t peak = 0; peak < most_trackers && d_tones[antenna].size() < most_trackers; ++peak) {
-        if (!try_peak(d_tones[antenna]))
+    std::vector<tone_tracker>& tones = d_tones[antenna];
+    // A hopping tone leaves dormant trackers behind, which must not crowd out a live one.
+    if (const auto oldest =
+            std::find_if(tones.begin(), tones.end(), std::mem_fn(&tone_tracker::is_dormant));
+        tones.size() == most_trackers && oldest != tones.end())
+        tones.erase(oldest);
+    for (size_t peak = 0; peak < most_trackers && tones.size() < most_trackers; ++peak) {
+        if (!try_peak(tones))
             break;
     }
 }
@@ -105,9 +113,15 @@ bool tone_canceller::try_peak(std::vector<tone_tracker>& tones)
     const double bin =
         std::remainder(peak + 2 * (above - below) / (below + 2 * std::sqrt(at(0)) + above), length);
     const bool is_dc = std::abs(bin) < std::max(0.01, 4 * std::sqrt(background / at(0)));
-    const bool is_known = std::any_of(tones.begin(), tones.end(), [&](const tone_tracker& tone) {
+    const auto is_here = [&](const tone_tracker& tone) {
         return std::abs(std::remainder(tone.cycles() * bins_per_spacing - bin, length)) < lobe;
-    });
+    };
+    // A dormant tracker that has not woken to this line is for another one.
+    tones.erase(
+        std::remove_if(tones.begin(), tones.end(),
+                       [&](const auto& tone) { return tone.is_dormant() && is_here(tone); }),
+        tones.end());
+    const bool is_known = std::any_of(tones.begin(), tones.end(), is_here);
     constexpr double hann_noise_bins = 1.5;
     if (!is_dc && !is_known)
         tones.emplace_back(d_map.fft(), bin / bins_per_spacing,
@@ -128,11 +142,12 @@ void tone_canceller::track(int antenna)
         tone.predict(d_residual.data());
     for (tone_tracker& tone : tones) {
         const standing before = tone.state();
+        const bool was_dormant = tone.is_dormant();
         tone.correct(d_residual.data(), samples);
-        if (before == tone.state() ||
+        if ((before == tone.state() && (was_dormant || !tone.is_dormant())) ||
             (before == standing::on_trial && tone.state() == standing::lost))
             continue;
-        // A new tone may have hidden others, and a lost one may only have jumped.
+        // A new tone may have hidden others, and a lost or silent one may only have jumped.
         d_next_look = std::min(d_next_look, d_done + int64_t(d_window.size() + d_residual.size()));
         if (tone.state() == standing::confirmed)
             note_tones(tones);
@@ -148,7 +163,7 @@ void tone_canceller::note_tones(const std::vector<tone_tracker>& tones)
     int count = 0;
     double strongest = 0;
     for (const tone_tracker& tone : tones) {
-        if (tone.state() != standing::confirmed)
+        if (tone.state() != standing::confirmed || tone.is_dormant())
             continue;
         ++count;
         if (tone.power() > strongest) {

@@ -48,6 +48,9 @@ void tone_tracker::correct(cfloat* residual, cfloat* samples)
     const bool cancels = d_state == standing::confirmed;
     if (d_age++ == 0) {
         d_amplitude = innovation;
+        d_mean_power = power();
+    } else if (is_dormant()) {
+        listen(d_amplitude + innovation);
     } else {
         judge(innovation);
         if (d_silent_blocks == 0 && d_state != standing::lost)
@@ -65,7 +68,8 @@ void tone_tracker::filter(cdouble innovation)
 {
     constexpr double smoothing = 1.0 / 16;
     // A pulse must not throw the filter, and a lag of half a radian must still reach it.
-    const double limit = std::max(9 * d_variance, 0.25 * power());
+    const double level = this->level();
+    const double limit = std::max(9 * d_variance, 0.25 * level);
     if (std::norm(innovation) > limit)
         innovation *= std::sqrt(limit / std::norm(innovation));
     const cdouble turned = innovation * std::conj(d_amplitude) / std::sqrt(power());
@@ -80,11 +84,12 @@ void tone_tracker::filter(cdouble innovation)
                         most_tone_gain);
     // The estimate's error is held to a fifth of the tone, so a weak one coasts through a burst.
     const double white = std::max(0.1 * scale, scale - std::max(0.0, d_covariance));
-    const double g = d_used_gain = std::min(d_gain, 0.1 * power() / white);
-    const double phase_error = turned.imag() / std::sqrt(power());
+    const double g = d_used_gain = std::min(d_gain, 0.1 * level / white);
+    const double phase_error = turned.imag() * std::sqrt(power()) / level;
     d_amplitude += (1 - (1 - g) * (1 - g) * (1 - g)) * innovation;
     d_frequency += 1.5 * g * g * (2 - g) * phase_error;
     d_sweep += g * g * g * phase_error;
+    d_mean_power += (power() - d_mean_power) / 64;
 }
 
 void tone_tracker::judge(cdouble innovation)
@@ -104,14 +109,30 @@ void tone_tracker::judge(cdouble innovation)
             d_state = d_trial_error < 0.5 * d_trial_energy ? standing::confirmed : standing::lost;
     } else {
         // A tone that stops must not be put back in. One that fades or escapes is given up.
-        constexpr int most_silent_blocks = 3;
         const bool silent = heard < power() / 32 && power() > 16 * d_variance;
         d_silent_blocks = silent ? d_silent_blocks + 1 : 0;
         d_benefit +=
-            (std::clamp((heard - std::norm(innovation)) / power(), -3.0, 3.0) - d_benefit) / 64;
-        if (d_silent_blocks > most_silent_blocks || d_benefit < 0.2)
+            (std::clamp((heard - std::norm(innovation)) / level(), -3.0, 3.0) - d_benefit) / 64;
+        if (d_benefit < 0.2)
             d_state = standing::lost;
     }
+}
+
+/// A keyed tone comes back at about its old level and frequency, with any phase.
+void tone_tracker::listen(cdouble heard)
+{
+    // Longer pauses cost a search, and so a burst or two for each 250,000 samples at the most.
+    constexpr int most_dormant_blocks = 4096;
+    constexpr double settling_gain = 0.1;
+    const double ratio = std::norm(heard) / power();
+    if (!(ratio < 4) || ++d_silent_blocks > most_dormant_blocks) {
+        d_state = standing::lost;
+    } else if (ratio > 1.0 / 3) {
+        d_amplitude = heard / std::sqrt(ratio);
+        d_gain = std::max(d_gain, settling_gain);
+        d_silent_blocks = 0;
+    }
+    d_sweep = 0;
 }
 
 } // namespace gr::diffmimo

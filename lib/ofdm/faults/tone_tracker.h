@@ -32,6 +32,9 @@ public:
     void correct(cfloat* residual, cfloat* samples);
 
     standing state() const { return d_state; }
+    /// Whether it has fallen silent, and is awaited. A few silent blocks are only a dropout.
+    bool is_dormant() const { return d_silent_blocks > 3; }
+
     double cycles() const { return d_frequency / (2 * pi); }
     double power() const { return std::norm(d_amplitude); }
 
@@ -45,6 +48,11 @@ private:
     void subtract(cdouble amplitude, cfloat* samples) const;
     void filter(cdouble innovation);
     void judge(cdouble innovation);
+    void listen(cdouble heard);
+
+    /// Two close tones beat. The filter must keep its pace through their nulls, and take no phase
+    /// from them.
+    double level() const { return std::max(power(), d_mean_power); }
 
     std::vector<cfloat> d_wave;
     standing d_state = standing::on_trial;
@@ -52,6 +60,7 @@ private:
     cdouble d_amplitude; ///< at the block's centre
     double d_frequency;  ///< radians a block
     double d_sweep = 0;
+    double d_mean_power = 0;
     double d_gain;
     double d_used_gain;
     double d_variance;         ///< of the innovations
