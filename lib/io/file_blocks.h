@@ -66,6 +66,7 @@ DIFFMIMO_API std::shared_ptr<gr::block> make_retuner(const std::vector<centre_of
 struct rebuilt_file {
     uint64_t pieces = 0;
     uint64_t other_packets = 0; ///< that are not pieces of this file, or came too late for a pipe
+    std::optional<uint32_t> transfer;
     std::optional<uint64_t> file_bytes;
     std::vector<std::pair<uint64_t, uint64_t>> received; ///< byte ranges [from, to), in order
 };
@@ -76,7 +77,8 @@ class DIFFMIMO_API file_receiver : public file_block
 public:
     using sptr = std::shared_ptr<file_receiver>;
 
-    static sptr make(int file, bool seekable, const std::string& length_tag);
+    /// If pieces are `repeated`, one that would leave a hole in a pipe is passed over.
+    static sptr make(int file, bool seekable, const std::string& length_tag, bool repeated = false);
 
     /// Whether all of the file has come. Any thread may ask.
     virtual bool whole() const = 0;

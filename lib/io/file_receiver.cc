@@ -15,9 +15,9 @@ namespace
 class file_receiver_impl : public file_receiver, public stage
 {
 public:
-    file_receiver_impl(int file, bool seekable, const std::string& length_tag)
+    file_receiver_impl(int file, bool seekable, const std::string& length_tag, bool repeated)
         : gr::block("diffmimo_file_receiver", ports<uint8_t>(1), ports<uint8_t>(0)),
-          stage(pmt::intern(length_tag)), d_file(file), d_seekable(seekable)
+          stage(pmt::intern(length_tag)), d_file(file), d_seekable(seekable), d_repeated(repeated)
     {
     }
 
@@ -34,6 +34,7 @@ public:
 
     rebuilt_file finish(bool fill) override
     {
+        d_result.transfer = d_ledger.transfer();
         d_result.file_bytes = d_ledger.file_bytes();
         if (fill && d_result.file_bytes && d_ledger.may_reach(*d_result.file_bytes))
             move_to(*d_result.file_bytes);
@@ -64,6 +65,8 @@ private:
     {
         const auto piece = file_piece::read(d_payload.data(), d_payload.size());
         const size_t count = piece ? d_payload.size() - file_piece::header_bytes : 0;
+        if (piece && d_repeated && !d_seekable && piece->offset > d_end)
+            return true;
         if (!piece || !d_ledger.admit(*piece, count))
             return false;
         if (d_ledger.has(piece->offset, count))
@@ -95,6 +98,7 @@ private:
 
     descriptor d_file;
     bool d_seekable;
+    bool d_repeated;
     std::vector<uint8_t> d_payload;
     size_t d_length = 0;
     piece_ledger d_ledger;
@@ -106,9 +110,10 @@ private:
 
 } // namespace
 
-file_receiver::sptr file_receiver::make(int file, bool seekable, const std::string& length_tag)
+file_receiver::sptr file_receiver::make(int file, bool seekable, const std::string& length_tag,
+                                        bool repeated)
 {
-    return gnuradio::make_block_sptr<file_receiver_impl>(file, seekable, length_tag);
+    return gnuradio::make_block_sptr<file_receiver_impl>(file, seekable, length_tag, repeated);
 }
 
 } // namespace gr::diffmimo

@@ -34,6 +34,7 @@ public:
     }
 
     bool whole() const { return d_file_bytes == d_bytes; }
+    std::optional<uint32_t> transfer() const { return d_transfer; }
     std::optional<uint64_t> file_bytes() const { return d_file_bytes; }
 
     /// From the first byte of each range to the one after its last. No two touch.

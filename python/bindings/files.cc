@@ -33,10 +33,12 @@ void bind_files(py::module_& module)
     py::class_<rebuilt_file>(module, "rebuilt_file")
         .def_readonly("pieces", &rebuilt_file::pieces)
         .def_readonly("other_packets", &rebuilt_file::other_packets)
+        .def_readonly("transfer", &rebuilt_file::transfer)
         .def_readonly("file_bytes", &rebuilt_file::file_bytes)
         .def_readonly("received", &rebuilt_file::received);
     py::class_<file_receiver, file_block, file_receiver::sptr>(module, "file_receiver")
-        .def(py::init(&file_receiver::make), "file"_a, "seekable"_a, "length_tag"_a)
+        .def(py::init(&file_receiver::make), "file"_a, "seekable"_a, "length_tag"_a,
+             "repeated"_a = false)
         .def_property_readonly("whole", &file_receiver::whole)
         .def("finish", &file_receiver::finish);
 }

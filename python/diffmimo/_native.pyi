@@ -289,10 +289,12 @@ class rebuilt_file:
     other_packets: int
     file_bytes: Optional[int]
     received: list[tuple[int, int]]
+    transfer: Optional[int]
 
 
 class file_receiver(file_block):
-    def __init__(self, file: int, seekable: bool, length_tag: str) -> None: ...
+    def __init__(self, file: int, seekable: bool, length_tag: str,
+                 repeated: bool = False) -> None: ...
     @property
     def whole(self) -> bool: ...
     def finish(self, fill: bool) -> rebuilt_file: ...

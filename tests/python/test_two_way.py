@@ -184,6 +184,20 @@ def test_a_file_crosses_two_usrps_though_its_receiver_restarts():
     assert json.loads(outputs[0][0])["arq"]["peer_restarts"] == 1
 
 
+def test_a_second_file_is_not_lost_to_the_first_one_s_receiver():
+    with start_end("rx", "--out", "one") as first:
+        write_file(10)
+        with start_end("tx", "--in", "file") as sender:
+            sender.communicate()
+        content = write_file(3000)
+        with start_end("tx", "--in", "file") as sender:
+            first.communicate()
+            with start_end("rx", "--out", "two") as second:
+                outputs = [end.communicate() for end in (sender, second)]
+    assert (sender.returncode, second.returncode) == (0, 0), outputs
+    assert Path("two").read_bytes() == content
+
+
 def test_a_sender_without_a_peer_gives_up():
     write_file(10)
     result = offline.on_radio("tx", "", "--arq", "--in", "file", "--rx-freq", "2.41G",

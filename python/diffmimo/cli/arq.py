@@ -19,11 +19,16 @@ from .transfer import LENGTH_TAG, check_output, make_sender, piece_bytes
 LINGER_S = 1.5
 
 
+def receipt_for(identity: int) -> bytes:
+    """The link acknowledges packets. This says that they made a whole file, which is stored."""
+    return b"\x01" + identity.to_bytes(4, "big")
+
+
 def rebuild(front: list[Any], sink: Output, report: Report,
             reading: Mapping[str, _native.file_block], total: Optional[int],
             end: Optional[TwoWayEnd] = None) -> _native.rebuilt_file:
     """Runs the blocks in `front` into a file, and keeps whatever arrives."""
-    writer = _native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG)
+    writer = _native.file_receiver(sink.descriptor, sink.seekable, LENGTH_TAG, repeated=True)
 
     def done() -> bool:
         if end is None:
@@ -86,20 +91,20 @@ def tx(args: argparse.Namespace, config: link_config, source: Input) -> int:
         with flow.beside(end.graph):
             while True:
                 sender = make_sender(args, source, identity)
-                run, restarted = send_once(end, source, sender)
-                if not restarted or run.interrupted or source.size is None:
+                run, restarted, whole = send_once(end, source, sender, identity)
+                if whole or not restarted or run.interrupted or source.size is None:
                     break
                 console.warn("the receiver has restarted, so the file is sent again")
                 os.lseek(source.descriptor, source.start, os.SEEK_SET)
         end.add_to(report)
     stats = report.values["arq"]
-    whole = run.ended and not restarted and not stats["packets_pending"]
-    if whole and sender.bytes_done < (source.size or 0):
+    if run.ended and not restarted and sender.bytes_done < (source.size or 0):
         raise OSError(f"{source.name} became shorter while it was read")
     if not whole and not run.interrupted:
         report.add_loss(f"the receiver has restarted, and {source.name} cannot be read again"
-                        if restarted else stall(args) if stats["connected"]
-                        else end.explain_silence())
+                        if restarted else end.explain_silence() if not stats["connected"]
+                        else stall(args) if not run.ended
+                        else "the receiver has not stored the file; it may be waiting for another")
     arrived = max(0, sender.bytes_done - stats["packets_pending"] * piece_bytes(args))
     report.add_transmission(stats["packets_sent"], arrived)
     report.add({"whole": whole}, {"file": f"{console.counted(arrived, 'byte')}, acknowledged"
@@ -109,8 +114,9 @@ def tx(args: argparse.Namespace, config: link_config, source: Input) -> int:
     return report.show(args.json, False)
 
 
-def send_once(end: TwoWayEnd, source: Input, sender: _native.file_block) -> tuple[flow.Run, bool]:
-    """Also tells whether the receiver restarted meanwhile, and so lacks the file's beginning."""
+def send_once(end: TwoWayEnd, source: Input, sender: _native.file_block,
+              identity: int) -> tuple[flow.Run, bool, bool]:
+    """Also tells whether the receiver restarted meanwhile, and whether it has the file."""
     restarts = end.link.stats()["peer_restarts"]
 
     def done() -> bool:
@@ -120,7 +126,13 @@ def send_once(end: TwoWayEnd, source: Input, sender: _native.file_block) -> tupl
 
     graph = flow.chain(sender, _native.link_feeder(end.link, LENGTH_TAG))
     run = flow.run(graph, {f"read {source.name}": sender}, source.size, done=done)
-    return run, end.link.stats()["peer_restarts"] > restarts
+    whole, deadline = False, time.monotonic() + end.timeout
+    try:
+        while run.ended and not (whole or done()) and time.monotonic() < deadline:
+            whole = end.link.receive(flow.POLL_S) == receipt_for(identity)
+    except KeyboardInterrupt:
+        run.interrupted = True
+    return run, end.link.stats()["peer_restarts"] > restarts, whole
 
 
 def rx(args: argparse.Namespace, config: link_config) -> int:
@@ -135,6 +147,7 @@ def rx(args: argparse.Namespace, config: link_config) -> int:
             rebuilt = rebuild([drain], sink, report, {}, None, end)
             report.add_file(rebuilt, rebuilt.file_bytes)
             if report.values["whole"]:
+                end.link.send(receipt_for(rebuilt.transfer or 0))
                 linger(end, LINGER_S + 2 * args.lead)
             elif not end.link.stats()["connected"]:
                 report.add_loss(end.explain_silence())
@@ -144,7 +157,8 @@ def rx(args: argparse.Namespace, config: link_config) -> int:
 
 def linger(end: TwoWayEnd, silence: float) -> None:
     deadline = time.monotonic() + end.timeout + silence
+    restarts = end.link.stats()["peer_restarts"]
     with contextlib.suppress(KeyboardInterrupt):
         while (end.link.stats()["silent_seconds"] < silence and time.monotonic() < deadline
-               and not end.has_ended()):
+               and not end.has_ended() and end.link.stats()["peer_restarts"] == restarts):
             time.sleep(flow.POLL_S)
