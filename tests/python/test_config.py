@@ -31,7 +31,7 @@ def random_settings(seed):
 
 def test_random_configurations_loop_back_or_are_refused_by_name():
     worked = []
-    for seed in range(150):
+    for seed in [*range(150), 175, 377]:  # the last two form beams that look like faults
         settings = random_settings(seed)
         try:
             config = diffmimo.link_config(**settings)

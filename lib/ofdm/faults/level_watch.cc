@@ -25,6 +25,7 @@ void level_watch::start(slot_reader& reader, const body& slots, const lead_level
     d_noise_share = noise < level.power ? noise / level.power : 1;
     d_next_power = -1;
     d_quiet_slots = 3;
+    d_usual_slots = 0;
     d_step_sample = reader.window(0);
     set_tolerance();
 }
@@ -80,6 +81,7 @@ level_watch::event level_watch::read(int64_t slot, cfloat* carriers)
     d_reader->read_carriers(d_antenna, d_gain, carriers);
     if (power > d_tolerance * d_level && take_out_pulse(slot, power, carriers))
         return event::pulse;
+    d_usual_slots = is_usual(power) && !is_reference(slot) ? d_usual_slots + 1 : 0;
     learn(power);
     d_quiet_slots = quiet_slots + 1;
     return event::none;
@@ -102,6 +104,11 @@ bool level_watch::find_step(int64_t slot)
 {
     const frame_layout& frame = d_body.frame;
     if (!frame.one_sender || d_spread > 3 * d_steady_spread || d_noise_share > 0.9F)
+        return false;
+    // Many antennas form beams, and those of the words are not those of the lead or the reference.
+    // So the level before the step must be the words' own.
+    constexpr int most_even_antennas = 4;
+    if (frame.reference_slots > most_even_antennas && d_usual_slots < 3)
         return false;
     // A slot of a long reference sounds only some of the antennas, so its power may be any.
     const bool long_reference = 4 * frame.reference_slots > d_format.map().carriers();
@@ -163,10 +170,18 @@ bool level_watch::take_out_pulse(int64_t slot, float power, cfloat* carriers)
 {
     const carrier_map& map = d_format.map();
     const double scale = double(d_gain) * d_reader->lock().gain[d_antenna];
-    if (kernels::energy_of(carriers, map.carriers()) < 1.3 * d_level * d_fft * scale * scale)
+    const double in_band = kernels::energy_of(carriers, map.carriers()) / (d_fft * scale * scale);
+    if (in_band < 1.3 * d_level)
         return false; // it lies outside the band
 
+    // A beam can make a slot of the signal itself strong and peaky. But that leaves the empty bins
+    // to the noise, and whatever starts or ends within the window spills into them.
+    constexpr double least_spill = 0.02;
     const double excess = power - d_level;
+    const double empty_share = 1 - double(map.carriers()) / d_fft;
+    if (power - in_band < empty_share * (d_noise_share * d_level + least_spill * excess))
+        return false;
+
     d_profile.measure(window(slot), dc(), d_fft);
     const int marked = d_profile.mark_pulses(d_level);
     const double rest = d_profile.unmarked_energy();

@@ -86,6 +86,7 @@ private:
     float d_noise_share = 0;
     float d_next_power = 0;
     int64_t d_quiet_slots = 0;
+    int64_t d_usual_slots = 0; ///< in a row, and no reference among them
     int64_t d_step_sample = 0;
     float d_step_gain = 1; ///< of the samples before it, relative to those after
     std::vector<float> d_weights;
