@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/scan.h"
+#include "kernels/unroll.h"
 
 #include <limits>
 #include <numeric>
@@ -114,7 +115,7 @@ void flip_scores(block_sums sums, int blocks, float* scores, float* real, float*
         const vec inverse = hn::Div(splat(1.0F), hn::Max(energy, least));
 
         cvec levelled{zero(), zero()};
-#pragma GCC unroll 8
+        DIFFMIMO_UNROLL(8)
         for (int age = 0; age < 2 * blocks_per_period; ++age) {
             const int i = b - age;
             const vec both =

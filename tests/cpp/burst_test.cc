@@ -131,7 +131,8 @@ TEST_P(bursts, dc_tones_and_noise_raise_fewer_candidates_than_traffic)
         waveform chunk(sample_history::most_appended);
         const cfloat* antenna = chunk.data();
         for (int t = 0; t < length;) {
-            std::generate(chunk.begin(), chunk.end(), [&] { return sample_at(t++); });
+            for (cfloat& sample : chunk)
+                sample = sample_at(t++);
             history.append(&antenna, int(chunk.size()));
             scanner.scan(history, history.end());
         }

@@ -59,8 +59,8 @@ private:
     bool d_shared_ring;   ///< one ring for several blocks, which is tried level by level
     int d_level = 0;
     bool d_soft = false;
+    int d_part_entries = 0;
     std::vector<kernels::part_entry> d_parts;
-    int d_part_entries;
     planes d_matches;
     planes d_costs;
     planes d_lowest;

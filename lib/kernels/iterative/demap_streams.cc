@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/iterative/demap.h"
+#include "kernels/unroll.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/iterative/demap_streams.cc"
@@ -131,7 +132,7 @@ void slice_pair(float unit, const float* statistics, float* likelihoods, float* 
     vec means[features];
     for (vec& mean : means)
         mean = zero();
-#pragma GCC unroll 2
+    DIFFMIMO_UNROLL(2)
     for (int m = 0; m < 2; ++m) {
         const cvec own = load_planes(statistics, 2 * m);
         const cvec given = load_planes(statistics, cross_feature(2, 0, 1));
@@ -141,7 +142,7 @@ void slice_pair(float unit, const float* statistics, float* likelihoods, float* 
         vec metric[symbols];
         cvec partner[symbols];
         vec best = splat(-HUGE_VALF);
-#pragma GCC unroll 16
+        DIFFMIMO_UNROLL(16)
         for (int index = 0; index < symbols; ++index) {
             const cfloat x = qam_point<Levels>(unit, index);
             const cvec linear =
@@ -163,7 +164,7 @@ void slice_pair(float unit, const float* statistics, float* likelihoods, float* 
         cvec firsts[2] = {none, none};
         cvec product = none;
         vec partners_power = zero();
-#pragma GCC unroll 16
+        DIFFMIMO_UNROLL(16)
         for (int index = 0; index < symbols; ++index) {
             const vec weight = likelihood_of(hn::Sub(metric[index], best));
             for (vec* sum : {&listed.quadrant_sum[index / (Levels * Levels)],

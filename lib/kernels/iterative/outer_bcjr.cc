@@ -1,5 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/iterative/outer_bcjr.h"
+#include "kernels/unroll.h"
 
 #include "kernels/viterbi.h"
 
@@ -63,9 +64,9 @@ struct window_decoder {
         vec gamma[4];
         branches(odds, row, sum, gamma);
         vec sums[2] = {zero(), zero()};
-#pragma GCC unroll 4
+        DIFFMIMO_UNROLL(4)
         for (int pair = 0; pair < 4; ++pair) {
-#pragma GCC unroll 8
+            DIFFMIMO_UNROLL(8)
             for (int index = 0; index < half / 4; ++index) {
                 const int j = trellis.sending[pair][index];
                 const vec low = plane_at(alpha, j);
@@ -91,9 +92,9 @@ struct window_decoder {
         vec gamma[4];
         branches(odds, row, sum, gamma);
         vec sums[2] = {zero(), zero()};
-#pragma GCC unroll 4
+        DIFFMIMO_UNROLL(4)
         for (int pair = 0; pair < 4; ++pair) {
-#pragma GCC unroll 8
+            DIFFMIMO_UNROLL(8)
             for (int index = 0; index < half / 4; ++index) {
                 const int j = trellis.sending[pair][index];
                 const vec even = plane_at(later, 2 * j);

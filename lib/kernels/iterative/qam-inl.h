@@ -8,6 +8,7 @@
 #endif
 
 #include "kernels/iterative/probability-inl.h"
+#include "kernels/unroll.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace gr::diffmimo::kernels::HWY_NAMESPACE
@@ -80,11 +81,11 @@ struct qam_symbol {
     HWY_INLINE vec add(cvec linear, vec square, vec weight, cvec& first_moment)
     {
         vec on_axis[4][Levels];
-#pragma GCC unroll 2
+        DIFFMIMO_UNROLL(2)
         for (int axis = 0; axis < 2; ++axis) {
             const vec slope = axis == 0 ? linear.re : linear.im;
             const vec top = peak(slope, square);
-#pragma GCC unroll 4
+            DIFFMIMO_UNROLL(4)
             for (int l = 0; l < Levels; ++l) {
                 const vec even = hn::MulSub(square, splat(amplitude(l) * amplitude(l)), top);
                 on_axis[axis][l] = likelihood_of(hn::MulAdd(slope, splat(amplitude(l)), even));
@@ -96,11 +97,11 @@ struct qam_symbol {
         vec along[4];
         for (vec& sum : along)
             sum = splat(almost_nothing);
-#pragma GCC unroll 4
+        DIFFMIMO_UNROLL(4)
         for (int q = 0; q < 4; ++q) {
             vec sums[2] = {zero(), zero()};
             vec firsts[2] = {zero(), zero()};
-#pragma GCC unroll 8
+            DIFFMIMO_UNROLL(8)
             for (int index = 0; index < 2 * Levels; ++index) {
                 const int side = index / Levels;
                 const vec term =
@@ -111,7 +112,7 @@ struct qam_symbol {
             const vec both = hn::Mul(sums[0], sums[1]);
             evidence = hn::MulAdd(quadrant[q], both, evidence);
             quadrant_sum[q] = hn::MulAdd(weight, both, quadrant_sum[q]);
-#pragma GCC unroll 2
+            DIFFMIMO_UNROLL(2)
             for (int side = 0; side < 2; ++side) {
                 const vec rest = hn::Mul(hn::Mul(weight, quadrant[q]), sums[1 - side]);
                 along[(q + side) % 4] = hn::MulAdd(rest, firsts[side], along[(q + side) % 4]);

@@ -121,8 +121,8 @@ bool level_watch::find_step(int64_t slot)
         const float power = power_of(first + count);
         if (long_reference && (is_reference(slot) || is_reference(first + count)))
             return false;
-        const float flatness = 1 + 5 * std::sqrt(d_steady_spread);
-        if (count > 0 && !(power < flatness * plateau && flatness * power > plateau))
+        const float ripple = 1 + 5 * std::sqrt(d_steady_spread);
+        if (count > 0 && !(power < ripple * plateau && ripple * power > plateau))
             break;
         plateau += (power - plateau) / float(count + 1);
         onset = count < 2 ? plateau : onset;
