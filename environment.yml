@@ -41,3 +41,6 @@ dependencies:
   - pytest
   - scipy
   - soapysdr
+  # To build the manual as a site
+  - doxygen
+  - mkdocs

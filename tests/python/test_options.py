@@ -111,7 +111,7 @@ def essence(printed):
     if not printed.startswith('{"version'):
         return re.sub(r"(?m)^(time|scheme) .*|, \d+ s$", "", printed)
     repeats = ("seconds", "scheme", "channel", "packet_bytes", "min_errors", "max_bits", "floor",
-               "seed", "effort", "iterations")
+               "seed", "effort", "iterations", "rate")
     return {key: value for key, value in json.loads(printed).items() if key not in repeats}
 
 

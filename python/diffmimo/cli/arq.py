@@ -48,7 +48,7 @@ def rebuild(front: list[Any], sink: Output, report: Report,
 
 
 def link(args: argparse.Namespace, config: link_config, sent: str, copy: str) -> int:
-    channel = options.channel_from(args)
+    channel = options.air_from(args, config)
     air = _native.simulated_arq(config, channel, args.mode, args.iterations, piece_bytes(args),
                                 LENGTH_TAG)
     source = Input(sent)
@@ -57,6 +57,7 @@ def link(args: argparse.Namespace, config: link_config, sent: str, copy: str) ->
         ignored.check_two_way(args, config)
         ignored.check_link(args, config, channel)
         report = Report(config, mode=args.mode)
+        report.use_rate(args.rate)
         report.add_channel(channel)
         sender = make_sender(args, source, identity=0)
         rebuilt = rebuild([sender, air], sink, report, {f"read {source.name}": sender}, source.size)
@@ -72,8 +73,8 @@ def link(args: argparse.Namespace, config: link_config, sent: str, copy: str) ->
                 "forward_samples": result["forward_samples"], "bursts_in_mode": bursts},
                {"packets": f"{stats['packets_sent']:,} sent in "
                            f"{console.counted(sum(bursts), 'burst')}",
-                "link": describe_link(stats),
-                "rate": f"{goodput:.2f} bit/s/Hz after all overhead and repeats"})
+                "link": describe_link(stats)})
+    report.add_speed(goodput, " and repeats")
     return report.show(args.json, sink.is_standard_output)
 
 

@@ -13,6 +13,7 @@ from ..lab.checkpoint import Checkpoint
 from ..lab.experiment import DEFAULT_MAX_BITS, MEASURES, Experiment, check_rate, run
 from ..lab.plotting import PLOT_FORMATS
 from ..lab.sweep import Sweep, read_sweep, usual_name
+from ..lab.units import IN_HERTZ, takes_rate
 from ..lab.workers import open_pool
 from . import console, documents, files, ignored, numbers, options
 from .ber_table import as_table
@@ -80,16 +81,27 @@ def experiment_from(args: argparse.Namespace, config: link_config) -> Experiment
     if needed and needed not in args.measure:
         raise ValueError(f"--y {args.y} needs --measure {needed}")
     channel = options.channel_from(args)
+    if args.rate and args.sweep:
+        args.sweep = IN_HERTZ.get(args.sweep[0], args.sweep[0]), args.sweep[1]
     files.spare(*map(str, args.sweep[1] if args.sweep else ()))
     if args.y == "second_ber" and (not config.is_uplink or "packets" in args.measure):
         raise ValueError("--y second_ber needs an uplink's code, and no --measure packets")
     return Experiment(config, channel.pop("model"), channel.pop("snr_db"), args.sweep, args.measure,
                       args.packet_bytes, args.min_errors, args.max_bits, args.floor, channel,
-                      args.iterations, args.mode)
+                      args.iterations, args.mode, args.rate)
 
 
 def warn_of_ignored(args: argparse.Namespace, experiment: Experiment) -> None:
     swept = args.sweep[0] if args.sweep else None
+    in_hertz = swept in IN_HERTZ.values() or any(getattr(args, name) for name in IN_HERTZ)
+    swept = next((name for name, other in IN_HERTZ.items() if other == swept), swept)
+    if not (in_hertz or "packets" in args.measure
+            or any(takes_rate(point["model"]) for point in experiment.settings)):
+        ignored.warn(args, "nothing here is in Hz or in seconds, and bare words have no Mbit/s",
+                     "rate")
+    elif in_hertz and args.rate:
+        for name in ("fft", "cp"):  # they set a slot's length, even without OFDM
+            args.given.pop(name, None)
     if swept:
         replaced = {"model": ["channel"], "antennas": ["tx_antennas", "rx_antennas"]}
         ignored.warn(args, f"--sweep {swept} replaces it", *replaced.get(swept, [swept]))
@@ -103,7 +115,9 @@ def warn_of_ignored(args: argparse.Namespace, experiment: Experiment) -> None:
 
 
 def ber(args: argparse.Namespace) -> int:
-    experiment = experiment_from(args, options.config_from(args))
+    config = options.config_from(args)
+    options.warn_of_units(args, config)
+    experiment = experiment_from(args, config)
     documents.check(args.out, ("json", "csv", *PLOT_FORMATS))
     warn_of_ignored(args, experiment)
     checkpoint = Checkpoint(cache_folder(), experiment.points)

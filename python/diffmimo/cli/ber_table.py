@@ -3,7 +3,8 @@
 from typing import Callable
 
 from ..lab.plotting import BOUNDS
-from ..lab.results import RATES, Result, Row, main_unit
+from ..lab.results import RATES, Result, Row, describe_channel, main_unit, sends_ladder
+from ..lab.units import describe_ofdm
 from . import console
 
 Column = tuple[str, Callable[[Row], str]]
@@ -29,6 +30,8 @@ def columns(result: Result) -> list[Column]:
               ("95 % interval", lambda row: f"{row[low]:.2e} .. {row[high]:.2e}"),
               plain("errors", f"{unit}_errors", ","), plain(f"{unit}s", f"{unit}s", ","),
               rate("word") if unit == "bit" else ("raw BER", rate("bit")[1])]
+    if "mbit_per_s" in keys:
+        found.append(plain("Mbit/s", "mbit_per_s", ".4g"))
     if "second_ber" in keys:
         found.append(("second BER", rate("second_bit")[1]))
     found += [plain(BOUNDS[key][0], key, ".2e") for key in keys if key in BOUNDS]
@@ -55,13 +58,16 @@ def describe_need(result: Result, need: Row) -> str:
 
 def as_table(result: Result) -> str:
     label, detector = result["label"], result["scheme"]["detector"]
-    if detector not in label and not any("detector" in row for row in result["points"]):
+    if not (detector in label or sends_ladder(result)
+            or any("detector" in row for row in result["points"])):
         label += f"; {detector}"
-    lines = [f"{label}; {result['channel']['model']}",
+    has_ofdm = not result["narrowband"] and result["sweep"] not in ("fft", "cp", "carriers")
+    lines = ["; ".join(filter(None, (label, describe_channel(result)))),
+             *[describe_ofdm(result["scheme"], result.get("rate"))] * has_ofdm,
              console.as_table(columns(result), result["points"]),
              *(describe_need(result, need) for need in result.get("required_snr", []))]
-    if result["narrowband"] and (result["channel"]["cfo_spacings"]
-                                 or result["sweep"] == "cfo_spacings"):
+    if result["narrowband"] and "rate" not in result and (result["channel"]["cfo_spacings"]
+                                                          or result["sweep"] == "cfo_spacings"):
         lines.append("This channel runs without OFDM, so the offset is in cycles a slot, and whole "
                      "cycles do nothing.")
     return "\n".join(lines)

@@ -5,6 +5,7 @@ from typing import Any, Union
 
 from .. import _native, link_config, simd_target
 from ..lab.plotting import PLOT_FORMATS, plot_constellation
+from ..lab.units import describe_ofdm
 from . import console, documents, ignored, numbers, options
 
 # More values than this in a long run count as a constellation without bound.
@@ -18,7 +19,7 @@ def add_commands(commands: options.Commands) -> None:
     parser = options.add_command(commands, "info", "Show a scheme's rates and distances.", info)
     parser.add_argument("--plot", metavar="FILE",
                         help="draw the values that the antennas send, as .png, .svg or .pdf")
-    parser.add_argument("--rate", type=numbers.number, default=1e6, metavar="HZ",
+    parser.add_argument("--rate", type=numbers.frequency, default=1e6, metavar="HZ",
                         help="samples a second, for the modes' Mbit/s (default: 1M)")
 
 
@@ -91,11 +92,11 @@ def uplink_rows(values: dict[str, Any]) -> list[tuple[str, str]]:
          if values["multiplications_e"] else "not given by the papers"),
         ("round", "{round_slots:,} slots; {reference_overhead:.1%} of those after the header are "
                   "training and reference"),
-        ("OFDM", "{carriers} of {fft} carriers, prefix {cp}"),
+        ("OFDM", "{ofdm}"),
         ("fec", "{fec}"),
         ("receiver", "{detector} detector, {simd} kernels"),
         ("packet", "{packet_bytes:,} bytes in {burst_slots:,} slots, {burst_samples:,} samples"),
-        ("rate", "{bits_per_sample:.2f} bit/s/Hz for each user after all overhead"),
+        ("rate", "{speed}{bits_per_sample:.2f} bit/s/Hz for each user after all overhead"),
     ]
 
 
@@ -135,15 +136,18 @@ def info(args: argparse.Namespace) -> int:
         ("reference", reference + (" in every {frame_slots}" if config.frame_slots
                                    else ", once in each burst")
          + "; {reference_overhead:.1%} of the slots after the header"),
-        ("OFDM", "{carriers} of {fft} carriers, prefix {cp}"),
+        ("OFDM", "{ofdm}"),
         ("fec", "{fec}"),
         ("receiver", "{detector} detector, alpha {alpha}, {simd} kernels"),
         ("passes", "one, as {why_one_pass}" if values["why_one_pass"]
          else f"up to {_native.DEFAULT_ITERATIONS}, while a packet's CRC fails"),
         ("burst", "{packet_bytes:,} bytes in {burst_slots:,} slots, {burst_samples:,} samples"),
-        ("rate", "{bits_per_sample:.2f} bit/s/Hz after all overhead"),
+        ("rate", "{speed}{bits_per_sample:.2f} bit/s/Hz after all overhead"),
     ]
-    text = console.as_rows((label, text.format(**values)) for label, text in rows)
+    rate = args.rate if "rate" in args.given else None
+    units = {"ofdm": describe_ofdm(values, rate),
+             "speed": f"{values['bits_per_sample'] * rate / 1e6:.4g} Mbit/s, " if rate else ""}
+    text = console.as_rows((label, text.format(**values, **units)) for label, text in rows)
     console.write(console.as_json(values) if args.json
                   else f"{text}\n\n{ladder_table(values['modes'], args.rate)}")
     return 0

@@ -66,7 +66,8 @@ def link(args: argparse.Namespace) -> int:
             raise ValueError(f"--arq is for one user, and code {config.code} is an uplink's")
         sent, copies = choose_files(args, config)
         return arq.link(args, config, sent[0], copies[0])
-    channel = channel_model(config, **options.channel_from(args))
+    air = options.air_from(args, config)
+    channel = channel_model(config, **air)
     sent, copies = choose_files(args, config)
     sources = list(map(Input, sent))
     with contextlib.ExitStack() as stack:
@@ -75,7 +76,7 @@ def link(args: argparse.Namespace) -> int:
         check_unshared(sources, sinks)
         output_is_taken = any(sink.is_standard_output for sink in sinks)
         check_output(args, output_is_taken)
-        ignored.check_link(args, config, options.channel_from(args))
+        ignored.check_link(args, config, air)
         senders = [make_sender(args, source, identity=0) for source in sources]
         modems: list[Transmitter]
         if config.is_uplink:
@@ -85,7 +86,8 @@ def link(args: argparse.Namespace) -> int:
             modems = [transmitter(config, LENGTH_TAG, mode=args.mode)]
             report = Report(config, mode=args.mode)
             report.expect(modems[0], senders[0])
-        report.add_channel(options.channel_from(args))
+        report.use_rate(args.rate)
+        report.add_channel(air)
         sizes = [source.size for source in sources if source.size is not None]
         Rebuilder(config, args.iterations, sinks, senders, modems, channel).run(
             report, name_ends("read", sources, senders),

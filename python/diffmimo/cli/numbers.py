@@ -21,6 +21,14 @@ def number(text: str) -> float:
     return value
 
 
+class Hertz(float):
+    """A number that was written with its unit."""
+
+
+def frequency(text: str) -> float:
+    return Hertz(number(text.strip()[:-2])) if text.strip().lower().endswith("hz") else number(text)
+
+
 def whole_number(text: str) -> int:
     if text.strip().isdecimal():
         return int(text)

@@ -5,9 +5,10 @@ import re
 from typing import TYPE_CHECKING, Any, Callable, Mapping, Optional, Union
 
 from .. import _native, link_config, preset_names
+from ..lab import units
 from ..recordings.names import FORMATS
 from . import console, files, ignored
-from .numbers import number, whole_number
+from .numbers import Hertz, bounded, frequency, number, whole_number
 
 if TYPE_CHECKING:
     Commands = argparse._SubParsersAction[Any]
@@ -51,7 +52,8 @@ def add_command(commands: Commands, name: str, summary: str,
     add("--preset", metavar="NAME", help=f"{', '.join(preset_names())} (default: {PRESET})")
     add("-M", "--tx-antennas", type=whole_number, metavar="M", help="transmit antennas")
     add("-N", "--rx-antennas", type=whole_number, metavar="N", help="receive antennas")
-    add("-T", "--slots", type=whole_number, metavar="T", help="slots in a codeword; divides M")
+    add("-T", "--slots", type=whole_number, metavar="T",
+        help="OFDM symbols (slots) in a codeword; divides M")
     add("-W", "--frame-slots", type=whole_number, metavar="W",
         help="slots from one reference to the next; 0 for one in each burst")
     add("--code", metavar="FAMILY:KEY=VALUE,...",
@@ -96,6 +98,11 @@ def config_from(args: argparse.Namespace,
     if isinstance(getattr(args, "mode", None), int):
         config.burst_samples(1, max(-1, min(args.mode, 1 << 30)))  # refuses, with the list
     files.spare(args.code, args.basis, config.code, config.basis)
+    if args.fft and args.carriers is None and not stored and 2 * config.carriers < config.fft:
+        usual = link_config(args.preset or PRESET)
+        console.warn(f"--fft {config.fft} keeps the preset's {config.carriers} carriers, which then "
+                     f"fill {config.carriers / config.fft:.0%} of the band; to widen the signal, "
+                     f"add --carriers {usual.carriers * config.fft // usual.fft}")
     return config
 
 
@@ -132,20 +139,20 @@ def add_workers(add: Callable[..., Any]) -> None:
 
 # Option, setting, placeholder, help.
 CHANNEL_OPTIONS = (
-    ("--doppler", "doppler", "FdTs", "largest Doppler shift, in cycles a slot"),
-    ("--cfo", "cfo_spacings", "SPACINGS",
+    ("--doppler", "doppler", "SHIFT", "largest Doppler shift, in cycles a slot"),
+    ("--cfo", "cfo_spacings", "OFFSET",
      "frequency offset, in carrier spacings; in ber without OFDM, in cycles a slot"),
-    ("--cfo-drift", "cfo_drift", "SPACINGS", "width of the offset's random step after each word"),
+    ("--cfo-drift", "cfo_drift", "OFFSET", "width of the offset's random step after each word"),
     ("--sfo-ppm", "sfo_ppm", "PPM", "sample-clock offset"),
     ("--rx-correlation", "rx_correlation", "RHO", "of neighbouring receive antennas"),
     ("--tx-correlation", "tx_correlation", "RHO", "of neighbouring transmit antennas"),
-    ("--phase-noise", "phase_noise", "SPACINGS", "the oscillator's linewidth"),
+    ("--phase-noise", "phase_noise", "WIDTH", "the oscillator's linewidth, in carrier spacings"),
     ("--iq-gain-db", "iq_gain_db", "DB", "IQ gain imbalance"),
     ("--iq-phase-deg", "iq_phase_deg", "DEGREES", "IQ phase imbalance"),
     ("--dc-offset", "dc_offset", "LEVEL", "DC offset, where full scale is 1"),
     ("--adc-bits", "adc_bits", "BITS", "resolution of the receiver's converter"),
     ("--user-power-db", "user_power_db", "DB", "by which the last user is weaker than the first"),
-    ("--user-cfo", "user_cfo", "SPACINGS", "users' own offsets run from minus this to plus this"),
+    ("--user-cfo", "user_cfo", "OFFSET", "users' own offsets run from minus this to plus this"),
     ("--user-delay", "user_delay", "SAMPLES", "by which the last user is later than the first"),
     ("--interference", "interference", "KIND:KEY=VALUE,...",
      "tone, pulse or step (of the gain), joined by +, as in "
@@ -161,15 +168,41 @@ def add_channel(parser: argparse.ArgumentParser, model: str) -> Callable[..., An
         help="awgn, rayleigh, rician:K=4, multipath:taps=10, mmwave:speed=5, tdl-a:spread_ns=100 "
              "to tdl-e, tgn-a to tgn-f, measured:FILE.npy or csi:FILE.npy "
              f"(default: {model})")
+    add("--rate", type=bounded(1e3, 1e12, "Hz"), metavar="HZ",
+        help="samples a second. With it, --doppler, --cfo, --cfo-drift, --phase-noise and "
+             "--user-cfo are in Hz, and rates are shown in Mbit/s")
     defaults = _native.channel_settings()
     readers: dict[type, Callable[[str], Any]] = {int: whole_number, float: number, str: str}
     for option, name, placeholder, summary in CHANNEL_OPTIONS:
         add(option, dest=name, default=defaults[name], metavar=placeholder, help=summary,
-            type=readers[type(defaults[name])])
+            type=frequency if name in units.IN_HERTZ else readers[type(defaults[name])])
     return add
 
 
 def channel_from(args: argparse.Namespace) -> dict[str, Any]:
+    """With --rate its frequencies have their names in Hz, for units.normalised()."""
     files.spare(args.channel)
-    return {"model": args.channel, "snr_db": args.snr,
-            **{name: getattr(args, name) for _, name, _, _ in CHANNEL_OPTIONS}}
+    channel = {"model": args.channel, "snr_db": args.snr}
+    for option, name, _, _ in CHANNEL_OPTIONS:
+        value = getattr(args, name)
+        if isinstance(value, Hertz) and not args.rate:
+            raise ValueError(f"{option} in Hz needs --rate, the samples a second")
+        channel[units.IN_HERTZ.get(name, name) if args.rate else name] = value
+    return channel
+
+
+def warn_of_units(args: argparse.Namespace, config: link_config) -> None:
+    """A bare number that is next to nothing in Hz was likely meant in the unit without --rate."""
+    for option, name, _, _ in CHANNEL_OPTIONS:
+        value = getattr(args, name)
+        if args.rate and name in units.IN_HERTZ and not isinstance(value, Hertz):
+            unit = units.unit_hz(name, config, args.rate)
+            if 0 < abs(value) <= min(0.001 * unit, 12 if name == "cfo_spacings" else 0.1):
+                console.warn(f"with --rate, {option} {value:g} is {value:g} Hz; without it, it "
+                             f"would be {units.prefixed(value * unit, 'Hz')}")
+
+
+def air_from(args: argparse.Namespace, config: link_config) -> dict[str, Any]:
+    """The settings of a channel_model."""
+    warn_of_units(args, config)
+    return units.normalised(channel_from(args), config, args.rate)

@@ -206,6 +206,7 @@ def ota(args: argparse.Namespace) -> int:
 
 
 def replay(args: argparse.Namespace, source: RecordingIn, plan: Plan, report: Report) -> None:
+    report.use_rate(source.tuning.rate)
     meter = Meter(source.config, args.iterations, plan, *source.blocks)
     run = flow.run(meter.graph, {f"read {source.name}": source.block}, plan.total,
                    packets=meter.collect)
@@ -227,6 +228,7 @@ def open_sender(args: argparse.Namespace, config: link_config) -> Device:
 def only_send(args: argparse.Namespace, config: link_config, plan: Plan, report: Report) -> None:
     device = open_sender(args, config)
     radio.make_ready([device], args.rate)
+    report.use_rate(device.rate)
     sender = Sender(device, config, plan, args)
 
     def done() -> bool:
@@ -247,6 +249,7 @@ def listen(args: argparse.Namespace, config: link_config, plan: Plan, report: Re
     radios.append(radio.open_radio("rx", config.rx_antennas, args, has_second_radio(args)))
     radio.make_ready(radios, args.rate)
     end.use(radios[-1])
+    report.use_rate(end.radio.rate)
     sender = None if args.only else Sender(radios[0], config, plan, args)
     meter = Meter(config, args.iterations, plan, *end.blocks)
     meter.good_bursts = [] if end.recording else None

@@ -4,14 +4,15 @@ import sys
 from typing import Any, Mapping, Optional, Sequence, Union
 
 from .. import _native, link_config, transmitter, uplink_transmitter
+from ..lab.units import describe_ofdm, describe_offset, prefixed, unit_hz
 from . import console
 from .console import counted
 from .faults import FAULT_ROWS, MOST_CFO_SPACINGS, describe_faults
 from .flow import Run
 from .info import describe_scheme
 
-ROW_ORDER = ("scheme", "channel", "recording", "tx radio", "rx radio", "packets", "link", "SNR",
-             "offset", *FAULT_ROWS, "alpha", "passes", "rate", "file", "time")
+ROW_ORDER = ("scheme", "OFDM", "channel", "recording", "tx radio", "rx radio", "packets", "link",
+             "SNR", "offset", *FAULT_ROWS, "alpha", "passes", "rate", "file", "time")
 RANGES_SHOWN = 20
 # At this SNR every preset delivers packets, so losing all of them has another cause.
 GOOD_SNR_DB = 15
@@ -52,6 +53,13 @@ class Report:
         self._table = ""
         self._losses: list[str] = []
         self._sending: Optional[tuple[Transmitter, _native.file_block]] = None
+        self.use_rate(None)
+
+    def use_rate(self, rate: Optional[float]) -> None:
+        """The rows that are added from now on are in Hz and Mbit/s too, if the rate is known."""
+        self._rate = rate
+        self._spacing_hz = rate and rate / self._config.fft
+        self._rows["OFDM"] = describe_ofdm(self._config.settings(), rate)
 
     def add(self, values: Mapping[str, Any], rows: Mapping[str, str], table: str = "") -> None:
         self.values.update(values)
@@ -67,8 +75,15 @@ class Report:
         self._sending = modem, sender
 
     def add_channel(self, channel: Mapping[str, Any]) -> None:
-        self._rows["channel"] = ("{model}, {snr_db:g} dB, offsets of {cfo_spacings:g} spacings "
-                                 "and {sfo_ppm:g} ppm").format(**channel)
+        def in_unit(name: str, unit: str) -> str:
+            return (prefixed(channel[name] * unit_hz(name, self._config, self._rate), "Hz")
+                    if self._rate else f"{channel[name]:g} {unit}")
+
+        self._rows["channel"] = (f"{channel['model']}, {channel['snr_db']:g} dB, offsets of "
+                                 f"{in_unit('cfo_spacings', 'spacings')} and "
+                                 f"{channel['sfo_ppm']:g} ppm")
+        if channel["doppler"]:
+            self._rows["channel"] += f", Doppler {in_unit('doppler', 'cycles a slot')}"
         if channel["interference"] not in ("", "none"):
             self._rows["channel"] += f", with {channel['interference']}"
         if abs(channel["cfo_spacings"]) > MOST_CFO_SPACINGS:
@@ -104,16 +119,22 @@ class Report:
         self.explain_silence(stats)
         self.explain_failures(stats["packets_ok"], self.values["mean_snr_db"])
 
+    def add_faults(self, stats: Mapping[str, Any]) -> None:
+        self._rows.update(describe_faults(stats, self._spacing_hz))
+
     def add_bursts(self, stats: Mapping[str, Any]) -> None:
-        self.add(stats, describe_faults(stats))
+        self.values.update(stats)
+        self.add_faults(stats)
         if stats["packets_ok"] + stats["packets_failed"]:
             self._rows["SNR"] = f"{stats['mean_snr_db']:.1f} dB"
-            offset = round(stats["mean_cfo_spacings"], 3) or 0.0  # not -0
-            self._rows["offset"] = f"{offset:+.3f} carrier spacings"
+            self._rows["offset"] = describe_offset(stats["mean_cfo_spacings"], 3, self._spacing_hz)
             if stats["packets_by_mode"][0]:
                 self._rows["alpha"] = f"{stats['mean_alpha']:.2f}"
         else:
             self.values.update(mean_snr_db=None, mean_cfo_spacings=None, mean_alpha=None)
+        if self._spacing_hz:
+            offset = self.values["mean_cfo_spacings"]
+            self.values["mean_cfo_hz"] = offset and offset * self._spacing_hz
         self.add_passes(stats)
 
     def add_passes(self, stats: Mapping[str, Any]) -> None:
@@ -161,8 +182,8 @@ class Report:
             self._losses.append(f"the transmitter is set up differently: it has "
                                 f"{stats['mismatch']}; give both ends the same scheme")
         elif stats["far_frames"]:
-            self._losses.append(f"{describe_faults(stats)['range']}; tune closer to the sender, "
-                                "or raise --rate")
+            self._losses.append(f"{describe_faults(stats, self._spacing_hz)['range']}; tune closer "
+                                "to the sender, or raise --rate")
         elif not self._sending:
             config = self._config
             suspects = (f"the recording's --format and -N {config.rx_antennas}, the sender's "
@@ -182,11 +203,14 @@ class Report:
     def add_rate(self, piece_bytes: int) -> None:
         samples = self._config.burst_samples(piece_bytes + _native.PIECE_HEADER_BYTES,
                                              int(self._mode))
-        rate = 8 * piece_bytes / samples
-        self.values["bits_per_sample"] = rate
-        self._rows["rate"] = f"{rate:.2f} bit/s/Hz after all overhead"
-        if self._config.is_uplink:
-            self._rows["rate"] += ", for each user"
+        self.values["bits_per_sample"] = 8 * piece_bytes / samples
+        self.add_speed(8 * piece_bytes / samples, ", for each user" * self._config.is_uplink)
+
+    def add_speed(self, bits_per_sample: float, remark: str) -> None:
+        self._rows["rate"] = f"{bits_per_sample:.2f} bit/s/Hz after all overhead{remark}"
+        if self._rate:
+            self.values["mbit_per_s"] = speed = bits_per_sample * self._rate / 1e6
+            self._rows["rate"] = f"{speed:.4g} Mbit/s, {self._rows['rate']}"
 
     def add_run(self, run: Run) -> None:
         self.values["seconds"] = run.seconds

@@ -50,6 +50,7 @@ def rx_from_recording(args: argparse.Namespace,
     config = source.config
     check_one_user(config)
     report = Report(config, from_recording=True)
+    report.use_rate(source.tuning.rate)
     sink = stack.enter_context(Output(args.sink, *source.statuses))
     check_output(args, sink.is_standard_output)
     annotate = source.annotator(stack) if args.annotate else None
@@ -78,6 +79,7 @@ def rx_from_radio(args: argparse.Namespace, stack: contextlib.ExitStack) -> tupl
     device = radio.open_radio("rx", config.rx_antennas, args)
     radio.make_ready([device], args.rate)
     end.use(device)
+    report.use_rate(device.rate)
     rebuilder = Rebuilder(config, args.iterations, [sink], *end.blocks)
     if end.recording:
         rebuilder.log_bursts()

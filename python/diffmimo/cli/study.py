@@ -13,7 +13,7 @@ from ..lab.description import Curve, Figure, Panel
 from ..lab.experiment import Experiment, default_min_errors, run
 from ..lab.plotting import Y_LABELS
 from ..lab.results import INTERVALS, RATES, Result, Row, curves, main_unit
-from ..lab.sweep import swept
+from ..lab.sweep import family_of, swept
 from ..lab.workers import Pool
 from . import ber, design, info, options
 
@@ -225,6 +225,8 @@ class Study:
                     "label": curve.label, "commands": [each.command for each in runs],
                     "narrowband": all(each.experiment and each.experiment.points[0].narrowband
                                       for each in runs),
+                    "channels": list(dict.fromkeys(family_of(each.args.channel)
+                                                   for each in runs if each.experiment)),
                     "points": rows if panel.y == "constellation"
                     else lowest_at_each_x(rows, panel.x, panel.y)})
             panels.append({"title": panel.title, "x": panel.x, "y": panel.y, "curves": found})

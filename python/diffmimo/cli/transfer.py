@@ -38,9 +38,6 @@ def open_recording(args: argparse.Namespace) -> RecordingIn:
         ignored.warn(args, "the recording states its own", "format")
     if not source.tuning.states_centre:
         ignored.warn(args, "the recording states no centre to shift from", "freq")
-    # ota also needs it to give an offset in Hz.
-    if not (source.tuning.stated_rate or source.tuning.blocks or args.command == "ota"):
-        ignored.warn(args, "the recording states no rate to resample from", "rate")
     return source
 
 

@@ -61,8 +61,8 @@ def tx_to_recording(args: argparse.Namespace, config: link_config, report: Repor
             ignored.check_link(args, config)
         else:
             ignored.check_sender(args)
-            ignored.warn(args, "only a SigMF recording stores it", "freq", "rate",
-                         *ignored.OF_RECEIVER)
+            ignored.warn(args, "only a SigMF recording stores it", "freq", *ignored.OF_RECEIVER)
+        report.use_rate(args.rate if sink.has_metadata or "rate" in args.given else None)
         ignored.warn_of_all(args, "it is for a radio", "radio", but=("freq", "rate"))
         ends = {f"read {source.name}": sender, f"write {sink.name}": sink.block}
         run = flow.run(flow.chain(sender, modem, sink.block), ends, source.size)
@@ -82,6 +82,7 @@ def tx_to_radio(args: argparse.Namespace, config: link_config, report: Report, s
     ignored.warn(args, "it is for a recording", "format")
     device = radio.open_radio("tx", config.tx_antennas, args)
     radio.make_ready([device], args.rate)
+    report.use_rate(device.rate)
     end = sending_end(device, config, args)
     graph = end.attach(flow.chain(sender, modem, *end.blocks))
 

@@ -4,7 +4,6 @@ from typing import Any, Callable, Mapping, Sequence
 
 from .. import _native, link_config
 from . import console
-from .faults import describe_faults
 from .report import Report, Transmitter, describe_file
 
 Values = Mapping[str, Any]
@@ -35,7 +34,8 @@ def total_of(users: Sequence[Values]) -> dict[str, Any]:
 COLUMNS: dict[str, Callable[[Values], str]] = {
     "user": console.cell("user", "d"), "sent": console.cell("packets_sent", ","),
     "good": console.cell("packets_ok", ","), "SNR dB": console.cell("mean_snr_db", ".1f"),
-    "offset": console.cell("mean_cfo_spacings", "+.3f"), "file": describe_file}
+    "offset": console.cell("mean_cfo_spacings", "+.3f"),
+    "offset Hz": console.cell("mean_cfo_hz", "+.0f"), "file": describe_file}
 
 
 class UsersReport(Report):
@@ -53,6 +53,7 @@ class UsersReport(Report):
         of_all = list(self._losses)
         for user, report in enumerate(self._users):
             report._losses = list(of_all)
+            report.use_rate(self._rate)
             report.add_reception(stats[user], rebuilt[user])
             del report.values["scheme"]
             self._losses += [f"user {user}: {loss}" for loss in report._losses[len(of_all):]]
@@ -62,8 +63,11 @@ class UsersReport(Report):
         whole = sum(user["whole"] for user in users)
         total.update(whole=whole == len(users), users=users,
                      missing_ranges=[each for user in users for each in user["missing_ranges"]])
+        left_out = "offset" if self._rate else "offset Hz"
         self.add(total,
                  {"packets": f"{total['packets_sent']:,} sent, {total['packets_ok']:,} good, in "
                              f"{console.counted(total['frames_detected'], 'round')} detected",
-                  "file": f"{whole} of {len(users)} whole", **describe_faults(total)},
-                 console.as_table(COLUMNS.items(), users))
+                  "file": f"{whole} of {len(users)} whole"},
+                 console.as_table((column for column in COLUMNS.items() if column[0] != left_out),
+                                  users))
+        self.add_faults(total)

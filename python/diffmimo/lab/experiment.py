@@ -14,6 +14,7 @@ from .named_files import portable
 from .point import Point, Stop
 from .results import Result, summarise, warn_of_other_detector
 from .sweep import AnySweep, Settings, family_of, plain, read_sweep, swept
+from .units import IN_HERTZ, normalised
 from .workers import Pool, open_pool, work_through
 
 MEASURES = ("tracking", "information", "search", "bound", "packets")
@@ -52,13 +53,13 @@ def whole_number(name: str, value: Any) -> int:
 
 
 class Experiment:
-    """See simulate() for the arguments."""
+    """See simulate() for the arguments. With a `rate`, the channel is one for normalised()."""
 
     def __init__(self, config: link_config, model: str, snr_db: Union[float, Iterable[float]],
                  sweep: Optional[AnySweep], measures: Sequence[str], packet_bytes: int,
                  min_errors: Optional[int], max_bits: int, floor: Optional[float],
                  channel: Settings, iterations: int = _native.DEFAULT_ITERATIONS,
-                 mode: int = 0) -> None:
+                 mode: int = 0, rate: Optional[float] = None) -> None:
         if not isinstance(config, link_config):
             raise TypeError(f"config must be a link_config, not {config!r}")
         measures, packet_bytes, floor = read_measures(measures), plain(packet_bytes), plain(floor)
@@ -76,10 +77,17 @@ class Experiment:
         if not 1 <= len(snrs) * len(values) <= MAX_POINTS:
             raise ValueError(f"a sweep must have 1 to {MAX_POINTS:,} points")
 
-        channel = _native.channel_settings(model=model, **channel)
-        del channel["snr_db"]
+        def complete(air: Settings, link: link_config) -> Settings:
+            air = _native.channel_settings(**normalised(air, link, rate, "packets" not in measures))
+            del air["snr_db"]
+            return air
+
+        in_hertz = {key: channel[key] for key in IN_HERTZ.values()} if rate else {}
+        channel = {"model": model, **channel}
+        channel = channel if rate else complete(channel, config)
         self._head: Settings = {
-            "scheme": config.settings(), "channel": channel, "sweep": name, "measures": measures,
+            "scheme": config.settings(), "channel": {**complete(channel, config), **in_hertz},
+            **({"rate": rate} if rate else {}), "sweep": name, "measures": measures,
             "packet_bytes": packet_bytes, "min_errors": stop.min_errors, "max_bits": stop.max_bits,
             "floor": floor, **(sending if "packets" in measures else {})}
         self._floor = floor
@@ -95,6 +103,7 @@ class Experiment:
                 scheme, air = swept(scheme, air, name, value)
             link = config if scheme == config.settings(resolved=False) else link_config(**scheme)
             warn_of_other_detector(link)
+            air = complete(air, link) if rate else air
             if name == "detector" and family_of(value) != family_of(link.detector):
                 value = link.detector
             for snr in snrs:
@@ -103,6 +112,9 @@ class Experiment:
                 self.points.append(Point(setup, stop, link, keep_link=link is config))
                 bounds = _native.error_bounds(link, snr) if "bound" in measures else {}
                 self._places.append({**({name: value} if name else {}), "snr_db": snr, **bounds})
+                if rate and "packets" in measures:
+                    seconds = link.burst_samples(packet_bytes, packets["mode"]) / rate
+                    self._places[-1]["mbit_per_s"] = 8e-6 * packet_bytes / seconds
                 self.settings.append({**link.settings(), **at_snr, "is_uplink": link.is_uplink,
                                       **packets, "why_one_pass": link.why_one_pass(),
                                       "narrowband": self.points[-1].narrowband,

@@ -6,6 +6,7 @@ from typing import Any
 from .description import Figure, Panel
 from .plotting import LINEAR_Y, Y_LABELS, draw_constellation, draw_curves, literal, x_label
 from .results import Result
+from .units import FLAT_MODELS
 
 # For the keys that ber does not plot by itself.
 LABELS = {
@@ -51,12 +52,19 @@ def plot_figure(figure: Figure, result: Result) -> Any:
     scale = 1.4 if len(figure.panels) == 1 else 1
     width, height = (scale * inches for inches in PANEL_INCHES)
     letters = int(15 * width * figure.columns)
-    note = textwrap.wrap(literal(figure.note), letters)
+    channels = [", ".join(dict.fromkeys(name + " (flat)" * (name in FLAT_MODELS)
+                                        for curve in found["curves"] for name in curve["channels"]))
+                for found in result["panels"]]
+    common = len(set(channels)) == 1
+    shared = f"Channel: {channels[0]}. " if common and channels[0] else ""
+    note = textwrap.wrap(literal(shared + figure.note), letters)
     picture = drawing.Figure(figsize=(width * figure.columns, height * rows + 0.3 + len(note) / 8),
                              dpi=100, layout="constrained")
     for index, (panel, found) in enumerate(zip(figure.panels, result["panels"])):
         axes = picture.add_subplot(rows, figure.columns, index + 1)
         draw_panel(axes, panel, found["curves"])
+        if channels[index] and not common:
+            axes.set_title(f"{axes.get_title()}\n{literal(channels[index])}".strip(), fontsize=9)
         axes.tick_params(which="both", labelsize=8)
     title = f"{figure.name}: {figure.title}" + ("" if result["finished"] else " (unfinished)")
     picture.suptitle(textwrap.fill(literal(title), letters * 3 // 4), fontsize=10)

@@ -2,11 +2,12 @@
 """Draws results. Matplotlib is imported only when needed."""
 import itertools
 import os
+import textwrap
 from typing import Any, Iterable, Optional, Sequence, Union
 
 from .files import PathLike
 from .result_files import load
-from .results import INTERVALS, RATES, Result, Row, curves, main_unit
+from .results import INTERVALS, RATES, Result, Row, curves, describe_channel, main_unit
 
 PLOT_FORMATS = ("png", "svg", "pdf")
 
@@ -30,6 +31,8 @@ X_LABELS = {
     "cfo_spacings": "Frequency offset (carrier spacings)", "speed": "Speed (km/h)",
     "tx_antennas": "Transmit antennas", "rx_antennas": "Receive antennas", "antennas": "Antennas",
     "users": "Users", "window": "Words in a window", "cfo_drift": "Drift of the offset in a word",
+    "doppler_hz": "Doppler (Hz)", "cfo_hz": "Frequency offset (Hz)", "mode": "Mode",
+    "cfo_drift_hz": "Drift of the offset in a word (Hz)", "phase_noise_hz": "Linewidth (Hz)",
 }
 NARROWBAND_LABELS = {"cfo_spacings": "Frequency offset (cycles in a slot)"}
 LINEAR_Y = ("snr_offset_db", "information", "mean_alpha")
@@ -45,6 +48,17 @@ def literal(text: Any) -> str:
 
 def x_label(x: str, narrowband: bool) -> str:
     return {**X_LABELS, **(NARROWBAND_LABELS if narrowband else {})}.get(x, literal(x))
+
+
+def name_channel(figure: Any, text: str) -> None:
+    figure.supxlabel(textwrap.fill(literal(f"Channel: {text}"), 100), fontsize=8, color="0.3")
+
+
+def channel_of(result: Result) -> str:
+    """With the SNR, if that is on no axis."""
+    snrs = {row["snr_db"] for row in result["points"]}
+    at_snr = f"{min(snrs):g} dB" if result["sweep"] and len(snrs) == 1 else ""
+    return ", ".join(filter(None, (describe_channel(result), at_snr)))
 
 
 def series(result: Result) -> list[tuple[str, str, list[Row]]]:
@@ -140,7 +154,7 @@ def plot(results: Union[Result, PathLike, Iterable[Union[Result, PathLike]]],
 
     A result may also be given by the name of its JSON file. y is a key of the points: by default
     ber, or per for packets. Bars are 95 % intervals, and an open triangle is the upper bound at a
-    point with no errors.
+    point with no errors. The channel is named under the plot, or in the legend if several differ.
     """
     from matplotlib.figure import Figure
 
@@ -149,6 +163,10 @@ def plot(results: Union[Result, PathLike, Iterable[Union[Result, PathLike]]],
     if not found:
         raise ValueError("there is no result to plot")
     y = choose_y(found, y and y.lower())
+    channels = list(map(channel_of, found))
+    if len(set(channels)) > 1:
+        found = [{**result, "label": "; ".join(filter(None, (result["label"], channel)))}
+                 for result, channel in zip(found, channels)]
     all_series = [each for result in found for each in series(result)]
     x = all_series[0][0]
     if other := next((key for key, _, _ in all_series if key != x), None):
@@ -159,6 +177,8 @@ def plot(results: Union[Result, PathLike, Iterable[Union[Result, PathLike]]],
     draw_curves(axes, [each[1:] for each in all_series], x, y, y not in LINEAR_Y, fontsize=8)
     axes.set(xlabel=x_label(x, all(result.get("narrowband") for result in found)),
              ylabel=Y_LABELS[y], title=literal(title or ""))
+    if len(set(channels)) == 1 and channels[0]:
+        name_channel(figure, channels[0])
     if path is not None:
         figure.savefig(path)
     return figure

@@ -3,11 +3,12 @@
 import math
 import re
 import warnings
-from typing import Any, Optional, Sequence
+from typing import Any, Mapping, Optional, Sequence
 
 from .. import _native
 from .point import Point, Sums
 from .sweep import family_of
+from .units import FLAT_MODELS, IN_HERTZ
 
 FORMAT_VERSION = 1
 
@@ -90,8 +91,33 @@ def warn_of_other_detector(link: _native.link_config) -> None:
         warnings.warn(f"with alpha {link.alpha}, detector {link.detector} runs in place of {asked}")
 
 
-def default_label(scheme: dict[str, Any], places: Sequence[Row]) -> str:
+def sends_ladder(head: Mapping[str, Any]) -> bool:
+    """Then the scheme's code and detector do not describe it."""
+    return bool(head.get("mode")) or head["sweep"] == "mode"
+
+
+def describe_channel(result: Result) -> str:
+    """Its model, and the faults that all points share. A file may have been edited, and lack it."""
+    channel = result.get("channel")
+    if not isinstance(channel, dict) or result["sweep"] == "model":
+        return ""
+    usual = _native.channel_settings()
+    left_out = {"model", "seed", result["sweep"], *(IN_HERTZ if "doppler_hz" in channel else ())}
+    model = str(channel.get("model"))
+    if option := (result["sweep"] or "").removeprefix("channel."):
+        model = re.sub(rf"(?i)(?<=[:,]){re.escape(option)}=[^,]*,?", "", model).rstrip(":,")
+    faults = [f"{name} {value:g}" if isinstance(value, float) else f"{name} {value}"
+              for name, value in channel.items()
+              if name not in left_out and value != usual.get(name, 0)]
+    return ", ".join([model + " (flat)" * (family_of(model) in FLAT_MODELS), *faults])
+
+
+def default_label(head: dict[str, Any], places: Sequence[Row]) -> str:
     """Without the detector if that differs between points."""
+    scheme = head["scheme"]
+    if sends_ladder(head):
+        mode = "" if head["sweep"] == "mode" else f" mode {head['mode']}"
+        return f"{scheme['tx_antennas']}x{scheme['rx_antennas']}{mode}"
     label = "{tx_antennas}x{rx_antennas} {family}".format(
         family=re.split(",u=|,L1=", scheme["code"])[0], **scheme)
     varies = len({place.get("detector") for place in places}) > 1
@@ -102,7 +128,7 @@ def summarise(head: dict[str, Any], places: Sequence[Row], points: Sequence[Poin
               label: Optional[str], target: Optional[float]) -> Result:
     rows = [{**place, **measured(index, points, head["measures"])}
             for index, place in enumerate(places) if points[index].batches]
-    result = {"version": FORMAT_VERSION, "label": label or default_label(head["scheme"], places),
+    result = {"version": FORMAT_VERSION, "label": label or default_label(head, places),
               **head, "narrowband": points[0].narrowband,
               "finished": all(point.done for point in points), "points": rows}
     if target is not None:

@@ -10,10 +10,10 @@ import numpy as np
 from .. import link_config
 from ..cli import console
 from ..cli.console import cell, counted, shown
-from ..cli.faults import describe_faults
 from ..cli.report import Report
 from ..cli.users import total_of
-from ..lab.plotting import COLOURS, MARKERS, literal
+from ..lab.plotting import COLOURS, MARKERS, literal, name_channel
+from ..lab.units import prefixed
 
 SEQUENCE_NUMBERS = 1 << 16
 LOWEST_SNR_DB = -20
@@ -133,7 +133,7 @@ class Tally:
                     "other_packets": self._others, "points": points},
                    {"packets": f"{sent:,} sent, {detected} detected, {good:,} good"},
                    as_table(points, config.is_uplink))
-        report.add({}, describe_faults(stats))
+        report.add_faults(stats)
         report.explain_silence(stats)
         if "tx_radio" not in report.values:
             report.explain_failures(good, max((p["snr_db"] or 0 for p in points), default=None))
@@ -225,6 +225,10 @@ def plot(result: Mapping[str, Any], title: Optional[str]) -> Any:
     for axes in (errors, snr):
         axes.legend(fontsize=8)
     scheme = result["scheme"]
-    figure.suptitle(literal(title or f"{scheme['tx_antennas']}x{scheme['rx_antennas']}, "
-                                     f"{scheme['code'][:48]}, FEC {scheme['fec']}"))
+    sent = (f"mode {result['mode']}" if "mode" in result
+            else f"{scheme['code'][:48]}, FEC {scheme['fec']}")
+    figure.suptitle(literal(title or f"{scheme['tx_antennas']}x{scheme['rx_antennas']}, {sent}"))
+    heard = result.get("rx_radio")
+    name_channel(figure, f"as heard by {heard['device']} at {prefixed(heard['freq'], 'Hz')} and "
+                         f"{prefixed(heard['rate'], 'S/s')}" if heard else "a recording")
     return figure

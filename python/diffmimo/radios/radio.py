@@ -3,11 +3,13 @@
 import argparse
 import ctypes
 import os
+import re
 import time
 from typing import Any, Sequence
 
 from .._paths import NO_VIRTUAL_USRP, UHD_MODULES
 from ..cli.console import warn
+from ..lab.sweep import MODEL_OPTIONS
 from . import streams
 from .device import Device
 from .soapy import SoapyRadio
@@ -33,14 +35,24 @@ def load_uhd(virtual: bool) -> Any:
     return uhd
 
 
+def with_channel_keys(address: str) -> str:
+    """UHD allows one = in an argument, so channel=multipath:taps=4 becomes channel.taps=4."""
+    address = re.sub(r"((?:^|,)\s*channel\s*=[^,:]*):(?=[^,]*=)", r"\1,channel.", address)
+    options = "|".join((*MODEL_OPTIONS, "gain_db", "times", "carriers", "fft"))
+    return re.sub(rf"(?i),\s*(?=(?:{options})\s*=)", ",channel.", address)
+
+
 class Radio(Device):
     """One direction of a USRP, or of several that share a clock."""
     KIND = "USRP"
 
     def __init__(self, side: str, address: str, channels: int, args: argparse.Namespace) -> None:
         super().__init__("--usrp", side, address, channels, args)
-        self._uhd = load_uhd("type=virtual" in address.replace(" ", "").split(","))
+        virtual = "type=virtual" in address.replace(" ", "").split(",")
+        self._uhd = load_uhd(virtual)
         with streams.attempt(f"open the USRP '{address}'"):
+            if virtual and re.search(r"\bchannel\s*=[^,]*:", address):
+                address = with_channel_keys(address)
             stream = self._uhd.stream_args(cpu_format="fc32", channels=list(self._channels))
             self.block = (self._uhd.usrp_sink(address, stream, BURST_TAG) if side == "tx" else
                           self._uhd.usrp_source(address, stream))

@@ -126,6 +126,7 @@ class TwoWayEnd:
     def add_to(self, report: Report) -> None:
         """Call once the graph has stopped."""
         stats = self.link.stats()
+        report.use_rate(self._rate)
         report.add({"arq": stats}, {"link": describe_link(stats)})
         self._sending.add_to(report, faults_are_losses=False)
         self._listening.keep_recording(report, {}, [])
