@@ -4,6 +4,7 @@
 Rates are samples on each antenna in a second of CPU time, over all threads, from reading the files
 to storing the payloads. Every payload is compared with what was sent.
 """
+import struct
 import time
 from pathlib import Path
 from random import Random
@@ -13,6 +14,8 @@ from gnuradio import blocks, diffmimo, gr
 
 TAG = "packet_len"
 AIR: dict[str, Any] = {"snr_db": 30, "cfo_spacings": 0.3}
+# Of a file's piece, as the air format has it.
+PIECE_HEADER = struct.Struct(">BBIBIBI")
 
 
 def cpu_seconds(graph: Any) -> float:
@@ -27,18 +30,27 @@ def wire(graph: Any, ports: int, *chain: Any) -> None:
 
 
 class Bursts:
-    """Back-to-back bursts of random payloads, in a file for each receive antenna."""
+    """Back-to-back bursts with the pieces of a random file, in a file for each receive antenna."""
 
     def __init__(self, folder: Path, packets: int, packet_bytes: int, antennas: int) -> None:
         folder.mkdir(parents=True)
         self.packets, self.packet_bytes = packets, packet_bytes
-        self.data, self.data_file = Random(1).randbytes(packets * packet_bytes), folder / "data"
+        size, random = packet_bytes - PIECE_HEADER.size, Random(1)
+        self.data = b"".join(
+            PIECE_HEADER.pack(0xDF, 1, 0, 0, index * size, 0, packets * size) + random.randbytes(size)
+            for index in range(packets))
+        self.data_file = folder / "data"
         self.data_file.write_bytes(self.data)
         self.files = [folder / f"{n}.cf32" for n in range(antennas)]
 
     @property
     def samples(self) -> int:
         return self.files[0].stat().st_size // int(gr.sizeof_gr_complex)
+
+    def pieces_in(self, file: bytes) -> int:
+        size = self.packet_bytes - PIECE_HEADER.size
+        return sum(file[index * size:(index + 1) * size] == self.data[end - size:end] for index, end
+                   in enumerate(range(self.packet_bytes, len(self.data) + 1, self.packet_bytes)))
 
     def feed(self, sender: Any) -> Any:
         graph = gr.top_block()

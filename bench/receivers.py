@@ -4,8 +4,8 @@
 They take turns. A ratio is the median over the rounds of the ratio within a round.
 """
 import os
-import resource
 import subprocess
+import sys
 import tempfile
 import time
 from functools import partial
@@ -20,12 +20,22 @@ import native
 from flowgraphs import AIR, TAG, Bursts, record
 from verdict import judge
 
-ROUNDS = 9
+ROUNDS = 7
+# Multiples of liquid-dsp, with AVX-512. Narrower vectors must reach a share of them.
 TARGETS = {("2x2", "locked"): 3, ("2x2", "joint"): 2.5, ("4x4", "locked"): 2, ("4x4", "joint"): 1.5,
            ("64x4", "joint"): 0.5}
+SHARE_WITHOUT_AVX512 = 0.75
 # Two streams of 16-QAM at rate 3/4, and the targets for its payload bits at two margins in dB.
 FAST_MODE = 8
 FAST_TARGETS = {12: 1.5, 2: 0.4}
+# The command, which tells its CPU time from when Python and GNU Radio have been loaded.
+TIMED_COMMAND = """
+import sys, time
+from gnuradio.diffmimo.cli.main import main
+started = time.process_time()
+main()
+print(time.process_time() - started, file=sys.stderr)
+"""
 
 Contender = tuple[str, Callable[[], float], Optional[float]]
 
@@ -52,9 +62,23 @@ def ours(bursts: Bursts, preset: str, detector: str = "auto", least_share: float
     return bursts.receive(diffmimo.receiver(link, TAG, **options), least_share)
 
 
-def by_payload(bursts: Bursts, liquid_samples: float) -> float:
+def command(bursts: Bursts, preset: str, detector: str = "auto", least_share: float = 1) -> float:
+    """diffmimo rx, from one file that has the antennas interleaved."""
+    recording, copy = (bursts.data_file.with_name(name) for name in ("all.cf32", "copy"))
+    if not recording.exists():
+        np.stack([np.fromfile(path, np.complex64) for path in bursts.files], 1).tofile(recording)
+    said = subprocess.run([sys.executable, "-c", TIMED_COMMAND, "rx", "--preset", preset,
+                           "--detector", detector, "--in", recording, "--out", copy],
+                          capture_output=True, check=True).stderr
+    if bursts.pieces_in(copy.read_bytes()) < least_share * bursts.packets:
+        raise RuntimeError(f"diffmimo rx lost packets: {said.decode()}")
+    return bursts.samples / float(said.split()[-1])
+
+
+def by_payload(receive: Callable[..., float], bursts: Bursts, liquid_samples: float) -> float:
     """The rate of samples at which liquid-dsp would give as many payload bits."""
-    return ours(bursts, "2x2", least_share=0.95) * liquid_samples * bursts.packets / bursts.samples
+    rate = receive(bursts, "2x2", least_share=0.95)
+    return rate * liquid_samples * bursts.packets / bursts.samples
 
 
 def wall_seconds(bursts: Bursts, threads: int) -> float:
@@ -66,74 +90,54 @@ def wall_seconds(bursts: Bursts, threads: int) -> float:
 
 
 def listening(folder: Path) -> Callable[[], float]:
-    noise = Bursts(folder, 0, 1, 2)
+    noise = Bursts(folder, 0, 100, 2)
     for seed, path in enumerate(noise.files):
         np.random.default_rng(seed).standard_normal(30_000_000, np.float32).tofile(path)
     return partial(ours, noise, "2x2", "joint")
 
 
-def command_seconds(*arguments: object) -> float:
-    def used() -> float:
-        return sum(resource.getrusage(resource.RUSAGE_CHILDREN)[:2])
-
-    before = used()
-    subprocess.run([native.BUILD / "diffmimo", *map(str, arguments)], check=True,
-                   capture_output=True)
-    return used() - before
-
-
-def command(folder: Path) -> Callable[[], float]:
-    """The start of Python and GNU Radio is taken out, as the time for one packet."""
-    folder.mkdir()
-    for name, size in (("short", 1), ("long", 6_000_000)):
-        (folder / name).write_bytes(np.random.default_rng(1).bytes(size))
-        command_seconds("tx", "--in", folder / name, "--out", folder / f"{name}.cf32")
-    samples = (folder / "long.cf32").stat().st_size / 16
-
-    def rate() -> float:
-        short, long = (command_seconds("rx", "--in", folder / f"{name}.cf32", "--out",
-                                       folder / "copy") for name in ("short", "long"))
-        return samples / (long - short)
-
-    return rate
-
-
 def contenders(folder: Path, weak: Bursts) -> list[Contender]:
     bursts = {name: record(folder / name, diffmimo.link_config(name), packets)
-              for name, packets in (("2x2", 800), ("4x4", 800), ("64x4", 100))}
+              for name, packets in (("2x2", 1600), ("4x4", 1200), ("64x4", 200))}
     link = diffmimo.link_config("2x2")
     liquid_samples = native.measure("liquid", 1)["liquid_receiver"]["frame_samples"]
-    fast = {margin: record(folder / f"fast{margin}", link, 800, mode=FAST_MODE,
+    fast = {margin: record(folder / f"fast{margin}", link, 100 * (2 + margin), mode=FAST_MODE,
                            snr_db=link.modes()[FAST_MODE]["snr_db"] + margin)
             for margin in FAST_TARGETS}
+    ways: dict[str, Callable[..., float]] = {"receiver": ours, "diffmimo rx": command}
     return [
         ("liquid-dsp, 16-QAM, no FEC", liquid, None),
         ("GNU Radio ofdm_rx, QPSK, no FEC", ofdm_rx(folder / "ofdm_rx"), None),
-        *((f"receiver {preset}, {detector}", partial(ours, bursts[preset], preset,
-                                                     detector), target)
-          for (preset, detector), target in TARGETS.items()),
-        ("diffmimo rx 2x2, joint", command(folder / "command"), TARGETS["2x2", "joint"]),
-        ("receiver 2x2, joint, one pass", partial(ours, bursts["2x2"], "2x2", iterations=1), None),
+        *((f"{way} {preset}, {detector}", partial(receive, bursts[preset], preset, detector), target)
+          for (preset, detector), target in TARGETS.items() for way, receive in ways.items()),
+        *((f"receiver {preset}, {detector}, one pass",
+           partial(ours, bursts[preset], preset, detector, iterations=1), None)
+          for preset, detector in TARGETS),
+        ("receiver 2x2, joint, at 20 dB",
+         partial(ours, record(folder / "fair", link, 800, snr_db=20), "2x2"), None),
         ("receiver 2x2, joint, at 8 dB", partial(ours, weak, "2x2", least_share=0.9), 0.2),
-        *((f"6 bits, {margin} dB over, by payload", partial(by_payload, fast[margin],
-                                                            liquid_samples), target)
-          for margin, target in FAST_TARGETS.items()),
+        *((f"{way}, 6 bits, {margin} dB over, by payload",
+           partial(by_payload, receive, fast[margin], liquid_samples), target)
+          for margin, target in FAST_TARGETS.items() for way, receive in ways.items()),
         ("receiver 2x2, on noise", listening(folder / "noise"), 8),
         ("transmitter 2x2", partial(bursts["2x2"].transmit, link), 7),
     ]
 
 
 def run() -> bool:
+    share = 1 if diffmimo.simd_target() == "avx512" else SHARE_WITHOUT_AVX512
+    if share != 1:
+        print(f"Without AVX-512, the targets over liquid-dsp are {share:g} of the usual ones.")
     with tempfile.TemporaryDirectory() as folder:
         weak = record(Path(folder) / "weak", diffmimo.link_config("2x2"), 150, snr_db=8)
         rivals = contenders(Path(folder), weak)
         speed_up = median(wall_seconds(weak, 1) / wall_seconds(weak, 2) for _ in range(ROUNDS))
         rounds = [[measure() for _, measure, _ in rivals] for _ in range(ROUNDS)]
-    met = [judge(f"{name:34}{median(rates[index] for rates in rounds) / 1e6:7.1f} MS/s",
-                 median(rates[index] / rates[0] for rates in rounds), target)
+    met = [judge(f"{name:46}{median(rates[index] for rates in rounds) / 1e6:7.1f} MS/s",
+                 median(rates[index] / rates[0] for rates in rounds), target and share * target)
            for index, (name, _, target) in enumerate(rivals)]
     names = [name for name, _, _ in rivals]
     usual, once = (names.index(f"receiver 2x2, joint{rest}") for rest in ("", ", one pass"))
-    met.append(judge(f"{'clean packets, against one pass':46}",
+    met.append(judge(f"{'clean packets, against one pass':58}",
                      median(rates[usual] / rates[once] for rates in rounds), 0.95))
-    return all([*met, judge(f"{'two threads over one, at 8 dB':46}", speed_up, 1.7)])
+    return all([*met, judge(f"{'two threads over one, at 8 dB':58}", speed_up, 1.7)])

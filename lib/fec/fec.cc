@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/fec.h"
 
+#include "fec/codeword.h"
 #include "kernels/iterative/outer_bcjr.h"
 #include "kernels/samples.h"
 #include "kernels/viterbi.h"
@@ -62,6 +63,13 @@ int64_t fec_kind::coded_bits(int64_t data_bits) const
     const auto period = int64_t(kept.size());
     return outputs / period * std::count(kept.begin(), kept.end(), '1') +
            std::count(kept.begin(), kept.begin() + outputs % period, '1');
+}
+
+double fec_kind::rate() const
+{
+    return kept.empty()
+               ? 1
+               : 0.5 * double(kept.size()) / double(std::count(kept.begin(), kept.end(), '1'));
 }
 
 void fec_encode(const fec_kind& kind, const uint8_t* bytes, int64_t data_bits, uint8_t* coded)
@@ -147,7 +155,9 @@ void fec_decoder::decode(const fec_kind& kind, const int8_t* soft, int64_t data_
     d_decisions.resize(room);
     d_bytes.resize(room / 8);
     restore_punctured(kind, soft, steps);
-    kernels::viterbi(d_pairs.data(), steps, d_decisions.data(), d_bytes.data());
+    std::fill(d_pairs.begin() + int64_t(2 * steps), d_pairs.end(), 0);
+    if (!read_codeword(d_pairs.data(), (steps + kind.memory) / codeword_run + 1, d_bytes.data()))
+        kernels::viterbi(d_pairs.data(), steps, d_decisions.data(), d_bytes.data());
     std::copy_n(d_bytes.begin(), (data_bits + 7) / 8, bytes);
 }
 

@@ -19,6 +19,9 @@ struct fec_kind {
     int memory = 6; ///< K - 1, which is also the length of its tail
 
     int64_t coded_bits(int64_t data_bits) const;
+
+    /// Data bits for each coded bit, but for the tail.
+    double rate() const;
 };
 
 const std::vector<fec_kind>& fec_kinds();

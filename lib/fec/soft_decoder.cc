@@ -1,6 +1,8 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "fec/soft_decoder.h"
 
+#include "kernels/unroll.h"
+
 namespace gr::diffmimo
 {
 
@@ -12,6 +14,14 @@ namespace
 constexpr int most_window_steps = 200;
 
 float limited(float odds) { return std::clamp(odds, 1 / kernels::most_odds, kernels::most_odds); }
+
+/// A plain loop, as SIMD gathers are no faster, and on AMD's older CPUs half as fast.
+void gather(const float* in, const int32_t* index, size_t count, float* out)
+{
+    DIFFMIMO_UNROLL(8)
+    for (size_t i = 0; i < count; ++i)
+        out[i] = in[index[i]];
+}
 
 } // namespace
 
@@ -61,7 +71,7 @@ void soft_decoder::configure(const fec_kind& kind, int64_t data_bits,
 
 float soft_decoder::decode(uint8_t* bytes)
 {
-    kernels::gather_odds(d_input.data(), d_from_air.data(), d_odds.size(), d_odds.data());
+    gather(d_input.data(), d_from_air.data(), d_odds.size(), d_odds.data());
     for (size_t index = d_first_copies; index < d_repeats.size(); ++index) {
         float& odds = d_odds[d_repeats[index].in_trellis];
         odds = limited(odds * d_input[d_repeats[index].on_air]);
@@ -69,15 +79,19 @@ float soft_decoder::decode(uint8_t* bytes)
     const float uncertainty = kernels::outer_bcjr(d_windows, d_odds.data(), d_scratch.data(),
                                                   d_extrinsic.data(), d_bytes.data());
     const int rows = d_windows.steps / 8;
-    for (int byte = 1; byte <= d_data_bits / 8; ++byte)
-        bytes[byte - 1] = uint8_t(d_bytes[byte % rows * d_windows.count + byte / rows]);
+    const int32_t* decided = d_bytes.data();
+    const int windows = d_windows.count;
+    for (int first = 0, window = 0, end = int(d_data_bits / 8); first <= end;
+         first += rows, ++window) {
+        for (int row = first == 0 ? 1 : 0; row < rows && first + row <= end; ++row)
+            bytes[first + row - 1] = uint8_t(decided[row * windows + window]);
+    }
     return uncertainty / float(2 * d_data_bits);
 }
 
 void soft_decoder::feed_back()
 {
-    kernels::gather_odds(d_extrinsic.data(), d_from_trellis.data(), d_output.size(),
-                         d_output.data());
+    gather(d_extrinsic.data(), d_from_trellis.data(), d_output.size(), d_output.data());
     // To one copy of a bit, the other copies are news too.
     for (const auto& [on_air, in_trellis] : d_repeats)
         d_output[on_air] = limited(d_extrinsic[in_trellis] * d_odds[in_trellis] / d_input[on_air]);

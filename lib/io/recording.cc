@@ -105,9 +105,8 @@ public:
                 continue;
             }
             frames = read_frames(each, frames, &each == &d_files.front());
-            for (size_t n = 0; n < each.channels; ++n)
-                each.format.decode(&d_buffer[n * each.format.bytes], each.frame_bytes, frames,
-                                   static_cast<gr_complex*>(*output++));
+            decode(each, frames, &*output);
+            output += int(each.channels);
         }
         for (open_file& each : d_files) {
             if (!each.in_hole())
@@ -121,6 +120,19 @@ public:
     }
 
 private:
+    /// In pieces that stay in the first cache while each channel takes its samples.
+    void decode(const open_file& each, size_t frames, void* const* outputs)
+    {
+        constexpr size_t piece_bytes = 8192;
+        const size_t piece = std::max<size_t>(64, piece_bytes / each.frame_bytes);
+        for (size_t first = 0; first < frames; first += piece) {
+            for (size_t n = 0; n < each.channels; ++n)
+                each.format.decode(&d_buffer[first * each.frame_bytes + n * each.format.bytes],
+                                   each.frame_bytes, std::min(piece, frames - first),
+                                   static_cast<gr_complex*>(outputs[n]) + first);
+        }
+    }
+
     void tag_gaps(size_t frames)
     {
         // The receiver takes only counts of samples from these times, so any rate serves. A gap

@@ -9,6 +9,7 @@
 #include <algorithm>
 #include <array>
 #include <cmath>
+#include <cstring>
 
 namespace gr::diffmimo
 {
@@ -66,6 +67,11 @@ struct stored_as {
                              reinterpret_cast<float*>(samples), scale);
                 return;
             }
+        }
+        if constexpr (std::is_same_v<T, float> && Order == order::native) {
+            for (size_t i = 0; i < count; ++i)
+                std::memcpy(samples + i, stored + i * stride, sizeof(gr_complex));
+            return;
         }
         // Gathering the others into a row for VOLK takes longer than this whole loop.
         for (size_t i = 0; i < count; ++i, stored += stride)

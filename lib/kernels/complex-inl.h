@@ -100,7 +100,23 @@ HWY_API void store_samples(cvec value, cfloat* to)
     hn::StoreInterleaved2(value.re, value.im, floats(), reinterpret_cast<float*>(to));
 }
 
-HWY_API float total(vec value) { return hn::GetLane(hn::SumOfLanes(floats(), value)); }
+/// Adds the halves of a vector until at most four lanes are left. Swapping halves in place, as
+/// Highway's sums do, takes several times as long on AMD's older CPUs.
+template <class Tag>
+HWY_INLINE hn::Vec<hn::CappedTag<float, 4>> folded(Tag /*tag*/, hn::Vec<Tag> value)
+{
+#if HWY_MAX_BYTES > 16
+    if constexpr (const hn::Half<Tag> half; hn::MaxLanes(Tag()) > 4)
+        return folded(half, hn::Add(hn::LowerHalf(half, value), hn::UpperHalf(half, value)));
+    else
+#endif
+        return value;
+}
+
+HWY_API float total(vec value)
+{
+    return hn::GetLane(hn::SumOfLanes(hn::CappedTag<float, 4>(), folded(floats(), value)));
+}
 
 constexpr float largest_value = 1e16F;
 

@@ -34,8 +34,14 @@ HWY_INLINE void map_vectors(const In* in, size_t count, Out* out, const Body& bo
 void copy_finite(const cfloat* in, int count, cfloat* out)
 {
     map_vectors(reinterpret_cast<const float*>(in), 2 * size_t(count),
-                reinterpret_cast<float*>(out),
-                [](const float* from, float* to) HWY_ATTR { store(sanitised(load(from)), to); });
+                reinterpret_cast<float*>(out), [](const float* from, float* to) HWY_ATTR {
+                    // Another core has written them, and the CPU's own prefetch stops at each page.
+                    constexpr uintptr_t bytes_ahead = 1024;
+                    // NOLINTNEXTLINE(performance-no-int-to-ptr): it may lie past the array
+                    __builtin_prefetch(reinterpret_cast<const void*>(
+                        reinterpret_cast<uintptr_t>(from) + bytes_ahead));
+                    store(sanitised(load(from)), to);
+                });
 }
 
 void copy_clipped(const cfloat* in, int count, cfloat* out)
@@ -75,6 +81,50 @@ void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cflo
                     store(hn::MulAdd(turned, hn::DupEven(factor),
                                      hn::Mul(hn::Reverse2(floats(), turned),
                                              hn::Mul(sign, hn::DupOdd(factor)))),
+                          to);
+                });
+#endif
+}
+
+void turn_table(const mixer_table& table, const cfloat& turn, mixer_table& out)
+{
+    const float* along = table.along.data();
+    const float* across = table.across.data();
+    float* new_along = out.along.data();
+    float* new_across = out.across.data();
+    const vec cosine = splat(turn.real());
+#if HWY_TARGET == HWY_SCALAR
+    const auto sine = [&](size_t i) { return splat(i % 2 == 0 ? -turn.imag() : turn.imag()); };
+#else
+    const vec signed_sine = hn::OddEven(splat(turn.imag()), splat(-turn.imag()));
+    const auto sine = [&](size_t /*i*/) HWY_ATTR { return signed_sine; };
+#endif
+    for (size_t i = 0, end = table.along.size(); i < end; i += width) {
+        const vec real = load(along + i);
+        const vec imag = load(across + i);
+        store(hn::NegMulAdd(imag, sine(i), hn::Mul(real, cosine)), new_along + i);
+        store(hn::MulAdd(real, sine(i), hn::Mul(imag, cosine)), new_across + i);
+    }
+}
+
+void mix_by(const cfloat* in, const cfloat& offset, const mixer_table& table, float gain, int count,
+            cfloat* out)
+{
+    const float* along = table.along.data();
+    const float* across = table.across.data();
+#if HWY_TARGET == HWY_SCALAR
+    for (int i = 0; i < count; ++i)
+        out[i] = (in[i] - offset) * gain * cfloat(along[2 * i], across[2 * i + 1]);
+#else
+    const auto* parts = reinterpret_cast<const float*>(in);
+    const vec shift = hn::OddEven(splat(offset.imag()), splat(offset.real()));
+    const bool whole = 2 * count >= width;
+    map_vectors(parts, 2 * size_t(count), reinterpret_cast<float*>(out),
+                [=](const float* from, float* to) HWY_ATTR {
+                    const ptrdiff_t at = whole ? from - parts : 0;
+                    const vec value = hn::Mul(hn::Sub(load(from), shift), splat(gain));
+                    store(hn::MulAdd(hn::Reverse2(floats(), value), load(across + at),
+                                     hn::Mul(value, load(along + at))),
                           to);
                 });
 #endif
@@ -143,6 +193,8 @@ namespace gr::diffmimo::kernels
 HWY_EXPORT(copy_finite);
 HWY_EXPORT(copy_clipped);
 HWY_EXPORT(mix);
+HWY_EXPORT(turn_table);
+HWY_EXPORT(mix_by);
 HWY_EXPORT(quantise);
 HWY_EXPORT(sum_magnitudes);
 HWY_EXPORT(energy_about);
@@ -166,6 +218,17 @@ void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cflo
          cfloat* out)
 {
     HWY_DYNAMIC_DISPATCH(mix)(in, offset, table, gain, count, out);
+}
+
+void turn_table(const mixer_table& table, const cfloat& turn, mixer_table& out)
+{
+    HWY_DYNAMIC_DISPATCH(turn_table)(table, turn, out);
+}
+
+void mix_by(const cfloat* in, const cfloat& offset, const mixer_table& table, float gain, int count,
+            cfloat* out)
+{
+    HWY_DYNAMIC_DISPATCH(mix_by)(in, offset, table, gain, count, out);
 }
 
 void quantise(const float* in, size_t count, float scale, int limit, int8_t* out)

@@ -20,6 +20,32 @@ void copy_clipped(const cfloat* in, int count, cfloat* out);
 void mix(const cfloat* in, const cfloat& offset, const cfloat* table, const cfloat& gain, int count,
          cfloat* out);
 
+/// Factors that are used many times, laid out for a product with one shuffle:
+/// x f = x Re(f) + (j x) Im(f).
+struct mixer_table {
+    explicit mixer_table(int count)
+        : along(2 * size_t(tiles_for(count)) * tile_lanes), across(along)
+    {
+    }
+
+    void set(size_t index, cfloat value)
+    {
+        along[2 * index] = along[2 * index + 1] = value.real();
+        across[2 * index] = -value.imag();
+        across[2 * index + 1] = value.imag();
+    }
+
+    aligned_vector<float> along;
+    aligned_vector<float> across;
+};
+
+/// out = table * turn.
+void turn_table(const mixer_table& table, const cfloat& turn, mixer_table& out);
+
+/// As mix() with a real gain, in half the operations.
+void mix_by(const cfloat* in, const cfloat& offset, const mixer_table& table, float gain, int count,
+            cfloat* out);
+
 /// out = in * scale, rounded, with a magnitude from 1 to `limit`. 0 stays 0, and what copy_finite()
 /// drops gives 0.
 void quantise(const float* in, size_t count, float scale, int limit, int8_t* out);

@@ -36,31 +36,31 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
     }
 }
 #else
-/// The sum of the even lanes in every even lane, and of the odd lanes in every odd one.
-template <class Tag>
-HWY_INLINE hn::Vec<Tag> sum_of_pairs(Tag tag, hn::Vec<Tag> pairs)
-{
-    if constexpr (hn::MaxLanes(Tag()) > 8)
-        pairs = pairs + hn::ConcatLowerUpper(tag, pairs, pairs);
-    if constexpr (hn::MaxLanes(Tag()) > 4)
-        pairs = pairs + hn::SwapAdjacentBlocks(pairs);
-    return pairs + hn::Shuffle1032(pairs);
-}
-
-/// Parts stay interleaved.
-template <class Tag>
+/// Parts stay interleaved. `Length` is the floats in a block, or 0 for any.
+template <int Length, class Tag>
 void sum_blocks_by(Tag tag, const float* now, int block_length, int blocks, block_sums sums)
 {
     using part = hn::Vec<Tag>;
+    const hn::CappedTag<float, 4> four;
+    const hn::Repartition<uint64_t, Tag> points;
     const int step = int(hn::Lanes(tag));
-    const int length = 2 * block_length;
-    const part inverse_length = hn::Set(tag, 1.0F / float(block_length));
+    const int length = Length > 0 ? Length : 2 * block_length;
+    const auto inverse_length = hn::Set(four, 1.0F / float(block_length));
+    const auto signs = hn::OddEven(hn::Set(four, 1.0F), hn::Set(four, -1.0F));
+    const auto mean_of = [&](const float* block) HWY_ATTR {
+        part sum = hn::LoadU(tag, block);
+        for (int i = step; i < length; i += step)
+            sum = sum + hn::LoadU(tag, block + i);
+        const auto pairs = folded(tag, sum);
+        return hn::GetLane(hn::BitCast(hn::CappedTag<uint64_t, 2>(),
+                                       (pairs + hn::Shuffle1032(pairs)) * inverse_length));
+    };
+    // Each mean is found a block ahead, so that nothing waits for it.
+    uint64_t next_mean = mean_of(now);
     for (int block = 0; block < blocks; ++block, now += length) {
         const float* before = now - blocks_per_period * length;
-        part mean = hn::Zero(tag);
-        for (int i = 0; i < length; i += step)
-            mean = mean + hn::LoadU(tag, now + i);
-        mean = sum_of_pairs(tag, mean) * inverse_length;
+        const part mean = hn::BitCast(tag, hn::Set(points, next_mean));
+        next_mean = mean_of(block + 1 < blocks ? now + length : now);
 
         part straight = hn::Zero(tag);
         part crossed = hn::Zero(tag);
@@ -74,21 +74,26 @@ void sum_blocks_by(Tag tag, const float* now, int block_length, int blocks, bloc
             crossed = hn::MulAdd(fresh, hn::Reverse2(tag, old), crossed);
             energy = hn::MulAdd(fresh, fresh, energy);
         }
-        const part product = sum_of_pairs(tag, hn::OddEven(crossed - hn::Reverse2(tag, crossed),
-                                                           straight + hn::Reverse2(tag, straight)));
+        const auto real = folded(tag, straight);
+        const auto imag = folded(tag, crossed) * signs;
+        const auto pairs =
+            hn::InterleaveLower(four, real, imag) + hn::InterleaveUpper(four, real, imag);
+        const auto product = pairs + hn::Shuffle1032(pairs);
         sums.real[block] = hn::GetLane(product);
-        sums.imag[block] = hn::GetLane(hn::Reverse2(tag, product));
-        sums.energy[block] = hn::GetLane(hn::SumOfLanes(tag, energy));
+        sums.imag[block] = hn::GetLane(hn::Reverse2(four, product));
+        sums.energy[block] = hn::GetLane(hn::SumOfLanes(four, folded(tag, energy)));
     }
 }
 
 void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
 {
     const auto* parts = reinterpret_cast<const float*>(samples);
-    if (2 * block_length % width == 0) // NOLINT(bugprone-branch-clone): alike on narrow targets
-        sum_blocks_by(floats(), parts, block_length, blocks, sums);
+    if (block_length == 16) // of the usual FFT
+        sum_blocks_by<32>(floats(), parts, block_length, blocks, sums);
+    else if (2 * block_length % width == 0) // NOLINT(bugprone-branch-clone): on narrow targets
+        sum_blocks_by<0>(floats(), parts, block_length, blocks, sums);
     else
-        sum_blocks_by(hn::CappedTag<float, 8>(), parts, block_length, blocks, sums);
+        sum_blocks_by<0>(hn::CappedTag<float, 8>(), parts, block_length, blocks, sums);
 }
 #endif
 

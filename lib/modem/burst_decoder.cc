@@ -72,12 +72,18 @@ burst_decoder::burst_decoder(const modem_config& link, reader_options options)
         d_pool_options.has_time = [this](double seconds) {
             return d_options.has_time(d_pool.backlog() > 0 ? seconds : 0);
         };
+    // Measurements are of the link's own detector, and one pass is that detector alone.
+    const detector_kind kind = link.detection.kind;
+    if ((kind == detector_kind::joint || kind == detector_kind::locked) && !d_options.measures &&
+        d_options.iterations > 1 && quick_detector::suits(link.book))
+        d_quick.emplace(detector_setup{link.book, link.format.frame(), link.settings.rx_antennas,
+                                       link.format.map().bins(), "adaptive"});
 }
 
 void burst_decoder::set_alpha(const std::string& alpha)
 {
     d_link.detector(alpha);
-    d_alpha.update([&](std::string& chosen) { chosen = alpha; });
+    d_alpha.update([&](std::string& chosen) { chosen = canonical_alpha(alpha); });
 }
 
 /// Against the search and the FFTs, which stay on this thread. Handing a burst over costs a tenth
@@ -99,12 +105,57 @@ void burst_decoder::begin_burst(const received_burst& burst)
     now.alpha = d_alpha.get();
     now.slots.shape(d_link.settings.rx_antennas, d_link.carriers());
     const bool is_mode_0 = burst.packet.ladder.mode == 0;
-    now.detects_later = is_mode_0 && d_pool.has_threads() && detector_is_costly() &&
-                        now.slots.bytes(d_link.format.body_slots(burst.packet)) <= most_handed_over;
-    now.keeps_slots = now.detects_later || d_own.iterative.takes(burst.packet);
+    const bool may_wait =
+        is_mode_0 && now.slots.bytes(d_link.format.body_slots(burst.packet)) <= most_handed_over;
+    now.detects_later = may_wait && d_pool.has_threads() && detector_is_costly();
+    now.is_quick = may_wait && d_quick && !fec_kinds()[burst.packet.fec].kept.empty() &&
+                   (now.alpha.empty() ? d_link.settings.alpha : now.alpha) == "adaptive";
+    now.keeps_slots = now.is_quick || now.detects_later || d_own.iterative.takes(burst.packet);
     d_next_slot = 0;
-    if (is_mode_0 && !now.detects_later)
-        d_own.start_detector(now);
+    if (now.is_quick)
+        start_quick_try(now);
+    else if (is_mode_0)
+        hand_to_detector(now);
+}
+
+void burst_decoder::start_quick_try(job& burst)
+{
+    const received_burst& heard = burst.report.burst;
+    d_hard_bits.resize(d_own.codec.air_bits(heard.packet) + sizeof(uint64_t));
+    burst.next_bit = 0;
+    d_quick->set_code_rate(fec_kinds()[heard.packet.fec].rate());
+    d_quick->start_burst(d_link.format.words(heard.packet), heard.noise_variance);
+}
+
+void burst_decoder::go_on_quickly(job& burst)
+{
+    if (d_quick->add_slot(d_slot) > 0)
+        d_quick->read_hard_bits(
+            &d_hard_bits[std::exchange(burst.next_bit, burst.next_bit + d_link.width())]);
+    if (d_quick->has_given_up())
+        hand_to_detector(burst);
+}
+
+void burst_decoder::end_quick_try(job& burst)
+{
+    packet_report& report = burst.report;
+    report.payload = d_own.codec.decode(report.burst.packet, d_hard_bits.data());
+    if (report.payload == nullptr)
+        return hand_to_detector(burst);
+    report.best_guess = report.payload;
+    report.outcome = packet_report::fate::ok;
+    report.mean_alpha = d_quick->mean_alpha();
+}
+
+/// With the slots that have come so far, unless another thread is to take them all.
+void burst_decoder::hand_to_detector(job& burst)
+{
+    burst.is_quick = false;
+    if (burst.detects_later)
+        return;
+    d_own.start_detector(burst);
+    for (size_t slot = 0; slot < d_next_slot; ++slot)
+        d_own.detect(burst, burst.slots.at(slot));
 }
 
 cfloat* const* burst_decoder::slot_room()
@@ -121,7 +172,9 @@ void burst_decoder::take_slot()
         volk_32fc_x2_conjugate_dot_prod_32fc(&energy, d_slot[n], d_slot[n], d_link.carriers());
         now.report.antenna_power[n] += energy.real();
     }
-    if (now.report.burst.packet.ladder.mode == 0 && !now.detects_later)
+    if (now.is_quick)
+        go_on_quickly(now);
+    else if (now.report.burst.packet.ladder.mode == 0 && !now.detects_later)
         d_own.detect(now, d_slot);
 }
 
@@ -131,7 +184,9 @@ void burst_decoder::end_burst(bool whole)
     const packet_info& packet = now.report.burst.packet;
     for (double& power : now.report.antenna_power)
         power /= double(d_link.format.body_slots(packet) * d_link.carriers());
-    if (whole && packet.ladder.mode == 0 && !now.detects_later)
+    if (whole && now.is_quick)
+        end_quick_try(now);
+    if (whole && packet.ladder.mode == 0 && !now.is_quick && !now.detects_later)
         d_own.end_first_pass(now);
     now.report.keep_bytes_in(now.bytes);
     now.report.too_long = d_own.iterative.is_too_long(packet);

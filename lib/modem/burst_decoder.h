@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "detect/tracking/quick_detector.h"
 #include "modem/burst_detector.h"
 #include "modem/iterative_decoder.h"
 #include "modem/ordered_pool.h"
@@ -11,7 +12,8 @@ namespace gr::diffmimo
 
 /// From the slots of one transmitter's bursts to packets. In mode 0 the link's detector takes the
 /// slots as they come, and the Viterbi decoder the whole burst. The slots are kept for the
-/// iterative decoder, which has the packets that then fail, and those of every other mode.
+/// iterative decoder, which has the packets that then fail, and those of every other mode. Before
+/// all that, a quick_detector tries the burst for as long as it sees SNR to spare.
 ///
 /// What is cheap is done at once, while the burst is in the cache. Iterative decoding, and a costly
 /// detector's whole work, go to other threads.
@@ -43,6 +45,7 @@ private:
         slot_store slots;
         bool keeps_slots = false;
         bool detects_later = false;
+        bool is_quick = false;
         std::vector<float> soft;
         size_t next_bit = 0;
         std::vector<uint8_t> bytes; ///< that the report points at, once a worker has gone on
@@ -68,9 +71,15 @@ private:
     };
 
     bool detector_is_costly() const;
+    void start_quick_try(job& burst);
+    void go_on_quickly(job& burst);
+    void end_quick_try(job& burst);
+    void hand_to_detector(job& burst);
 
     const modem_config& d_link;
     worker d_own;
+    std::optional<quick_detector> d_quick;
+    std::vector<int8_t> d_hard_bits;
     reader_options d_pool_options;
     shared_stats<std::string> d_alpha;
     size_t d_next_slot = 0;

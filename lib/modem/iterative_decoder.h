@@ -12,7 +12,7 @@ namespace gr::diffmimo
 
 /// The iterative receiver: differential encoding is a recursive code of rate 1, so with the FEC and
 /// the interleaver before it, it makes a serial turbo code. Passes go round between the two
-/// decoders until the CRC holds. See docs/iterative-receiver.md.
+/// decoders until the CRC holds. See docs/how-it-works.md.
 class iterative_decoder
 {
 public:

@@ -21,8 +21,9 @@ struct packet_report {
     received_burst burst;
     int user = 0;
     fate outcome = fate::cut;
-    const uint8_t* payload = nullptr;         ///< if the outcome is ok
-    const std::vector<float>* soft = nullptr; ///< the detector's soft bits, if it is whole
+    const uint8_t* payload = nullptr; ///< if the outcome is ok
+    const std::vector<float>* soft =
+        nullptr; ///< the detector's, if it is whole and they are measured
     double mean_alpha = 0;
     const uint8_t* best_guess = nullptr; ///< of a whole packet's payload, even if it failed
     int passes = 1;

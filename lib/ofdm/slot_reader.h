@@ -58,11 +58,12 @@ private:
     const sample_history& d_samples;
     const burst_lock& d_lock;
     fft d_fft;
-    aligned_vector<cfloat> d_oscillator;
-    std::vector<cfloat> d_carrier_turn;
+    kernels::mixer_table d_oscillator;      ///< from a phase of 0
+    kernels::mixer_table d_slot_oscillator; ///< from the phase that the slot starts with
+    kernels::mixer_table d_lower_turns;     ///< of the carriers under the centre
+    kernels::mixer_table d_upper_turns;
     int d_shift = 0;
     int64_t d_start = 0;
-    cfloat d_phase;
 };
 
 /// A lock, with the reader that follows it.

@@ -88,11 +88,16 @@ void payload_codec::encode(const packet_info& packet, const uint8_t* payload, ui
 
 const uint8_t* payload_codec::decode(const packet_info& packet, const float* soft_bits)
 {
-    d_soft.resize(air_bits(packet));
-    d_air.resize(d_soft.size());
+    d_air.resize(air_bits(packet));
     quantise_soft_bits(soft_bits, d_air.size(), d_air.data());
+    return decode(packet, d_air.data());
+}
+
+const uint8_t* payload_codec::decode(const packet_info& packet, const int8_t* quantised)
+{
+    d_soft.resize(air_bits(packet));
     int8_t* soft = d_soft.data();
-    d_interleaver.from_air(d_air.data(), payload_words(packet, d_interleaver.width()), soft);
+    d_interleaver.from_air(quantised, payload_words(packet, d_interleaver.width()), soft);
     const auto length = size_t(coded_bits(packet));
     for (size_t bit = 0; bit < length && bit + length < d_soft.size(); ++bit) {
         // A short packet may be repeated many times. The division rounds away from 0.

@@ -33,6 +33,9 @@ public:
     /// Mode 0 alone. Returns the payload, valid until the next call, or null if its CRC fails.
     const uint8_t* decode(const packet_info& packet, const float* soft_bits);
 
+    /// The same from bits that are already on the Viterbi decoder's scale.
+    const uint8_t* decode(const packet_info& packet, const int8_t* quantised);
+
     /// The place on the air of each coded bit, and then of the repeats that fill the last word.
     const std::vector<int32_t>& places(const packet_info& packet);
 

@@ -47,6 +47,7 @@ public:
     {
         const std::string prefix = "channel.";
         std::vector<std::string> options;
+        d_known.push_back(prefix + "KEY");
         for (const std::string& key : d_arguments.keys()) {
             if (key.rfind(prefix, 0) == 0)
                 options.push_back(key.substr(prefix.size()) + "=" + text(key));
@@ -81,8 +82,9 @@ public:
     {
         for (const std::string& key : d_arguments.keys()) {
             if (key != "type" && std::find(d_known.begin(), d_known.end(), key) == d_known.end())
-                refuse("the virtual USRP has no argument '", key, "'; choose from ",
-                       join(d_known, ", "));
+                refuse("the virtual USRP has no argument '", key,
+                       "'; an option of the channel's model is written channel.", key,
+                       ". Choose from ", join(d_known, ", "));
         }
     }
 

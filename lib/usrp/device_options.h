@@ -15,7 +15,7 @@ namespace gr::diffmimo::usrp
 
 constexpr int max_channels = 4;
 
-/// The device arguments. docs/virtual-usrp.md describes each.
+/// The device arguments. docs/radios.md describes each.
 struct device_options {
     /// Refuses unknown keys, and values that cannot work.
     explicit device_options(const uhd::device_addr_t& arguments);

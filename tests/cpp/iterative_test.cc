@@ -86,6 +86,22 @@ protected:
         kernels::chain_planes all{lanes,          words,           bits,
                                   chain.states,   priors.data(),   likelihoods.data(),
                                   beliefs.data(), extrinsic.data()};
+        // No priors are even ones.
+        const aligned_vector<float> even(priors.size(), 1);
+        aligned_vector<float> unaided(priors.size());
+        all.priors = even.data();
+        kernels::chain_bcjr(chain, all, scratch.data());
+        all.priors = nullptr;
+        all.extrinsic = unaided.data();
+        kernels::chain_bcjr(chain, all, scratch.data());
+        for (int place = 0; place < words * bits; ++place) {
+            const size_t index =
+                all.offset(place / bits, 0, bits) + size_t(place % bits) * tile_lanes;
+            expect_odds(unaided[index], extrinsic[index], 0.03);
+        }
+
+        all.priors = priors.data();
+        all.extrinsic = extrinsic.data();
         kernels::chain_bcjr(chain, all, scratch.data());
         all.extrinsic = nullptr;
         kernels::chain_bcjr(chain, all, scratch.data());
@@ -287,6 +303,22 @@ TEST_P(iterative, a_demapper_sums_over_every_word)
                       2 * tolerance);
             first += chain.states;
         }
+        if (streams != 2 || bits == 2)
+            continue;
+
+        // With far less noise one word is left, and the slicer must find it too.
+        for (int feature = 0; feature < features; ++feature)
+            statistics.at(feature, 0) *= 1000;
+        planes exact = likelihoods;
+        planes exact_moments = moments;
+        kernels::demap_streams(
+            model.qam, {1, statistics.tile(0), nullptr, exact.tile(0), exact_moments.tile(0)});
+        kernels::demap_streams(model.qam, {1, statistics.tile(0), nullptr, likelihoods.tile(0),
+                                           moments.tile(0), true});
+        for (int feature = 0; feature < features; ++feature)
+            EXPECT_NEAR(moments.at(feature, 0), exact_moments.at(feature, 0), tolerance);
+        for (int state = 0; state < model.states(); ++state)
+            EXPECT_EQ(likelihoods.at(state, 0) > 0.01F, exact.at(state, 0) > 0.01F) << state;
     }
 }
 

@@ -88,8 +88,16 @@ TEST_P(kernel, max_log_bits_follow_the_labels)
 TEST_P(kernel, a_slot_is_turned_and_its_angle_measured)
 {
     auto position = lane_values<float>(lanes);
-    std::iota(position.begin(), position.end(), -10.0F);
+    for (int lane = 0; lane < lanes; ++lane)
+        position[lane] = float(lane - 10) / 10;
     lane_matrix turn(lanes, 1, 1);
+    for (const float slope : {-9.0F, -0.59F, 0.61F}) {
+        kernels::make_turn(-2.5F, slope, position.data(), turn);
+        for (int lane = 0; lane < lanes; ++lane)
+            EXPECT_LT(
+                std::abs(turn.get(lane, 0, 0) - std::polar(1.0F, 2.5F - slope * position[lane])),
+                2e-6);
+    }
     kernels::make_turn(0.3F, 0.05F, position.data(), turn);
     const auto sent = complex_normals(lanes);
     lane_matrix received(lanes, 1, 1);
@@ -118,6 +126,16 @@ TEST_P(kernel, sample_loops_handle_every_length)
         kernels::mix(in.data(), {1, 2}, table.data(), {0, 3}, count, out.data());
         for (int i = 0; i < count; ++i)
             EXPECT_LT(std::abs(out[i] - (in[i] - cfloat(1, 2)) * table[i] * cfloat(0, 3)), 1e-5);
+
+        kernels::mixer_table factors(count);
+        kernels::mixer_table turned(count);
+        for (int i = 0; i < count; ++i)
+            factors.set(i, table[i]);
+        kernels::turn_table(factors, {0.6F, -0.8F}, turned);
+        kernels::mix_by(in.data(), {1, 2}, turned, 3, count, out.data());
+        for (int i = 0; i < count; ++i)
+            EXPECT_LT(std::abs(out[i] - (in[i] - cfloat(1, 2)) * table[i] * cfloat(1.8F, -2.4F)),
+                      1e-5);
 
         kernels::copy_clipped(in.data(), count, out.data());
         for (int i = 0; i < count; ++i)

@@ -109,7 +109,7 @@ public:
     struct outcome {
         receiver_stats stats;
         std::vector<received_burst> bursts; ///< of the good packets
-        double soft_sum = 0;                ///< over all packets, to compare two readings by
+        double soft_sum = 0;                ///< of all soft bits and alphas, to compare readings
 
         int good() const { return int(bursts.size()); }
     };
@@ -124,6 +124,7 @@ public:
                     got.bursts.push_back(report.burst);
                 for (size_t bit = 0; report.soft != nullptr && bit < report.soft->size(); ++bit)
                     got.soft_sum += (*report.soft)[bit];
+                got.soft_sum += report.mean_alpha;
             }});
         std::vector<const cfloat*> antennas(samples.size());
         for (int first = 0; first < size(); first += piece) {

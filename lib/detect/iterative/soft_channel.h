@@ -12,7 +12,7 @@
 namespace gr::diffmimo
 {
 
-/// The channel throughout a burst, learnt from soft symbols. See docs/iterative-receiver.md.
+/// The channel throughout a burst, learnt from soft symbols. See docs/how-it-works.md.
 ///
 /// On the carrier in bin b, slot t is y = exp(j (phase(t) + tilt(t) b)) H(b, t) x + noise. The
 /// phase is the oscillators', and the tilt the sample clocks'; both are measured in every slot. H

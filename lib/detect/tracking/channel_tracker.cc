@@ -51,11 +51,15 @@ void channel_tracker::add_reference(int slot, slot_data antennas, const lane_mat
     for (int n = 0; n < d_estimate.rows(); ++n)
         kernels::load_slot(antennas[n], d_lanes, turn, n, 0, d_reference_received);
     d_book.reference_columns(slot, d_columns);
-    kernels::spread_words(d_book.reference, d_columns.data(), d_reference_sent);
     for (int n = 0; n < d_estimate.rows(); ++n) {
         if (is_erasure(antennas[n], d_lanes))
             predict_reference(n);
     }
+    // From this many antennas, a lane at a time is faster than SIMD over all of G.
+    constexpr int least_sparse_antennas = 8;
+    if (d_book.reference.nonzeros == 1 && d_estimate.columns() >= least_sparse_antennas)
+        return add_sparse_reference();
+    kernels::spread_words(d_book.reference, d_columns.data(), d_reference_sent);
     d_team.run([&](lane_part part) {
         kernels::update_estimate(d_reference_received, d_reference_sent, d_unit_gain.data(),
                                  d_estimate, part);
@@ -66,9 +70,22 @@ void channel_tracker::predict_reference(int antenna)
 {
     for (int lane = 0; lane < d_lanes; ++lane) {
         cfloat sum;
-        for (int m = 0; m < d_estimate.columns(); ++m)
-            sum += d_last_estimate.get(lane, antenna, m) * d_reference_sent.get(lane, m, 0);
+        const word_table::entry* sent = d_book.reference.column(d_columns[lane], 0);
+        for (int p = 0; p < d_book.reference.nonzeros; ++p)
+            sum += d_last_estimate.get(lane, antenna, sent[p].row) * sent[p].value;
         d_reference_received.set(lane, antenna, 0, sum);
+    }
+}
+
+/// Each carrier sounds one antenna, so only that column of G changes.
+void channel_tracker::add_sparse_reference()
+{
+    for (int lane = 0; lane < d_lanes; ++lane) {
+        const auto [m, value] = *d_book.reference.column(d_columns[lane], 0);
+        for (int n = 0; n < d_estimate.rows(); ++n)
+            d_estimate.set(lane, n, m,
+                           d_estimate.get(lane, n, m) +
+                               d_reference_received.get(lane, n, 0) * std::conj(value));
     }
 }
 
@@ -97,6 +114,12 @@ void channel_tracker::decide()
     d_decider->decide(estimate, d_received, d_decided);
     d_team.run(
         [&](lane_part part) { kernels::fit_word(estimate, d_received, d_decided, d_fit, part); });
+}
+
+void channel_tracker::fit_to(const int32_t* states)
+{
+    kernels::spread_words(d_book.words, states, d_decided);
+    kernels::fit_word(d_estimate, d_received, d_decided, d_fit);
 }
 
 void channel_tracker::skip_word()

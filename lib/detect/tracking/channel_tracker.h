@@ -38,6 +38,11 @@ public:
     /// Finds the word that best explains the slots, and how well it does.
     void decide();
 
+    /// In place of decide(), for a cyclic code whose states have been found some other way.
+    void fit_to(const int32_t* states);
+
+    bool has_erasure() const { return d_erased_count > 0; }
+
     /// Whether nothing is left of the word that was added last.
     bool is_erased() const { return d_erased_count == int(d_erased.size()); }
 
@@ -70,6 +75,7 @@ public:
 
 private:
     void predict_reference(int antenna);
+    void add_sparse_reference();
 
     const codebook& d_book;
     int d_lanes;

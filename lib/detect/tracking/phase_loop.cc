@@ -63,7 +63,8 @@ void phase_loop::restart_from_first_word(const kernels::word_fit& fit)
     d_slope = {0, d_slope.frequency + error.slope / slots};
 }
 
-phase_loop::phase_line phase_loop::filter_error(const phase_line& error, double wide_gain)
+phase_loop::phase_line phase_loop::filter_error(const phase_line& error, double wide_gain,
+                                                int words)
 {
     // The floor: a natural frequency sqrt(Ki) of 0.14 radians a word, and a damping factor
     // Kp / (2 sqrt(Ki)) of 0.88.
@@ -78,16 +79,16 @@ phase_loop::phase_line phase_loop::filter_error(const phase_line& error, double 
     const double common_ki = std::max(ki, wide_ki_ratio * wide_gain * wide_gain);
     const phase_line correction{std::max(kp, wide_gain) * error.common, kp * error.slope};
     d_common.phase += correction.common;
-    d_common.frequency += common_ki * error.common / d_frame.word_slots;
+    d_common.frequency += common_ki * error.common / (words * d_frame.word_slots);
     d_slope.phase += correction.slope;
-    d_slope.frequency += ki * error.slope / d_frame.word_slots;
+    d_slope.frequency += ki * error.slope / (words * d_frame.word_slots);
     return correction;
 }
 
-void phase_loop::update(const kernels::word_fit& fit)
+void phase_loop::update(const kernels::word_fit& fit, int words)
 {
     if (const auto error = detect_error(fit))
-        filter_error(*error, 0);
+        filter_error(*error, 0, words);
 }
 
 /// Noise gives the phase error the variance R = noise variance / (2 energy). If its real variance
@@ -105,7 +106,7 @@ void phase_loop::update_adaptively(const lane_matrix& received, float noise_vari
     const double ratio = 2 * error->energy * error->common * error->common / noise_variance;
     d_variance_ratio += ratio_smoothing * (ratio - d_variance_ratio);
     const double wide_gain = std::max(0.0, 1 - noise_margin / d_variance_ratio);
-    const phase_line correction = filter_error(*error, wide_gain);
+    const phase_line correction = filter_error(*error, wide_gain, 1);
     if (wide_gain > 0)
         kernels::turn_residual(received, float(correction.common), float(correction.slope),
                                d_position.data(), fit.residual);

@@ -31,7 +31,8 @@ public:
     const lane_matrix& advance();
     const lane_matrix& phasors() const { return d_phasors; }
 
-    void update(const kernels::word_fit& fit);
+    /// `words` have passed since the last update.
+    void update(const kernels::word_fit& fit, int words = 1);
 
     /// As update(), but while the phase errors are more than noise explains, as with a poor
     /// oscillator, the loop widens. It then takes its correction out of `fit.residual` too, so that
@@ -57,7 +58,7 @@ private:
     std::optional<phase_line> detect_error(const kernels::word_fit& fit) const;
 
     /// Returns the correction. The common phase's Kp is at least `wide_gain`.
-    phase_line filter_error(const phase_line& error, double wide_gain);
+    phase_line filter_error(const phase_line& error, double wide_gain, int words);
 
     int d_carriers;
     frame_layout d_frame;

@@ -39,6 +39,23 @@ void load_slot(const cfloat* carriers, int count, const lane_matrix* turn, int r
 
 void make_turn(float phase, float slope, const float* position, lane_matrix& turn)
 {
+    // Positions are within 1 of 0. Up to this angle, Taylor's series below are good to 1e-7.
+    constexpr float small_angle = 0.6F;
+    if (std::abs(slope) < small_angle) {
+        const cvec common = splat(std::polar(1.0F, -phase));
+        for (int lane = 0; lane < turn.lanes(); lane += width) {
+            const vec x = hn::Mul(splat(-slope), load(position + lane));
+            const vec square = hn::Mul(x, x);
+            vec cosine = splat(1.0F / 40320);
+            for (const float factor : {-1.0F / 720, 1.0F / 24, -0.5F, 1.0F})
+                cosine = hn::MulAdd(cosine, square, splat(factor));
+            vec sine = splat(-1.0F / 5040);
+            for (const float factor : {1.0F / 120, -1.0F / 6, 1.0F})
+                sine = hn::MulAdd(sine, square, splat(factor));
+            store_planes(times({cosine, hn::Mul(sine, x)}, common), &turn.at(0, lane), 0);
+        }
+        return;
+    }
     for (int lane = 0; lane < turn.lanes(); lane += width) {
         const vec angle = hn::NegMulAdd(splat(slope), load(position + lane), splat(-phase));
         store_planes({hn::Cos(floats(), angle), hn::Sin(floats(), angle)}, &turn.at(0, lane), 0);

@@ -15,7 +15,7 @@ namespace gr::diffmimo::kernels
 void load_slot(const cfloat* carriers, int count, const lane_matrix* turn, int row, int column,
                lane_matrix& received);
 
-/// turn = exp(-j (phase + slope * position)).
+/// turn = exp(-j (phase + slope * position)), for positions from -1 to 1.
 void make_turn(float phase, float slope, const float* position, lane_matrix& turn);
 
 /// metrics[w] = |Y - G S_w|^2 for every word of the table; `best` is the first w that is lowest.

@@ -205,11 +205,48 @@ struct chain_walk {
         }
     }
 
+    /// Without priors every state leads to every other alike, so the recursions carry nothing:
+    /// alpha is the last word's likelihood, and beta is 1.
+    HWY_INLINE void run_unaided(const chain_planes& all, int lane) const
+    {
+        constexpr int count = 1 << Bits;
+        vec before[count];
+        vec priors[count];
+        for (int s = 0; s < count; ++s) {
+            before[s] = splat(s == 0 ? 1.0F : least_belief);
+            priors[s] = splat(1.0F);
+        }
+        for (int64_t word = 0; word < all.words; ++word) {
+            vec now[count];
+            for (int s = 0; s < count; ++s)
+                now[s] = plane_at(all.likelihoods + all.offset(word, lane, all.state_planes), s);
+            normalise(now, count, least_probability, now);
+            vec evidence[count];
+            for (int branch = 0; branch < count; ++branch) {
+                evidence[branch] = hn::Mul(before[0], now[next(nullptr, branch, 0)]);
+                for (int s = 1; s < count; ++s)
+                    evidence[branch] =
+                        hn::MulAdd(before[s], now[next(nullptr, branch, s)], evidence[branch]);
+            }
+            write_extrinsic(evidence, priors, nullptr, Bits,
+                            all.extrinsic + all.offset(word, lane, all.bit_planes));
+            for (int s = 0; s < count; ++s)
+                before[s] = now[s];
+        }
+    }
+
     void run_all(const chain_planes& all, float* scratch) const
     {
         vec registers[6 << Bits];
-        for (int lane = 0; lane < all.lanes; lane += width)
+        for (int lane = 0; lane < all.lanes; lane += width) {
+            if constexpr (Bits > 0) {
+                if (all.priors == nullptr && all.extrinsic != nullptr) {
+                    run_unaided(all, lane);
+                    continue;
+                }
+            }
             run(all, lane, Bits > 0 ? registers : reinterpret_cast<vec*>(scratch));
+        }
     }
 
     bool fits() const

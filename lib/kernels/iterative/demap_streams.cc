@@ -45,14 +45,6 @@ HWY_INLINE cfloat qam_point(float unit, int index)
     return q < 2 ? turned : -turned;
 }
 
-/// The level that is nearest to 2 `half_units` times the unit.
-template <int Levels>
-HWY_INLINE vec nearest_level(vec half_units, float unit)
-{
-    const vec index = hn::Min(hn::Max(hn::Floor(half_units), splat(-Levels)), splat(Levels - 1));
-    return hn::MulAdd(index, splat(2 * unit), splat(unit));
-}
-
 /// Lists the first stream's symbols. Given one, the second stream's likelihood is Gaussian.
 template <int Levels>
 void demap_pair(float unit, const float* statistics, const float* beliefs, float* likelihoods,
@@ -69,13 +61,15 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
     const vec square = plane_at(statistics, power_feature(2, 1));
 
     cvec linear[symbols];
+    cvec tops[symbols];
     vec metric[symbols];
     vec best = splat(-HUGE_VALF);
+    DIFFMIMO_UNROLL(16)
     for (int index = 0; index < symbols; ++index) {
         const cvec x = splat(qam_point<Levels>(unit, index));
         linear[index] = plus_conjugate_product(load_planes(statistics, 2), cross, x);
-        vec sum =
-            hn::Add(sliced.peak(linear[index].re, square), sliced.peak(linear[index].im, square));
+        tops[index] = sliced.peaks(linear[index], square);
+        vec sum = hn::Add(tops[index].re, tops[index].im);
         sum = hn::MulAdd(own.re, x.re, hn::MulAdd(own.im, x.im, sum));
         metric[index] =
             hn::MulAdd(plane_at(statistics, power_feature(2, 0)), plus_norm(zero(), x), sum);
@@ -95,8 +89,8 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
         const vec weight =
             hn::MulAdd(hn::Mul(amplitudes, listed.quadrant[q]), peak, splat(least_probability));
         cvec moment;
-        const vec evidence =
-            hn::Add(sliced.add(linear[index], square, weight, moment), splat(least_probability));
+        const vec evidence = hn::Add(sliced.add(linear[index], square, tops[index], weight, moment),
+                                     splat(least_probability));
         const vec likelihood = hn::Mul(peak, evidence);
         listed.quadrant_sum[q] = hn::MulAdd(likelihood, amplitudes, listed.quadrant_sum[q]);
         for (int side = 0; side < 2; ++side)
@@ -120,82 +114,86 @@ void demap_pair(float unit, const float* statistics, const float* beliefs, float
     store_planes(scaled(product, scale), moments, cross_feature(2, 0, 1));
 }
 
-/// The same without priors, in a third of the time. Each stream is listed in turn, and the sum over
-/// the other's symbols gives way to its largest term, which a slicer finds. Moments are the mean of
-/// the two turns'.
+/// The same without priors, in a fifth of the time. Each stream is listed in turn, and the sum over
+/// the other's symbols gives way to its largest term. The moments are those of the mean symbols:
+/// with so little noise, what doubt is left lies where the channel is weak, and tells nothing of
+/// it.
 template <int Levels>
 void slice_pair(float unit, const float* statistics, float* likelihoods, float* moments)
 {
     using symbol = qam_symbol<Levels>;
-    constexpr int symbols = 4 * Levels * Levels;
-    constexpr int features = feature_count(2);
-    vec means[features];
-    for (vec& mean : means)
-        mean = zero();
+    constexpr int side = 2 * Levels; // of the square of points
+    const auto place = [unit](int index) { return unit * float(2 * index + 1 - side); };
+    cvec means[2];
     DIFFMIMO_UNROLL(2)
     for (int m = 0; m < 2; ++m) {
         const cvec own = load_planes(statistics, 2 * m);
         const cvec given = load_planes(statistics, cross_feature(2, 0, 1));
         const cvec cross = m == 0 ? given : conjugate(given);
+        const cvec other = load_planes(statistics, 2 - 2 * m);
+        const vec own_square = plane_at(statistics, power_feature(2, m));
         const vec square = plane_at(statistics, power_feature(2, 1 - m));
-        const vec to_levels = hn::Div(splat(-0.25F / unit), hn::Min(square, splat(-1e-9F)));
-        vec metric[symbols];
-        cvec partner[symbols];
-        vec best = splat(-HUGE_VALF);
-        DIFFMIMO_UNROLL(16)
-        for (int index = 0; index < symbols; ++index) {
-            const cfloat x = qam_point<Levels>(unit, index);
-            const cvec linear =
-                plus_conjugate_product(load_planes(statistics, 2 - 2 * m), cross, splat(x));
-            const cvec other =
-                partner[index] = {nearest_level<Levels>(hn::Mul(linear.re, to_levels), unit),
-                                  nearest_level<Levels>(hn::Mul(linear.im, to_levels), unit)};
-            vec sum = hn::MulAdd(own.re, splat(x.real()), hn::Mul(own.im, splat(x.imag())));
-            sum = hn::MulAdd(plane_at(statistics, power_feature(2, m)), splat(std::norm(x)), sum);
-            sum = hn::MulAdd(hn::MulAdd(square, other.re, linear.re), other.re, sum);
-            metric[index] = hn::MulAdd(hn::MulAdd(square, other.im, linear.im), other.im, sum);
-            best = hn::Max(best, metric[index]);
-        }
-
         symbol listed;
         listed.believe(nullptr, unit);
         listed.clear();
-        const cvec none{zero(), zero()};
-        cvec firsts[2] = {none, none};
-        cvec product = none;
-        vec partners_power = zero();
-        DIFFMIMO_UNROLL(16)
-        for (int index = 0; index < symbols; ++index) {
-            const vec weight = likelihood_of(hn::Sub(metric[index], best));
-            for (vec* sum : {&listed.quadrant_sum[index / (Levels * Levels)],
-                             &listed.level_sum[0][index / Levels % Levels],
-                             &listed.level_sum[1][index % Levels]})
-                *sum = hn::Add(*sum, weight);
-            const cvec x = splat(qam_point<Levels>(unit, index));
-            const cvec weighted = scaled(partner[index], weight);
-            firsts[m] = {hn::MulAdd(x.re, weight, firsts[m].re),
-                         hn::MulAdd(x.im, weight, firsts[m].im)};
-            firsts[1 - m] = plus(firsts[1 - m], weighted);
-            partners_power = hn::MulAdd(weighted.re, partner[index].re,
-                                        hn::MulAdd(weighted.im, partner[index].im, partners_power));
-            product = plus_conjugate_product(product, weighted, x);
+
+        // All but the other stream's peak is a sum of a term in Re x and one in Im x.
+        vec metric[side][side];
+        vec best = splat(-HUGE_VALF);
+        for (int i = 0; i < side; ++i) {
+            const vec re = splat(place(i));
+            const cvec row = {hn::MulAdd(cross.re, re, other.re),
+                              hn::NegMulAdd(cross.im, re, other.im)};
+            const vec of_re = hn::Mul(hn::MulAdd(own_square, re, own.re), re);
+            DIFFMIMO_UNROLL(8)
+            for (int q = 0; q < side; ++q) {
+                const vec im = splat(place(q));
+                const cvec tops = listed.peaks(
+                    {hn::MulAdd(cross.im, im, row.re), hn::MulAdd(cross.re, im, row.im)}, square);
+                metric[i][q] = hn::Add(hn::Add(tops.re, tops.im),
+                                       hn::MulAdd(hn::MulAdd(own_square, im, own.im), im, of_re));
+                best = hn::Max(best, metric[i][q]);
+            }
+        }
+
+        // Even quadrants have their first amplitude on I, and odd ones on Q.
+        cvec sum{zero(), zero()};
+        DIFFMIMO_UNROLL(4)
+        for (int quadrant = 0; quadrant < 4; ++quadrant) {
+            const bool is_left = quadrant == 1 || quadrant == 2;
+            const bool is_low = quadrant >= 2;
+            vec by_level[2][Levels]; // of I and of Q
+            DIFFMIMO_UNROLL(16)
+            for (int index = 0; index < Levels * Levels; ++index) {
+                const int i = index / Levels;
+                const int q = index % Levels;
+                const vec weight =
+                    likelihood_of(hn::Sub(metric[is_left ? Levels - 1 - i : Levels + i]
+                                                [is_low ? Levels - 1 - q : Levels + q],
+                                          best));
+                by_level[0][i] = q == 0 ? weight : hn::Add(by_level[0][i], weight);
+                by_level[1][q] = i == 0 ? weight : hn::Add(by_level[1][q], weight);
+            }
+            DIFFMIMO_UNROLL(4)
+            for (int l = 0; l < Levels; ++l) {
+                listed.quadrant_sum[quadrant] =
+                    hn::Add(listed.quadrant_sum[quadrant], by_level[0][l]);
+                for (int axis = 0; axis < 2; ++axis) {
+                    vec& level_sum = listed.level_sum[(axis + quadrant) % 2][l];
+                    level_sum = hn::Add(level_sum, by_level[axis][l]);
+                }
+                const float size = listed.amplitude(l);
+                sum = {hn::MulAdd(by_level[0][l], splat(is_left ? -size : size), sum.re),
+                       hn::MulAdd(by_level[1][l], splat(is_low ? -size : size), sum.im)};
+            }
         }
         const vec scale = hn::Mul(listed.normaliser(), splat(0.25F));
         listed.write(scale, likelihoods + m * symbol::states * tile_lanes);
-        const vec own_power = hn::Mul(listed.mean_power(splat(1.0F)), splat(float(Levels)));
-        const vec sums[features] = {firsts[0].re,
-                                    firsts[0].im,
-                                    firsts[1].re,
-                                    firsts[1].im,
-                                    m == 0 ? own_power : partners_power,
-                                    m == 0 ? partners_power : own_power,
-                                    product.re,
-                                    m == 0 ? product.im : hn::Neg(product.im)};
-        for (int feature = 0; feature < features; ++feature)
-            means[feature] = hn::MulAdd(sums[feature], scale, means[feature]);
+        means[m] = scaled(sum, scale);
+        store_planes(means[m], moments, 2 * m);
+        set_plane(plus_norm(zero(), means[m]), moments, power_feature(2, m));
     }
-    for (int feature = 0; feature < features; ++feature)
-        set_plane(hn::Mul(means[feature], splat(0.5F)), moments, feature);
+    store_planes(times(means[0], conjugate(means[1])), moments, cross_feature(2, 0, 1));
 }
 
 /// Gaussian stand-ins for the streams' symbols, each exp(2 Re(conj(shift) x) - precision |x|^2).
@@ -297,7 +295,9 @@ void demap_by_ep(const stream_shape& shape, const float* statistics, const float
                 sharpness = hn::Max(hn::Sub(inverse, sites.precision[m]), zero());
             }
             symbols[m].clear();
-            symbols[m].add(plus(cavity, cavity), hn::Neg(sharpness), splat(1.0F), mean[m]);
+            const cvec linear = plus(cavity, cavity);
+            const vec square = hn::Neg(sharpness);
+            symbols[m].add(linear, square, symbols[m].peaks(linear, square), splat(1.0F), mean[m]);
             const vec scale = symbols[m].normaliser();
             mean[m] = scaled(mean[m], scale);
             variance[m] =

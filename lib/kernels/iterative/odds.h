@@ -12,7 +12,4 @@ namespace gr::diffmimo::kernels
 /// then exact sums of products. Odds stay between 1 / most_odds and this, an LLR of 11.5.
 constexpr float most_odds = 1e5F;
 
-/// out[i] = in[index[i]], for a whole number of tiles.
-void gather_odds(const float* in, const int32_t* index, size_t count, float* out);
-
 } // namespace gr::diffmimo::kernels

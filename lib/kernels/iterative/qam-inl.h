@@ -68,23 +68,30 @@ struct qam_symbol {
     /// The largest of linear x + square x^2 over the levels x of one axis.
     HWY_INLINE vec peak(vec linear, vec square) const
     {
-        vec best = splat(-HUGE_VALF);
-        for (int l = 0; l < Levels; ++l)
-            best = hn::Max(best, hn::Mul(splat(amplitude(l)),
-                                         hn::MulAdd(square, splat(amplitude(l)), hn::Abs(linear))));
+        const auto at = [&](int l) HWY_ATTR {
+            return hn::MulAdd(hn::Abs(linear), splat(amplitude(l)),
+                              hn::Mul(square, splat(amplitude(l) * amplitude(l))));
+        };
+        vec best = at(0);
+        for (int l = 1; l < Levels; ++l)
+            best = hn::Max(best, at(l));
         return best;
+    }
+    HWY_INLINE cvec peaks(cvec linear, vec square) const
+    {
+        return {peak(linear.re, square), peak(linear.im, square)};
     }
 
     /// Adds `weight` times the likelihood exp(linear . x + square |x|^2), over its peak, to the
     /// sums. Returns that likelihood's mean under the priors, and the same of x times it and the
-    /// weight.
-    HWY_INLINE vec add(cvec linear, vec square, vec weight, cvec& first_moment)
+    /// weight. `tops` are its peaks().
+    HWY_INLINE vec add(cvec linear, vec square, cvec tops, vec weight, cvec& first_moment)
     {
         vec on_axis[4][Levels];
         DIFFMIMO_UNROLL(2)
         for (int axis = 0; axis < 2; ++axis) {
             const vec slope = axis == 0 ? linear.re : linear.im;
-            const vec top = peak(slope, square);
+            const vec top = axis == 0 ? tops.re : tops.im;
             DIFFMIMO_UNROLL(4)
             for (int l = 0; l < Levels; ++l) {
                 const vec even = hn::MulSub(square, splat(amplitude(l) * amplitude(l)), top);
@@ -93,35 +100,44 @@ struct qam_symbol {
                     likelihood_of(hn::NegMulAdd(slope, splat(amplitude(l)), even));
             }
         }
+        // The weight of side 0 and of side 1 on each half axis: that of the quadrant which has the
+        // side there, times the other side's sum.
+        vec rests[4][2];
         vec evidence = zero();
-        vec along[4];
-        for (vec& sum : along)
-            sum = splat(almost_nothing);
         DIFFMIMO_UNROLL(4)
         for (int q = 0; q < 4; ++q) {
-            vec sums[2] = {zero(), zero()};
-            vec firsts[2] = {zero(), zero()};
-            DIFFMIMO_UNROLL(8)
-            for (int index = 0; index < 2 * Levels; ++index) {
-                const int side = index / Levels;
-                const vec term =
-                    hn::Mul(level[side][index % Levels], on_axis[(q + side) % 4][index % Levels]);
-                sums[side] = hn::Add(sums[side], term);
-                firsts[side] = hn::MulAdd(term, splat(amplitude(index % Levels)), firsts[side]);
+            vec sums[2];
+            DIFFMIMO_UNROLL(2)
+            for (int side = 0; side < 2; ++side) {
+                sums[side] = hn::Mul(level[side][0], on_axis[(q + side) % 4][0]);
+                for (int l = 1; l < Levels; ++l)
+                    sums[side] = hn::MulAdd(level[side][l], on_axis[(q + side) % 4][l], sums[side]);
             }
             const vec both = hn::Mul(sums[0], sums[1]);
             evidence = hn::MulAdd(quadrant[q], both, evidence);
             quadrant_sum[q] = hn::MulAdd(weight, both, quadrant_sum[q]);
+            const vec share = hn::Mul(weight, quadrant[q]);
+            rests[q][0] = hn::Mul(share, sums[1]);
+            rests[(q + 1) % 4][1] = hn::Mul(share, sums[0]);
+        }
+        vec along[2] = {splat(almost_nothing), splat(almost_nothing)};
+        DIFFMIMO_UNROLL(8)
+        for (int index = 0; index < 2 * Levels; ++index) {
+            const int side = index / Levels;
+            const int l = index % Levels;
+            const vec arm = hn::Mul(level[side][l], splat(amplitude(l)));
             DIFFMIMO_UNROLL(2)
-            for (int side = 0; side < 2; ++side) {
-                const vec rest = hn::Mul(hn::Mul(weight, quadrant[q]), sums[1 - side]);
-                along[(q + side) % 4] = hn::MulAdd(rest, firsts[side], along[(q + side) % 4]);
-                for (int l = 0; l < Levels; ++l)
-                    level_sum[side][l] =
-                        hn::MulAdd(rest, on_axis[(q + side) % 4][l], level_sum[side][l]);
+            for (int axis = 0; axis < 2; ++axis) {
+                const vec up =
+                    hn::MulAdd(rests[axis][side], on_axis[axis][l], splat(almost_nothing));
+                const vec both = hn::MulAdd(rests[axis + 2][side], on_axis[axis + 2][l], up);
+                level_sum[side][l] = hn::Add(level_sum[side][l], both);
+                along[axis] =
+                    hn::MulAdd(hn::NegMulAdd(rests[axis + 2][side], on_axis[axis + 2][l], up), arm,
+                               along[axis]);
             }
         }
-        first_moment = {hn::Sub(along[0], along[2]), hn::Sub(along[1], along[3])};
+        first_moment = {along[0], along[1]};
         return evidence;
     }
 
