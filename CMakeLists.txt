@@ -1,13 +1,13 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 cmake_minimum_required(VERSION 3.20)
-project(gr-diffmimo VERSION 0.1.0 LANGUAGES CXX C
+project(gr-diffmimo VERSION 0.2.0 LANGUAGES CXX C
         DESCRIPTION "Differential MIMO-OFDM for GNU Radio")
 
 option(ENABLE_PYTHON "Build the Python module and the diffmimo command" ON)
 option(ENABLE_UHD "Build the software USRP, if UHD's headers are found" ON)
 option(DIFFMIMO_TESTS "Build the C++ tests" OFF)
 option(DIFFMIMO_BENCH "Build the benchmarks, which need Google Benchmark and liquid-dsp" OFF)
-option(DIFFMIMO_UNITY "Compile each folder as one unit, which is faster from clean" ON)
+option(DIFFMIMO_UNITY "Compile in a few large units, which is faster from clean" ON)
 option(DIFFMIMO_WERROR "Treat compiler warnings as errors" OFF)
 
 if(NOT CMAKE_BUILD_TYPE)
@@ -45,17 +45,22 @@ if(ENABLE_PYTHON AND CMAKE_INSTALL_PREFIX STREQUAL "/usr" AND NOT DEFINED CACHE{
     set(GR_PYTHON_DIR lib/python3/dist-packages)
 endif()
 set(examples_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/examples/diffmimo)
+set(manifest_dir ${CMAKE_INSTALL_DATADIR}/gnuradio/manifests/diffmimo)
+set(completion_dir ${CMAKE_INSTALL_DATADIR}/bash-completion/completions)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/gnuradio-diffmimo)
 
 set(shared_folders ${CMAKE_INSTALL_BINDIR} ${CMAKE_INSTALL_INCLUDEDIR}/gnuradio
     ${CMAKE_INSTALL_DOCDIR} ${GR_PYTHON_DIR}/gnuradio ${grc_blocks_dir} ${uhd_modules_dir}
-    ${examples_dir} ${package_dir})
+    ${examples_dir} ${package_dir} ${manifest_dir} ${completion_dir} ${CMAKE_INSTALL_MANDIR}/man1)
 configure_file(cmake/note_new_folders.cmake.in install/note_new_folders.cmake @ONLY)
 install(SCRIPT ${PROJECT_BINARY_DIR}/install/note_new_folders.cmake)
 add_custom_target(uninstall VERBATIM COMMAND ${CMAKE_COMMAND}
     -DMANIFEST=${PROJECT_BINARY_DIR}/install_manifest.txt
     -P ${PROJECT_SOURCE_DIR}/cmake/uninstall.cmake)
 install(FILES LICENSE TYPE DOC RENAME copyright)
+install(FILES README.md CHANGELOG.md CITATION.cff CONTRIBUTING.md TYPE DOC)
+install(DIRECTORY docs TYPE DOC)
+install(FILES MANIFEST.yml DESTINATION ${manifest_dir} RENAME MANIFEST-${PROJECT_VERSION}.yml)
 
 include(cmake/check_uhd.cmake)
 add_subdirectory(lib)

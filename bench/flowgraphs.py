@@ -36,9 +36,8 @@ class Bursts:
         folder.mkdir(parents=True)
         self.packets, self.packet_bytes = packets, packet_bytes
         size, random = packet_bytes - PIECE_HEADER.size, Random(1)
-        self.data = b"".join(
-            PIECE_HEADER.pack(0xDF, 1, 0, 0, index * size, 0, packets * size) + random.randbytes(size)
-            for index in range(packets))
+        self.data = b"".join(PIECE_HEADER.pack(0xDF, 1, 0, 0, index * size, 0, packets * size)
+                             + random.randbytes(size) for index in range(packets))
         self.data_file = folder / "data"
         self.data_file.write_bytes(self.data)
         self.files = [folder / f"{n}.cf32" for n in range(antennas)]

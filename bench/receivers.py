@@ -108,8 +108,8 @@ def contenders(folder: Path, weak: Bursts) -> list[Contender]:
     return [
         ("liquid-dsp, 16-QAM, no FEC", liquid, None),
         ("GNU Radio ofdm_rx, QPSK, no FEC", ofdm_rx(folder / "ofdm_rx"), None),
-        *((f"{way} {preset}, {detector}", partial(receive, bursts[preset], preset, detector), target)
-          for (preset, detector), target in TARGETS.items() for way, receive in ways.items()),
+        *((f"{way} {preset}, {detector}", partial(receive, bursts[preset], preset, detector), goal)
+          for (preset, detector), goal in TARGETS.items() for way, receive in ways.items()),
         *((f"receiver {preset}, {detector}, one pass",
            partial(ours, bursts[preset], preset, detector, iterations=1), None)
           for preset, detector in TARGETS),

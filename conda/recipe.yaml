@@ -2,7 +2,7 @@
 # The conda package, made from this checkout: rattler-build build --recipe conda
 package:
   name: gnuradio-diffmimo
-  version: 0.1.0
+  version: 0.2.0
 
 source:
   path: ..
@@ -40,6 +40,7 @@ requirements:
     - pybind11
     - pybind11-abi
     - python
+    - pyyaml
     - spdlog
     - uhd
     - volk

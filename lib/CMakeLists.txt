@@ -2,8 +2,9 @@
 
 # Signal processing, which knows nothing of the scheduler. Tests and benchmarks link it directly.
 add_library(diffmimo-core OBJECT)
-add_folders(diffmimo-core text kernels code fec packet pieces ofdm detect modem uplink channel link
-            mac analysis sim)
+add_folders(diffmimo-core kernels)
+add_folders(diffmimo-core code text channel analysis sim)
+add_folders(diffmimo-core modem fec packet pieces ofdm detect uplink link mac)
 target_include_directories(diffmimo-core PUBLIC . ${PROJECT_SOURCE_DIR}/include)
 target_link_libraries(diffmimo-core PUBLIC Eigen3::Eigen hwy::hwy PkgConfig::fftw3f
                                            gnuradio::gnuradio-fft Volk::volk)

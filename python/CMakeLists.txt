@@ -49,3 +49,16 @@ install(FILES ${PROJECT_BINARY_DIR}/install/_paths.py DESTINATION ${GR_PYTHON_DI
 install(PROGRAMS ${PROJECT_BINARY_DIR}/install/diffmimo TYPE BIN)
 install(TARGETS _native DESTINATION ${GR_PYTHON_DIR}/gnuradio/diffmimo)
 install(DIRECTORY diffmimo DESTINATION ${GR_PYTHON_DIR}/gnuradio PATTERN __pycache__ EXCLUDE)
+
+# The parser writes these, so the module must be able to run here.
+if(NOT CMAKE_CROSSCOMPILING)
+    set(man_page ${PROJECT_BINARY_DIR}/diffmimo.1)
+    set(completion ${PROJECT_BINARY_DIR}/completion.bash)
+    file(GLOB parsers diffmimo/cli/*.py diffmimo/radios/*.py)
+    add_custom_command(OUTPUT ${man_page} ${completion} DEPENDS _native ${parsers} VERBATIM
+        COMMAND ${PYTHON_EXECUTABLE} -B -m gnuradio.diffmimo.cli.shell_files ${man_page} ${completion}
+        WORKING_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
+    add_custom_target(shell-files ALL DEPENDS ${man_page} ${completion})
+    install(FILES ${man_page} DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+    install(FILES ${completion} DESTINATION ${completion_dir} RENAME diffmimo)
+endif()

@@ -5,7 +5,7 @@ find_package(GTest REQUIRED)
 add_executable(diffmimo-tests)
 add_folders(diffmimo-tests cpp)
 target_link_libraries(diffmimo-tests PRIVATE diffmimo-core GTest::gtest_main)
-target_compile_options(diffmimo-tests PRIVATE $<$<CONFIG:Release>:-O1>)
+target_compile_options(diffmimo-tests PRIVATE $<IF:$<CONFIG:Release>,-O1,-O0>)
 
 add_executable(diffmimo-flowgraph-tests)
 add_folders(diffmimo-flowgraph-tests flowgraph)

@@ -18,7 +18,7 @@ namespace
 constexpr double better = 1 + 1e-9;
 
 /// A search is over after this many fresh starts without a gain.
-constexpr int patience = 2000;
+constexpr int most_idle_climbs = 2000;
 
 matrix first_columns(const codebook& book)
 {
@@ -57,7 +57,7 @@ public:
     std::string run(const search_monitor& go_on)
     {
         d_best_merit = merit(d_best, 0);
-        for (int idle = 0; idle < patience && go_on(d_best_merit); ++idle) {
+        for (int idle = 0; idle < most_idle_climbs && go_on(d_best_merit); ++idle) {
             // Every other start is near the best so far.
             std::vector<int> factors = d_best;
             for (int& factor : factors)
@@ -154,7 +154,7 @@ std::string search_basis(const codebook& book, uint64_t seed, const search_monit
                " has too many pairs of words to design a basis for; use a smaller L");
     portable_random random(seed);
     double widest = designer.min_distance_squared(best);
-    for (int idle = 0; idle < patience / 10 && go_on(widest); ++idle) {
+    for (int idle = 0; idle < most_idle_climbs / 10 && go_on(widest); ++idle) {
         const matrix first =
             designer.climb(designer.random_start(random), [&] { return go_on(widest); });
         if (const double distance = designer.min_distance_squared(first);

@@ -14,10 +14,10 @@ constexpr int bank_taps = 2 * clock_offset::lookahead;
 constexpr int phase_bits = 10;
 constexpr int bank_phases = 1 << phase_bits;
 constexpr int fraction_bits = 44;
-constexpr int64_t one = int64_t{1} << fraction_bits;
+constexpr int64_t one_sample = int64_t{1} << fraction_bits;
 
 /// Half a phase is added to every position, so that cutting it off rounds to the nearest.
-constexpr int64_t rounding = one / bank_phases / 2;
+constexpr int64_t rounding = one_sample / bank_phases / 2;
 
 std::vector<cfloat> design_bank()
 {
@@ -39,14 +39,14 @@ std::vector<cfloat> design_bank()
 
 clock_offset::clock_offset(int antennas, double ppm, int most_samples)
     : d_bank(design_bank()), d_in(antennas, split_buffer(bank_taps + most_samples)),
-      d_step(std::llround(double(one) / (1 + ppm / 1e6)))
+      d_step(std::llround(double(one_sample) / (1 + ppm / 1e6)))
 {
     restart();
 }
 
 void clock_offset::restart()
 {
-    d_position = lookahead * one + rounding;
+    d_position = lookahead * one_sample + rounding;
     for (split_buffer& samples : d_in)
         samples.clear(0, bank_taps);
 }
@@ -57,12 +57,12 @@ int clock_offset::resample(std::vector<split_buffer>& streams, int count)
         d_in[n].copy_from(streams[n].at(0), count, bank_taps);
     const auto phase_of = [](int64_t position) { return position >> (fraction_bits - phase_bits); };
     int made = 0;
-    while (d_position < count * one) {
+    while (d_position < count * one_sample) {
         // The phase creeps, so one filter serves a whole run of outputs.
         const int64_t first = phase_of(d_position);
         int run = 0;
-        for (;
-             d_position < count * one && phase_of(d_position) == first + int64_t{run} * bank_phases;
+        for (; d_position < count * one_sample &&
+               phase_of(d_position) == first + int64_t{run} * bank_phases;
              ++run)
             d_position += d_step;
         for (size_t n = 0; n < streams.size(); ++n) {
@@ -73,7 +73,7 @@ int clock_offset::resample(std::vector<split_buffer>& streams, int count)
         }
         made += run;
     }
-    d_position -= count * one;
+    d_position -= count * one_sample;
     for (split_buffer& samples : d_in)
         samples.copy_from(samples.at(count), bank_taps, 0);
     return made;

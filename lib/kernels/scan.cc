@@ -42,7 +42,7 @@ void sum_blocks_by(Tag tag, const float* now, int block_length, int blocks, bloc
 {
     using part = hn::Vec<Tag>;
     const hn::CappedTag<float, 4> four;
-    const hn::Repartition<uint64_t, Tag> points;
+    const hn::Repartition<uint64_t, Tag> whole_samples;
     const int step = int(hn::Lanes(tag));
     const int length = Length > 0 ? Length : 2 * block_length;
     const auto inverse_length = hn::Set(four, 1.0F / float(block_length));
@@ -59,7 +59,7 @@ void sum_blocks_by(Tag tag, const float* now, int block_length, int blocks, bloc
     uint64_t next_mean = mean_of(now);
     for (int block = 0; block < blocks; ++block, now += length) {
         const float* before = now - blocks_per_period * length;
-        const part mean = hn::BitCast(tag, hn::Set(points, next_mean));
+        const part mean = hn::BitCast(tag, hn::Set(whole_samples, next_mean));
         next_mean = mean_of(block + 1 < blocks ? now + length : now);
 
         part straight = hn::Zero(tag);
@@ -88,12 +88,12 @@ void sum_blocks_by(Tag tag, const float* now, int block_length, int blocks, bloc
 void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums sums)
 {
     const auto* parts = reinterpret_cast<const float*>(samples);
-    if (block_length == 16) // of the usual FFT
-        sum_blocks_by<32>(floats(), parts, block_length, blocks, sums);
-    else if (2 * block_length % width == 0) // NOLINT(bugprone-branch-clone): on narrow targets
-        sum_blocks_by<0>(floats(), parts, block_length, blocks, sums);
-    else
-        sum_blocks_by<0>(hn::CappedTag<float, 8>(), parts, block_length, blocks, sums);
+    if (2 * block_length % width != 0)
+        return sum_blocks_by<0>(hn::CappedTag<float, 8>(), parts, block_length, blocks, sums);
+    constexpr int usual_length = 16;
+    (block_length == usual_length
+         ? sum_blocks_by<2 * usual_length, floats>
+         : sum_blocks_by<0, floats>)(floats(), parts, block_length, blocks, sums);
 }
 #endif
 

@@ -10,7 +10,7 @@ namespace
 {
 
 /// Carriers arrive with about unit power, so this caps the SNR at about 60 dB.
-constexpr float least_noise = 1e-6F;
+constexpr float noise_floor = 1e-6F;
 
 } // namespace
 
@@ -58,7 +58,7 @@ float lead_reader::noise_of(int antenna, int slots, cfloat drift)
     const int count = (slots - 1) * d_carriers;
     for (int i = 0; i < count; ++i)
         d_scratch[i] = received[i + d_carriers] - drift * received[i];
-    return std::max(least_noise, kernels::energy_of(d_scratch.data(), count) / float(2 * count));
+    return std::max(noise_floor, kernels::energy_of(d_scratch.data(), count) / float(2 * count));
 }
 
 /// A Wiener filter over each carrier and its two neighbours from the same antenna. With the signal
@@ -136,7 +136,7 @@ float lead_reader::quiet_slot_noise()
         noises[slot] =
             kernels::energy_of(&d_scratch[slot * d_carriers], d_carriers) / float(2 * d_carriers);
     std::sort(noises.begin(), noises.end());
-    return std::max(least_noise, noises[noises.size() / 3]);
+    return std::max(noise_floor, noises[noises.size() / 3]);
 }
 
 /// Finds in those differences the carriers under narrowband interference. Returns the others'
@@ -157,7 +157,7 @@ float lead_reader::weigh_carriers(float noise, std::vector<float>& relative)
         return noise;
     relative = d_carrier_noise;
     std::nth_element(relative.begin(), relative.begin() + d_carriers / 2, relative.end());
-    const float limit = outlier * std::max(least_noise, relative[d_carriers / 2]);
+    const float limit = outlier * std::max(noise_floor, relative[d_carriers / 2]);
     float sum = 0;
     int sound = 0;
     for (const float level : d_carrier_noise) {
@@ -168,7 +168,7 @@ float lead_reader::weigh_carriers(float noise, std::vector<float>& relative)
         relative.clear();
         return noise;
     }
-    noise = std::max(least_noise, sum / float(sound));
+    noise = std::max(noise_floor, sum / float(sound));
     for (int k = 0; k < d_carriers; ++k)
         relative[k] = d_carrier_noise[k] <= limit ? 1 : d_carrier_noise[k] / noise;
     return noise;

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "docstrings.h"
 #include "fields.h"
 #include "values.h"
 
@@ -49,26 +50,20 @@ Class& def_set_alpha(Class& type)
 
 void bind_sending(py::module_& module)
 {
-    block_class<packet_encoder> encoder(
-        module, "packet_encoder", "PDUs, or bytes cut by length_tag, to the coded bits of bursts.");
+    block_class<packet_encoder> encoder(module, "packet_encoder", docstrings::packet_encoder);
     encoder.def(py::init(&packet_encoder::make), "config"_a, "length_tag"_a = "",
                 "queue_depth"_a = 64);
     def_send(def_stats(encoder));
 
-    block_class<mapper>(module, "mapper",
-                        "Bits to differentially encoded carriers, one output for each antenna.")
+    block_class<mapper>(module, "mapper", docstrings::mapper)
         .def(py::init(&mapper::make), "config"_a);
-    block_class<reference_inserter>(module, "reference_inserter",
-                                    "Puts the reference before each frame's words.")
+    block_class<reference_inserter>(module, "reference_inserter", docstrings::reference_inserter)
         .def(py::init(&reference_inserter::make), "config"_a);
-    block_class<ofdm_modulator>(module, "ofdm_modulator",
-                                "Carriers to bursts of samples, with preamble and header.")
+    block_class<ofdm_modulator>(module, "ofdm_modulator", docstrings::ofdm_modulator)
         .def(py::init(&ofdm_modulator::make), "config"_a, "burst_tag"_a = "burst_len",
              "pad"_a = 32);
 
-    chain_class<transmitter> chain(
-        module, "transmitter",
-        "PDUs, or bytes cut by length_tag, to one sample stream for each antenna.");
+    chain_class<transmitter> chain(module, "transmitter", docstrings::transmitter);
     chain
         .def(py::init(&transmitter::make), "config"_a, "length_tag"_a = "", "queue_depth"_a = 64,
              "burst_tag"_a = "burst_len", "pad"_a = 32, "mode"_a = 0)
@@ -76,61 +71,51 @@ void bind_sending(py::module_& module)
              "For the packets that come from now on.");
     def_send(def_stats(chain));
 
-    block_class<burst_timer>(module, "burst_timer",
-                             "Gives each burst a tx_time. clock() is the radio's time in seconds.")
+    block_class<burst_timer>(module, "burst_timer", docstrings::burst_timer)
         .def(py::init(&burst_timer::make), "config"_a, "samp_rate"_a, "clock"_a, "lead"_a = 0.1,
              "gap"_a = 1e-4, "burst_tag"_a = "burst_len", "lead_in"_a = 0.0)
-        .def("set_samp_rate", &burst_timer::set_samp_rate, "samp_rate"_a)
+        .def("set_samp_rate", &burst_timer::set_samp_rate, "samp_rate"_a,
+             "For when the radio's rate is known, or changes.")
         .def("bursts", &burst_timer::bursts, "The bursts that have been given a time.")
         .def("end_time", &burst_timer::end_time, "When the last of them ends.");
 
-    block_class<stream_filler>(module, "stream_filler",
-                               "Puts zeros between bursts, for a sink that needs a steady stream.")
+    block_class<stream_filler>(module, "stream_filler", docstrings::stream_filler)
         .def(py::init(&stream_filler::make), "config"_a, "samp_rate"_a, "lead"_a = 0.1,
              "burst_tag"_a = "burst_len")
-        .def("set_samp_rate", &stream_filler::set_samp_rate, "samp_rate"_a)
+        .def("set_samp_rate", &stream_filler::set_samp_rate, "samp_rate"_a,
+             "For when the radio's rate is known, or changes.")
         .def("bursts", &stream_filler::bursts, "The bursts that have begun.")
         .def("drained", &stream_filler::drained, "Whether the last of them has left the radio.");
 }
 
 void bind_receiving(py::module_& module)
 {
-    block_class<ofdm_demodulator> demodulator(
-        module, "ofdm_demodulator", "Finds bursts in samples, and gives out their carriers.");
+    block_class<ofdm_demodulator> demodulator(module, "ofdm_demodulator",
+                                              docstrings::ofdm_demodulator);
     def_stats(demodulator).def(py::init(&ofdm_demodulator::make), "config"_a, "samp_rate"_a = 0.0);
-    block_class<detector> bits(module, "detector",
-                               "Carriers to soft bits, by differential detection.");
+    block_class<detector> bits(module, "detector", docstrings::detector);
     def_set_alpha(bits).def(py::init(&detector::make), "config"_a);
-    block_class<packet_decoder> decoder(
-        module, "packet_decoder",
-        "Soft bits to PDUs, and to a byte stream if length_tag is given.");
+    block_class<packet_decoder> decoder(module, "packet_decoder", docstrings::packet_decoder);
     def_stats(decoder).def(py::init(&packet_decoder::make), "config"_a, "length_tag"_a = "");
 
-    chain_class<receiver> chain(
-        module, "receiver",
-        "One sample stream for each antenna to PDUs, and to bytes if length_tag is given.");
+    chain_class<receiver> chain(module, "receiver", docstrings::receiver);
     def_set_alpha(def_stats(chain))
         .def(py::init(&receiver::make), "config"_a, "length_tag"_a = "", "samp_rate"_a = 0.0,
              "iterations"_a = default_iterations);
 
-    block_class<link_monitor>(
-        module, "link_monitor",
-        "Received PDUs to streams of SNR, offset, alpha and packet error rate.")
+    block_class<link_monitor>(module, "link_monitor", docstrings::link_monitor)
         .def(py::init(&link_monitor::make), "window"_a = 100);
 }
 
 void bind_uplink(py::module_& module)
 {
     chain_class<uplink_transmitter> user(module, "uplink_transmitter",
-                                         "One user of an uplink: PDUs, or bytes cut by length_tag, "
-                                         "to a sample stream for each antenna.");
+                                         docstrings::uplink_transmitter);
     user.def(py::init(&uplink_transmitter::make), "config"_a, "user"_a, "length_tag"_a = "",
              "queue_depth"_a = 64, "burst_tag"_a = "");
     def_send(def_stats(user));
 
-    chain_class<uplink_receiver>(
-        module, "uplink_receiver",
-        "A base station: sample streams to each user's PDUs, and bytes if length_tag is given.")
+    chain_class<uplink_receiver>(module, "uplink_receiver", docstrings::uplink_receiver)
         .def(py::init(&uplink_receiver::make), "config"_a, "length_tag"_a = "", "samp_rate"_a = 0.0)
         .def(
             "stats",
@@ -145,9 +130,7 @@ void bind_blocks(py::module_& module)
     bind_sending(module);
     bind_receiving(module);
     bind_uplink(module);
-    const std::string summary =
-        "A simulated MIMO channel. Its settings are " + names_of_fields(channel_settings()) + ".";
-    block_class<channel_model>(module, "channel_model", summary.c_str())
+    block_class<channel_model>(module, "channel_model", docstrings::channel_model)
         .def(py::init([](const link_config& config, const py::object& model,
                          const py::object& snr_db, const py::kwargs& changes) {
                  const py::dict given("model"_a = model, "snr_db"_a = snr_db, **changes);
@@ -155,9 +138,11 @@ void bind_blocks(py::module_& module)
              }),
              "config"_a, "model"_a = channel_settings().model,
              "snr_db"_a = channel_settings().snr_db)
-        .def("set_snr_db", &channel_model::set_snr_db, "snr_db"_a)
-        .def("set_doppler", &channel_model::set_doppler, "doppler"_a)
-        .def("set_cfo_spacings", &channel_model::set_cfo_spacings, "cfo_spacings"_a);
+        .def("set_snr_db", &channel_model::set_snr_db, "snr_db"_a, "Takes effect as it runs.")
+        .def("set_doppler", &channel_model::set_doppler, "doppler"_a,
+             "In cycles an OFDM symbol. Takes effect as it runs.")
+        .def("set_cfo_spacings", &channel_model::set_cfo_spacings, "cfo_spacings"_a,
+             "Takes effect as it runs.");
 }
 
 } // namespace gr::diffmimo

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "docstrings.h"
 #include "fields.h"
 
 #include "link/scheme.h"
@@ -39,11 +40,7 @@ void bind_config(py::module_& module)
     module.def("preset_names", preset_names, "The names that link_config takes as a preset.");
     module.def("simd_target", simd_target, "The instruction set that the kernels use.");
 
-    const std::string summary =
-        "A preset with any of its settings changed by keyword. It is checked at once, never "
-        "changes, and is handed to every block of a link.\n\nThe settings are " +
-        names_of_fields(link_settings()) + ". None keeps the preset's value.";
-    py::class_<link_config> config(module, "link_config", summary.c_str());
+    py::class_<link_config> config(module, "link_config", docstrings::link_config);
     config
         .def(py::init([](const std::string& name, const py::kwargs& changes) {
                  return link_config(with_keywords(preset(name), changes));

@@ -1,4 +1,5 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
+#include "docstrings.h"
 #include "fields.h"
 #include "values.h"
 
@@ -63,8 +64,7 @@ void bind_two_way(py::module_& module)
 {
     const two_way_settings usual;
     py::class_<two_way_link, gr::hier_block2, gr::basic_block, two_way_link::sptr> link(
-        module, "two_way_link",
-        "One end of a full-duplex link that delivers packets in order and exactly once.");
+        module, "two_way_link", docstrings::two_way_link);
     link.def(py::init(&make_two_way_link), "config"_a, "samp_rate"_a, "address"_a = usual.address,
              "peer"_a = usual.peer, "mode"_a = "auto", "queue_depth"_a = usual.queue_depth,
              "timeout"_a = usual.timeout, "gap"_a = usual.gap, "iterations"_a = default_iterations,

@@ -1,7 +1,15 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Differential MIMO-OFDM: a modem that needs no pilot carriers and no channel feedback.
 
-Make one link_config, and hand it to a transmitter and a receiver.
+Make one link_config, and hand it to both ends of a link:
+
+    link = diffmimo.link_config("2x2")
+    samples = diffmimo.modulate(link, [b"hello"])
+    print(diffmimo.demodulate(link, samples)[0].payload)
+
+In a flowgraph, use transmitter and receiver, with a channel_model or radios between them; or
+two_way_link, which also sends lost packets again. simulate() measures error rates, and plot() draws
+them. help() explains each. The manual, with tutorials, is in share/doc/gr-diffmimo.
 """
 from . import _loading, _grc  # noqa: F401  (_loading must be first)
 from ._native import (

@@ -1,6 +1,7 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The examples and the GRC definitions, as a new user meets them."""
 import functools
+import itertools
 import json
 import re
 import signal
@@ -13,6 +14,7 @@ from gnuradio import diffmimo
 
 import offline
 from harness import PATIENCE_S, ROOT, carry_uplink, loop_back
+from manual import TUTORIALS, assert_shows, shown_after
 
 EXAMPLES = ROOT / "examples"
 HERE = Path(__file__).parent
@@ -73,6 +75,13 @@ def test_a_flowgraph_prints_what_was_sent(name, lines, home):
 @pytest.mark.parametrize("name", ["link", "many_antennas", "two_way", "usrp_loopback"])
 def test_a_flowgraph_carries_pdus(name, home):
     assert prints(HELLO, home / f"{name}_grc.py")
+
+
+def test_the_tutorial_s_flowgraph_prints_what_the_page_shows(home):
+    with offline.start(*PYTHON, home / "first_grc.py") as process:
+        lines = list(itertools.takewhile(lambda line: "*" * 20 not in line, process.stdout))
+        process.terminate()
+    assert_shows("".join(lines), shown_after(TUTORIALS, "press F6"))
 
 
 @pytest.mark.parametrize("kind", ["grc", "python"])

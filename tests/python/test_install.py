@@ -73,6 +73,9 @@ def test_a_file_crosses_the_installed_link_and_uninstall_leaves_what_was_there(t
     in_clean_shell(f"'{prefix}/bin/diffmimo' link --in '{ROOT}/LICENSE' --out copy", tmp_path)
     assert (tmp_path / "copy").read_bytes() == (ROOT / "LICENSE").read_bytes()
     assert any(prefix.rglob("*.pyc"))
+    for name in ("man/man1/diffmimo.1", "bash-completion/completions/diffmimo",
+                 "doc/gr-diffmimo/docs/tutorials.md", "doc/gr-diffmimo/docs/images/ladder.png"):
+        assert (prefix / "share" / name).exists(), name
     cmake(f"-DMANIFEST={offline.BUILD}/install_manifest_Unspecified.txt",
           "-P", ROOT / "cmake/uninstall.cmake")
     assert set(prefix.rglob("*")) == before

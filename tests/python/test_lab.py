@@ -40,7 +40,8 @@ def running(*arguments, **options):
 
 
 @pytest.mark.parametrize("channel", [[], ["--channel", "multipath", "--doppler", 0.01],
-                                     ["--measure", "packets", "--packet-bytes", 20]])
+                                     ["--measure", "packets", "--packet-bytes", 20,
+                                      "--max-bits", "2e5"]])
 def test_one_seed_gives_the_same_counts_on_any_number_of_workers(channel):
     first, *others = (command_json(*QUICK, "--max-bits", "1e6", *channel, *more)["points"]
                       for more in (["--workers", 1], ["--workers", 2], ["--workers", 7],

@@ -1,8 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """Runs the commands and snippets of the README and the manual, a page at a time and in its order.
 
-Long runs are cut short by an option added at the end. Commands for B210s run as they are written,
-with a virtual B210 for each device.
+A run must print the output that is shown after it, and the others are cut short. Commands for
+B210s run as they are written, with a virtual B210 for each device.
 """
 import json
 import re
@@ -14,9 +14,10 @@ import numpy as np
 import pytest
 from gnuradio import diffmimo
 
+import offline
 from harness import COMMAND, PATIENCE_S, ROOT, random_payloads, transmit
+from manual import PAGES, TUTORIALS, assert_shows, fences, shown_after
 from offline import BUILD, ENVIRONMENT, run
-from test_tree import PAGES
 
 SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": ["--packets", "10"],
            "reproduce": ["--effort", "1e-4"]}
@@ -24,6 +25,8 @@ SHORTER = {"ber": ["--max-bits", "2e4"], "design": ["--seconds", "0.5"], "ota": 
 # What is not run here, and where it is.
 ELSEWHERE = {
     r"\./run (demo|test)": "test_the_demo_prints_what_the_readme_shows, test_two_way, and this run",
+    r"\./run docs": "test_help",
+    r"\./run bench": "by hand, as it takes minutes",
     r"\./run grc": "test_examples",
     r".*--soapy": "test_soapy, on a radio of its own",
     r".*(distributed\.cli|--scheduler)": "test_the_cluster_of_the_manual_does_the_work",
@@ -31,16 +34,19 @@ ELSEWHERE = {
 
 
 def snippets(page):
-    for language, text in re.findall(r"^```(\w*)\n(.*?)^```", page.read_text(), re.M | re.S):
+    """Each one's Python text or words, its exit status, and the output that is shown of it."""
+    for language, text, shown in fences(page):
         if language == "python":
-            yield text
-        # Those in sh need two terminals, and test_two_way runs them.
-        if language in ("python", "sh") or "SCHEME" in text:
+            yield text, 0, shown
+        # Those in sh need two terminals, and have tests of their own.
+        if language or "SCHEME" in text:
             continue
-        for line in text.replace("\\\n", " ").splitlines():
+        lines = text.replace("\\\n", " ").splitlines()
+        for line in lines:
             if re.match(r"diffmimo |\./run ", line) and not any(
                     re.match(pattern, line) for pattern in ELSEWHERE):
-                yield shlex.split(line, comments=True)
+                yield (shlex.split(line, comments=True), int("# exits with 1" in line),
+                       shown * (line is lines[-1]))
 
 
 def make_inputs(folder):
@@ -73,13 +79,13 @@ def with_virtual_b210s(words):
     return [devices.get(flag, word) for flag, word in zip(["", *words], words)]
 
 
-def as_run(words):
+def as_run(words, whole=False):
     words = [re.sub(r"^/tmp/", "", word) for word in words[1:]]
     if words[0] == "python":
         return [sys.executable, *words[1:]]
     if is_hardware(words):
         return [*COMMAND, *with_virtual_b210s(words)]
-    return [*COMMAND, *words, *SHORTER.get(words[0], [])]
+    return [*COMMAND, *words, *SHORTER.get(words[0], []) * (not whole)]
 
 
 def check_b210_run(words, done, folder):
@@ -99,15 +105,17 @@ def check_b210_run(words, done, folder):
                 assert list(map(float, snrs)) == pytest.approx([float(gain) - 20] * 2, abs=1)
 
 
-def run_command(written, folder):
+def run_command(written, status, shown, folder):
     """With a radio the status may be 1: a sweep loses packets, and a busy host sends late."""
-    radio, words = "--usrp" in written, as_run(written)
+    radio, words = "--usrp" in written, as_run(written, bool(shown))
     done = run(*words, isolate=radio, status=None, cwd=folder, timeout=5 * PATIENCE_S,
                env={**ENVIRONMENT, "XDG_CACHE_HOME": str(folder)})
-    assert done.returncode in (0, int(radio)), f"{words}: {done.stderr}"
+    assert done.returncode in (status, status or int(radio)), f"{words}: {done.stderr}"
+    if shown:
+        assert_shows(done.stdout + done.stderr, shown, by_chance=radio)
     for flag, name in zip(words, words[1:]):
         assert flag != "--out" or (folder / name).exists(), f"{words}: {done.stderr}"
-    if is_hardware(written):
+    if is_hardware(written) or (radio and shown):
         check_b210_run(written, done, folder)
 
 
@@ -116,18 +124,46 @@ def run_command(written, folder):
 def test_what_the_page_shows_works(page, tmp_path):
     make_inputs(tmp_path)
     # The virtual air keeps what was sent, so a listener can come after its sender.
-    for snippet in sorted(snippets(page), key=lambda words: "rx" in words and is_hardware(words)):
+    for snippet, status, shown in sorted(snippets(page),
+                                         key=lambda each: "rx" in each[0] and is_hardware(each[0])):
         if isinstance(snippet, str):
             printed = run(sys.executable, "-c", snippet, isolate=False, cwd=tmp_path).stdout
-            assert all(text in printed for text in re.findall(r"print\(.*# (.*)", snippet))
+            if shown:
+                assert_shows(printed, shown)
         else:
-            run_command(snippet, tmp_path)
+            run_command(snippet, status, shown, tmp_path)
+
+
+def in_two_terminals(page):
+    text, = (text for language, text, _ in fences(page) if language == "sh")
+    return text.replace("\\\n", " ").replace("/tmp/air", "air").splitlines()
+
+
+def test_the_two_terminals_of_the_last_tutorial_ping():
+    offline.need_tun()
+    if not shutil.which("ping"):
+        pytest.skip("there is no ping here; on Debian it is in iputils-ping")
+    first, second = (shlex.split(line.replace("./run", f"exec {shlex.join(COMMAND)}"))
+                     for line in in_two_terminals(TUTORIALS))
+    with offline.start(*first) as process:
+        try:
+            assert "bytes from 10.9.0.1" in run(*second, timeout=3 * PATIENCE_S).stdout
+        finally:
+            process.terminate()
+
+
+def test_the_two_ends_of_arq_carry_the_file(folder):
+    make_inputs(folder)
+    script = "\n".join(in_two_terminals(ROOT / "docs/command-line.md"))
+    run("sh", "-c", script.replace("diffmimo", shlex.join(COMMAND)) + " && wait $!",
+        timeout=3 * PATIENCE_S)
+    assert (folder / "copy.jpg").read_bytes() == (folder / "photo.jpg").read_bytes()
 
 
 def test_the_cluster_of_the_manual_does_the_work():
     """Its ports are free in a network of its own."""
     lines = re.findall(r"^\./run (.*(?:distributed\.cli|--scheduler).*)",
-                       (ROOT / "docs/simulation.md").read_text(), re.M)
+                       (ROOT / "docs/command-line.md").read_text(), re.M)
     *servers, job = (shlex.join(as_run(["./run", *shlex.split(line.rstrip("&"))]))
                      for line in lines)
     script = "".join(f"{server} 2>/dev/null & started=\"$started $!\"\n" for server in servers)
@@ -138,5 +174,4 @@ def test_the_cluster_of_the_manual_does_the_work():
 def test_the_demo_prints_what_the_readme_shows():
     printed = run(ROOT / "run", "demo", isolate=False,
                   env={**ENVIRONMENT, "DIFFMIMO_BUILD": str(BUILD)}).stdout
-    shown = re.search(r"^scheme .*?whole$", (ROOT / "README.md").read_text(), re.M | re.S)[0]
-    assert shown in printed
+    assert_shows(printed, shown_after(ROOT / "README.md", "The demo prints"))

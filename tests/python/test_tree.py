@@ -3,10 +3,10 @@
 import re
 
 import pytest
+from gnuradio.diffmimo.cli import main, shell_files
 
-from harness import ROOT, command
-
-PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
+from harness import ROOT
+from manual import PAGES
 
 
 def test_each_folder_includes_only_those_above_it_in_the_manual():
@@ -46,10 +46,25 @@ def test_links_lead_somewhere(page):
 
 def test_the_manual_and_the_help_name_the_same_options():
     manual = "".join(page.read_text() for page in PAGES)
-    names = re.findall(r"^    (\w+)\b", command("--help").stdout.decode(), re.M)
-    assert {"link", "ota", "design"} <= set(names)
-    helped = {flag for name in names
-              for flag in re.findall(r"--[a-z][a-z-]+", command(name, "--help").stdout.decode())}
+    helped = {flag for command in shell_files.commands_of(main.make_parser()).values()
+              for flag in re.findall(r"--[a-z][a-z-]+", command.format_help())}
     assert {flag for flag in helped if not re.search(rf"{flag}\b", manual)} <= {"--help"}
     shown = re.findall(r"^(?:diffmimo|\./run) (?!python)(?:.*\\\n)*.*", manual, re.M)
     assert set(re.findall(r"--[a-z][a-z-]+", " ".join(shown))) <= helped
+
+
+def test_the_manual_lists_every_grc_block():
+    page = (ROOT / "docs/blocks.md").read_text()
+    for path in (ROOT / "grc").glob("*.yml"):
+        name, label = re.findall(r"^(?:id|label): (.*)", path.read_text(), re.M)
+        assert f"| {label} | `{name}` |" in page
+
+
+def test_the_readme_counts_the_papers_claims_and_each_miss_is_explained():
+    page = (ROOT / "docs/papers.md").read_text()
+    verdicts = re.findall(r"^\| [A-E]\d+ \|.*\| (yes|\[no\]\(#|)[^|]*\|$", page, re.M)
+    assert all(verdicts)
+    counts = (f"{len(verdicts)} claims.* {verdicts.count('yes')} reproduce and "
+              f"{len(verdicts) - verdicts.count('yes')} do not")
+    for text in (page, (ROOT / "README.md").read_text()):
+        assert re.search(counts, " ".join(text.split()))

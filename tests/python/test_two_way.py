@@ -18,6 +18,7 @@ from gnuradio import blocks, diffmimo, gr
 
 import offline
 from harness import COMMAND, PATIENCE_S, ROOT, command, command_json, random_payloads
+from manual import TUTORIALS, assert_shows, shown_after
 
 LINK = diffmimo.link_config()
 
@@ -260,3 +261,4 @@ def test_the_demo_pings():
     done = offline.run(sys.executable, ROOT / "examples/ping.py", "-c", 3, "-w", PATIENCE_S,
                        isolate=False, timeout=3 * PATIENCE_S)
     assert all(f"icmp_seq={number} " in done.stdout for number in (1, 2, 3))
+    assert_shows(done.stdout, shown_after(TUTORIALS, "./run demo ping"))

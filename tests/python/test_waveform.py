@@ -46,7 +46,7 @@ def test_the_golden_waveform_is_still_sent_and_received():
 
 def documented_ladder(most_streams):
     """Each mode's number, streams, bits and FEC, from the manual's table."""
-    table = (ROOT / "docs/modes.md").read_text().partition("## The ladders")[2].split("##")[0]
+    table = (ROOT / "docs/settings.md").read_text().partition("## The ladders")[2].split("##")[0]
     cells = [row.split("|")[most_streams + 1] for row in re.findall(r"^\| \d+ \|.*", table, re.M)]
     rungs = [re.match(r" (\d) x (\S+), (\S+):", cell) for cell in cells if cell.strip()]
     return [(mode, int(rung[1]), SYMBOL_BITS[rung[2]], rung[3])

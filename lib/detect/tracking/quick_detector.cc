@@ -72,12 +72,11 @@ float quick_detector::on_word()
     }
     d_state.swap(d_previous_state);
     kernels::nearest_words(d_search, d_tracker.received(), d_state.data());
-    if (++d_words_waited >= d_interval)
-        learn();
-    return d_alpha;
+    // A tracker that rests forgets nothing.
+    return ++d_words_waited >= d_interval ? learn() : 1;
 }
 
-void quick_detector::learn()
+float quick_detector::learn()
 {
     // Longer rests save little more, and lose slow motion and phase noise.
     constexpr int longest_interval = 8;
@@ -88,7 +87,7 @@ void quick_detector::learn()
     float* residual = d_tracker.normalised_residual(noise_energy());
     const float mean = kernels::capped_mean(residual, carriers(), HUGE_VALF);
     std::fill_n(residual, carriers(), mean);
-    d_alpha = d_tracker.update(*d_alpha_rule, residual);
+    const float alpha = d_tracker.update(*d_alpha_rule, residual);
 
     const float risk = measure_risk(mean * noise_energy());
     d_risk += smoothing * (risk - d_risk);
@@ -96,6 +95,7 @@ void quick_detector::learn()
                                         : std::max(1, d_interval / 2);
     // Far from the limit, decisions do as well with an estimate that is a few updates old.
     d_search_age += 16 * risk < d_most_risk ? 0.25F : 1;
+    return alpha;
 }
 
 /// exp(-x) is taken as (1 + x / 4)^-4.

@@ -43,7 +43,8 @@ private:
     void on_data(int slot, slot_data data) override { d_derotator.add_data(slot, data); }
     float on_word() override;
 
-    void learn();
+    /// Returns the alpha that it used.
+    float learn();
     float measure_risk(float residual_energy) const;
 
     const codebook& d_book;
@@ -57,7 +58,6 @@ private:
     float d_search_age = 0; ///< of its copy of the estimate, which is renewed at 1
     int d_interval = 1;     ///< words from one that is learnt from to the next
     int d_words_waited = 0;
-    float d_alpha = 0;
     float d_risk = 0;
     float d_most_risk = 0;
 };

@@ -15,7 +15,7 @@ namespace
 constexpr float flatness = 1.45F;
 
 /// Noise and a start that is a quarter of a slot out stay within this.
-constexpr float uneven = 2.2F;
+constexpr float uneven_ratio = 2.2F;
 
 } // namespace
 
@@ -44,7 +44,7 @@ void lead_repair::measure(int antenna)
     }
     lead_level& level = d_levels[antenna];
     const auto [low, high] = std::minmax_element(d_powers.begin(), d_powers.end());
-    const bool is_even = !(*high > uneven * *low);
+    const bool is_even = !(*high > uneven_ratio * *low);
     level.power = is_even ? std::accumulate(d_powers.begin(), d_powers.end(), 0.0F) / float(slots)
                           : quantile(slots / 2);
     level.dc = 0;
@@ -72,12 +72,13 @@ bool lead_repair::apply(int64_t start, bool second_guess)
         level.had_pulse = level.had_step = false;
         measure(n);
         const auto [low, high] = std::minmax_element(d_powers.begin(), d_powers.end());
-        if (!(*high > uneven * *low))
+        if (!(*high > uneven_ratio * *low))
             continue;
         // Periodic pulses may hit more than half of the slots.
         const float quartile = quantile(int(d_powers.size()) / 4);
         const auto plateaus = find_plateaus();
-        const int marked = quartile > 0 && *high > uneven * quartile ? mark_pulses(n, quartile) : 0;
+        const int marked =
+            quartile > 0 && *high > uneven_ratio * quartile ? mark_pulses(n, quartile) : 0;
         d_ambiguous = d_ambiguous || (plateaus && marked > 0);
         level.had_pulse = marked > 0 && (!plateaus || (2 * marked <= d_map.fft()) != second_guess);
         level.had_step = plateaus && !level.had_pulse;
@@ -86,7 +87,7 @@ bool lead_repair::apply(int64_t start, bool second_guess)
         else if (plateaus)
             level_step(n, plateaus->first, plateaus->second);
         // One weak slot cannot be mended, but must not count as noise either.
-        const bool has_dent = uneven * *low < quantile(1) && *high < flatness * quantile(1);
+        const bool has_dent = uneven_ratio * *low < quantile(1) && *high < flatness * quantile(1);
         if (level.had_step || level.had_pulse || has_dent) {
             measure(n);
             level.spread = 0;

@@ -100,9 +100,9 @@ def config_from(args: argparse.Namespace,
     files.spare(args.code, args.basis, config.code, config.basis)
     if args.fft and args.carriers is None and not stored and 2 * config.carriers < config.fft:
         usual = link_config(args.preset or PRESET)
-        console.warn(f"--fft {config.fft} keeps the preset's {config.carriers} carriers, which then "
-                     f"fill {config.carriers / config.fft:.0%} of the band; to widen the signal, "
-                     f"add --carriers {usual.carriers * config.fft // usual.fft}")
+        console.warn(f"--fft {config.fft} keeps the preset's {config.carriers} carriers, which "
+                     f"then fill {config.carriers / config.fft:.0%} of the band; to widen the "
+                     f"signal, add --carriers {usual.carriers * config.fft // usual.fft}")
     return config
 
 
