@@ -6,6 +6,20 @@
 namespace gr::diffmimo
 {
 
+namespace
+{
+
+/// Against the search and the FFTs, which stay on the first thread.
+bool has_costly_detector(const modem_config& link)
+{
+    constexpr int most_cheap_products = 64;
+    const codebook& book = link.book;
+    return !link.detection.tracks() || book.rounds || !book.cyclic ||
+           2 * book.tx_antennas() + book.size() > most_cheap_products;
+}
+
+} // namespace
+
 burst_decoder::worker::worker(const modem_config& config, const reader_options& chosen,
                               bool shares_lanes)
     : link(config), options(chosen), detector(link, shares_lanes), alpha(link.settings.alpha),
@@ -57,7 +71,8 @@ void burst_decoder::worker::finish(job& burst)
 
 burst_decoder::burst_decoder(const modem_config& link, reader_options options)
     : packet_reader(std::move(options), 1), d_link(link),
-      d_own(link, d_options, d_options.threaded), d_pool_options(d_options),
+      d_own(link, d_options, d_options.threaded && has_costly_detector(link)),
+      d_pool_options(d_options),
       d_pool(
           threads(),
           [this] {
@@ -86,15 +101,12 @@ void burst_decoder::set_alpha(const std::string& alpha)
     d_alpha.update([&](std::string& chosen) { chosen = canonical_alpha(alpha); });
 }
 
-/// Against the search and the FFTs, which stay on this thread. Handing a burst over costs a tenth
-/// more CPU time, so a cheap detector's go only while a live radio is getting ahead.
-bool burst_decoder::detector_is_costly() const
+/// Handing a burst over costs a tenth more CPU time, so a cheap detector's go only while a live
+/// radio is getting ahead.
+bool burst_decoder::hands_over() const
 {
-    constexpr int most_cheap_products = 64;
-    const codebook& book = d_link.book;
-    return !d_link.detection.tracks() || book.rounds || !book.cyclic ||
-           2 * book.tx_antennas() + book.size() > most_cheap_products ||
-           (d_options.has_time && !d_options.has_time(0));
+    return d_pool.has_threads() &&
+           (has_costly_detector(d_link) || (d_options.has_time && !d_options.has_time(0)));
 }
 
 void burst_decoder::begin_burst(const received_burst& burst)
@@ -107,7 +119,7 @@ void burst_decoder::begin_burst(const received_burst& burst)
     const bool is_mode_0 = burst.packet.ladder.mode == 0;
     const bool may_wait =
         is_mode_0 && now.slots.bytes(d_link.format.body_slots(burst.packet)) <= most_handed_over;
-    now.detects_later = may_wait && d_pool.has_threads() && detector_is_costly();
+    now.detects_later = may_wait && hands_over();
     now.is_quick = may_wait && d_quick && !fec_kinds()[burst.packet.fec].kept.empty() &&
                    (now.alpha.empty() ? d_link.settings.alpha : now.alpha) == "adaptive";
     now.keeps_slots = now.is_quick || now.detects_later || d_own.iterative.takes(burst.packet);

@@ -70,7 +70,7 @@ private:
         iterative_decoder iterative;
     };
 
-    bool detector_is_costly() const;
+    bool hands_over() const;
     void start_quick_try(job& burst);
     void go_on_quickly(job& burst);
     void end_quick_try(job& burst);
