@@ -174,4 +174,4 @@ def test_the_cluster_of_the_manual_does_the_work():
 def test_the_demo_prints_what_the_readme_shows():
     printed = run(ROOT / "run", "demo", isolate=False,
                   env={**ENVIRONMENT, "DIFFMIMO_BUILD": str(BUILD)}).stdout
-    assert_shows(printed, shown_after(ROOT / "README.md", "The demo prints"))
+    assert_shows(printed, shown_after(ROOT / "README.md", "the demo's report"))
