@@ -15,7 +15,7 @@ namespace gr::diffmimo
 namespace
 {
 
-constexpr double better = 1 + 1e-9;
+constexpr double least_gain = 1 + 1e-9;
 
 /// A search is over after this many fresh starts without a gain.
 constexpr int most_idle_climbs = 2000;
@@ -66,10 +66,10 @@ public:
             const double reached = climb(factors, go_on);
             if (d_cyclic && d_square)
                 std::sort(factors.begin(), factors.end());
-            if (reached > d_best_merit * better)
+            if (reached > d_best_merit * least_gain)
                 idle = 0;
-            if (reached > d_best_merit * better ||
-                (reached * better > d_best_merit && wins_tie(factors))) {
+            if (reached > d_best_merit * least_gain ||
+                (reached * least_gain > d_best_merit && wins_tie(factors))) {
                 d_best = factors;
                 d_best_merit = reached;
             }
@@ -111,7 +111,7 @@ private:
         const auto average = [&](const std::vector<int>& each) {
             return average_product(*code_with(each), d_book.tx_antennas()).value_or(0);
         };
-        return ++d_ties < 200 && average(factors) > average(d_best) * better;
+        return ++d_ties < 200 && average(factors) > average(d_best) * least_gain;
     }
 
     double climb(std::vector<int>& factors, const search_monitor& go_on)
@@ -122,7 +122,8 @@ private:
              ++failed, ++step) {
             int& factor = factors[d_random.below(int(factors.size()))];
             const int before = std::exchange(factor, random_factor());
-            if (const double tried = merit(factors, reached * better); tried > reached * better) {
+            if (const double tried = merit(factors, reached * least_gain);
+                tried > reached * least_gain) {
                 reached = tried;
                 failed = 0;
             } else {
