@@ -33,9 +33,10 @@ foreach(path IN LISTS files)
     endif()
 endforeach()
 
+set(our_folder "/(gnuradio.(examples/)?diffmimo(/[^/]+)?|doc/gr-diffmimo/docs(/images)?)$")
 foreach(path IN LISTS files)
     cmake_path(GET path PARENT_PATH folder)
-    while(folder IN_LIST new_folders OR folder MATCHES "/gnuradio.(examples/)?diffmimo(/[^/]+)?$")
+    while(folder IN_LIST new_folders OR folder MATCHES "${our_folder}")
         # rmdir leaves a folder that holds anything else.
         execute_process(COMMAND rmdir "${folder}" RESULT_VARIABLE kept ERROR_QUIET)
         if(kept)
