@@ -1,8 +1,6 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #include "kernels/iterative/chain_bcjr.h"
 
-#include "kernels/unroll.h"
-
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "kernels/iterative/chain_bcjr.cc"
 #include <hwy/foreach_target.h>
@@ -63,29 +61,25 @@ HWY_API void write_extrinsic(vec* evidence, const vec* priors, const float* odds
     }
 }
 
-/// `Bits` is 0 for any chain. Otherwise the chain is the cyclic group of 2^Bits states, whose loops
-/// unroll: with Gray steps in one section, or with binary steps in a section for each bit.
-template <int Bits, bool Binary = false>
+/// `Bits` is 0 for any chain. Otherwise the chain is the cyclic group of 2^Bits states with Gray
+/// steps, whose loops unroll into registers.
+template <int Bits>
 struct chain_walk {
     const state_chain& chain;
 
     HWY_INLINE int states() const { return Bits > 0 ? 1 << Bits : chain.states; }
-    HWY_INLINE int sections() const
-    {
-        return Binary ? Bits : Bits > 0 ? 1 : int(chain.sections.size());
-    }
+    HWY_INLINE int sections() const { return Bits > 0 ? 1 : int(chain.sections.size()); }
     HWY_INLINE int bits(int section) const
     {
-        return Binary ? 1 : Bits > 0 ? Bits : chain.sections[section].bits;
+        return Bits > 0 ? Bits : chain.sections[section].bits;
     }
     HWY_INLINE const int32_t* table(int section) const
     {
         return chain.sections[section].next.data();
     }
-    static HWY_INLINE int next(int section, const int32_t* row, int branch, int state)
+    static HWY_INLINE int next(const int32_t* row, int branch, int state)
     {
-        const int step = Binary ? branch << Bits >> (section + 1) : branch ^ (branch >> 1);
-        return Bits > 0 ? (state + step) % (1 << Bits) : row[state];
+        return Bits > 0 ? (state + (branch ^ (branch >> 1))) % (1 << Bits) : row[state];
     }
 
     /// From alpha before a word, in the first row of `alphas`, to alpha after each section.
@@ -93,20 +87,18 @@ struct chain_walk {
                             vec* HWY_RESTRICT alphas) const
     {
         const int count = states();
-        DIFFMIMO_UNROLL(4)
-        for (int section = 0, end = sections(); section < end; ++section) {
+        for (int section = 0; section < sections(); ++section) {
             const int own_bits = bits(section);
             branch_priors(odds, own_bits, priors);
             const int32_t* row = table(section);
             vec* after = alphas + count;
             // Each branch permutes the states, so the first one writes them all.
             for (int s = 0; s < count; ++s)
-                after[next(section, row, 0, s)] =
-                    hn::MulAdd(alphas[s], priors[0], splat(least_probability));
+                after[next(row, 0, s)] = hn::MulAdd(alphas[s], priors[0], splat(least_probability));
             for (int branch = 1; branch < 1 << own_bits; ++branch) {
                 const vec prior = priors[branch];
                 for (int s = 0; s < count; ++s) {
-                    vec& sum = after[next(section, row + branch * count, branch, s)];
+                    vec& sum = after[next(row + branch * count, branch, s)];
                     sum = hn::MulAdd(alphas[s], prior, sum);
                 }
             }
@@ -127,8 +119,8 @@ struct chain_walk {
              branch += 2, row += 2 * count) {
             vec sums[2] = {zero(), zero()};
             for (int s = 0; s < count; ++s) {
-                const vec first = later[next(section, row, branch, s)];
-                const vec second = later[next(section, row + count, branch + 1, s)];
+                const vec first = later[next(row, branch, s)];
+                const vec second = later[next(row + count, branch + 1, s)];
                 const vec before = branch == 0 ? splat(least_probability) : beta[s];
                 beta[s] = hn::MulAdd(first, priors[branch],
                                      hn::MulAdd(second, priors[branch + 1], before));
@@ -199,7 +191,6 @@ struct chain_walk {
             normalise(beta, count, least_probability, spare);
             int bit = word_bits;
             const vec* prior = priors_end;
-            DIFFMIMO_UNROLL(4)
             for (int section = sections() - 1; section >= 0; --section) {
                 bit -= bits(section);
                 prior -= 1 << bits(section);
@@ -232,10 +223,10 @@ struct chain_walk {
             normalise(now, count, least_probability, now);
             vec evidence[count];
             for (int branch = 0; branch < count; ++branch) {
-                evidence[branch] = hn::Mul(before[0], now[next(0, nullptr, branch, 0)]);
+                evidence[branch] = hn::Mul(before[0], now[next(nullptr, branch, 0)]);
                 for (int s = 1; s < count; ++s)
                     evidence[branch] =
-                        hn::MulAdd(before[s], now[next(0, nullptr, branch, s)], evidence[branch]);
+                        hn::MulAdd(before[s], now[next(nullptr, branch, s)], evidence[branch]);
             }
             write_extrinsic(evidence, priors, nullptr, Bits,
                             all.extrinsic + all.offset(word, lane, all.bit_planes));
@@ -246,27 +237,23 @@ struct chain_walk {
 
     void run_all(const chain_planes& all, float* scratch) const
     {
-        vec registers[Binary ? 1 : 6 << Bits];
+        vec registers[6 << Bits];
         for (int lane = 0; lane < all.lanes; lane += width) {
-            if constexpr (Bits > 0 && !Binary) {
+            if constexpr (Bits > 0) {
                 if (all.priors == nullptr && all.extrinsic != nullptr) {
                     run_unaided(all, lane);
                     continue;
                 }
             }
-            run(all, lane, Bits > 0 && !Binary ? registers : reinterpret_cast<vec*>(scratch));
+            run(all, lane, Bits > 0 ? registers : reinterpret_cast<vec*>(scratch));
         }
     }
 
     bool fits() const
     {
-        bool same = chain.states == states() && int(chain.sections.size()) == sections();
-        for (int section = 0; same && section < sections(); ++section) {
-            same = chain.sections[section].bits == bits(section);
-            for (int edge = 0; same && edge < states() << bits(section); ++edge)
-                same = table(section)[edge] ==
-                       next(section, nullptr, edge / states(), edge % states());
-        }
+        bool same = chain.states == states() && chain.sections.size() == 1 && chain.bits() == Bits;
+        for (int edge = 0; same && edge < states() << Bits; ++edge)
+            same = table(0)[edge] == next(table(0), edge / states(), edge % states());
         return same;
     }
 };
@@ -277,8 +264,6 @@ void chain_bcjr(const state_chain& chain, const chain_planes& words, float* scra
         chain_walk<1>{chain}.run_all(words, scratch);
     else if (chain_walk<2>{chain}.fits())
         chain_walk<2>{chain}.run_all(words, scratch);
-    else if (chain_walk<4, true>{chain}.fits()) // the presets' codes
-        chain_walk<4, true>{chain}.run_all(words, scratch);
     else
         chain_walk<0>{chain}.run_all(words, scratch);
 }
