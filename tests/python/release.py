@@ -230,7 +230,10 @@ def python_names():
 def command_flags():
     commands, = (action.choices for action in make_parser()._actions if action.dest == "command")
     for name, parser in commands.items():
-        yield f"{name} needs {[a.option_strings for a in parser._actions if a.required]}"
+        # Before Python 3.12, argparse calls an argument required that may come any number of times.
+        needed = [a.option_strings for a in parser._actions
+                  if a.required or (a.nargs == "*" and not a.option_strings)]
+        yield f"{name} needs {needed}"
         for action in parser._actions:
             for flag in action.option_strings or ["ARGUMENT"]:
                 yield f"{name} {flag}" + ("" if action.nargs == 0 else " VALUE")

@@ -1,9 +1,11 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """link, tx, rx and info, as a user runs them."""
+import fcntl
 import os
 import pty
 import resource
 import signal
+import struct
 import subprocess
 import termios
 
@@ -157,7 +159,7 @@ def test_a_closed_pipe_is_an_error(folder):
 
 def test_a_terminal_shows_progress_and_ctrl_c_keeps_what_arrived(folder):
     screen, terminal = pty.openpty()
-    termios.tcsetwinsize(terminal, (24, 80))
+    fcntl.ioctl(terminal, termios.TIOCSWINSZ, struct.pack("4H", 24, 80, 0, 0))
     with subprocess.Popen([*COMMAND, "link", "--in", "-", "--out", "b"], stdin=subprocess.PIPE,
                           stdout=subprocess.DEVNULL, stderr=terminal) as process:
         process.stdin.write(b"x" * 3000)
