@@ -33,6 +33,8 @@ requirements:
     - fmt
     - gmp
     - gnuradio-core 3.10.*
+    # Only used at run time, but each of its builds fixes the VOLK and Python that we must build for.
+    - gnuradio-soapy
     - gnuradio-uhd
     - libboost-devel
     - libhwy
