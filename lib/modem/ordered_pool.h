@@ -49,8 +49,8 @@ public:
     /// The job to fill next. It may hold the buffers of an earlier one.
     Job& next() { return d_next->job; }
 
-    /// Queues that job. Waits while each thread has two, which bounds the memory, though a few
-    /// more that are done may queue behind a slow one.
+    /// Queues that job. Waits until no more than one job for each thread is left to begin. Those
+    /// that are done may queue behind a slow one, up to a limit, which bounds the memory.
     void submit(bool needs_work)
     {
         if (d_queue.empty() && !needs_work)
@@ -66,10 +66,17 @@ public:
         d_submitted.notify_one();
         d_queue.push_back(std::move(d_next));
         d_next = take_spare();
-        collect(std::chrono::seconds(0));
         constexpr size_t most_done = 32;
-        while (d_queue.size() > 2 * d_size + (backlog() > 0 ? 0 : most_done))
-            collect(std::chrono::milliseconds(1));
+        const auto has_room = [this] {
+            return d_waiting.size() <= d_size && d_queue.size() <= 2 * d_size + most_done;
+        };
+        for (bool goes_on = false; !goes_on;) {
+            std::unique_lock lock(d_mutex);
+            d_finished.wait(lock, [&] { return has_room() || d_queue.front()->done; });
+            goes_on = has_room();
+            lock.unlock();
+            collect({});
+        }
     }
 
     /// The jobs that no thread has begun. Any thread may ask.
