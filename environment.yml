@@ -39,6 +39,7 @@ dependencies:
   - jsonschema
   - liquid-dsp
   - pytest
+  - pytest-xdist
   - scipy
   - soapysdr
   # To build the manual as a site

@@ -81,6 +81,7 @@ def test_a_file_crosses_the_installed_link_and_uninstall_leaves_what_was_there(t
     assert set(prefix.rglob("*")) == before
 
 
+@pytest.mark.alone
 @pytest.mark.skipif(bool(offline.CONDA) or not shutil.which("dpkg-shlibdeps"),
                     reason="it needs a build with Debian's packages, and dpkg-dev")
 def test_the_debian_package_names_what_it_needs_and_its_files_work(tmp_path):
