@@ -42,9 +42,12 @@ def call_all_inherited(block):
                   "system_handler", "set_detail", "delete_head_blocking", "fixed_rate_")
     # And these need a type that Python does not have.
     unbound = ("mp_relative_rate", "get_iterator", "erase_msg")
+    # This would open ControlPort to the network.
+    listening = "setup_pc_rpc"
     untried = []
     for name in sorted(set(dir(block)) - set(type(block).__dict__), reverse=True):
-        if name.startswith(("_", *schedulers, *unbound)) or not callable(getattr(block, name)):
+        if (name.startswith(("_", *schedulers, *unbound, listening))
+                or not callable(getattr(block, name))):
             continue
         for arguments in tries:
             try:
