@@ -2,6 +2,7 @@
 #include "code/word_model.h"
 
 #include "code/code.h"
+#include "kernels/iterative/slot_fit.h"
 
 #include <numeric>
 
@@ -13,7 +14,7 @@ namespace
 
 /// Beyond these a pass would take over a hundred times as long as the first.
 constexpr int most_group_states = kernels::state_table::most_states;
-constexpr int most_group_antennas = 16;
+constexpr int most_group_antennas = kernels::slot_planes::most_streams;
 constexpr int most_group_branches = 64;
 
 /// [label][state]: where each word leads.

@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 from gnuradio import diffmimo
 
-from harness import command, noise, random_payloads
+from harness import command, command_json, noise, random_payloads
 
 LINK = diffmimo.link_config("2x2")
 PAYLOADS = random_payloads(12, 1500)
@@ -44,9 +44,9 @@ FAULTS = {
 }
 
 
-def with_noise(samples):
+def with_noise(samples, snr_db=25):
     hiss = noise(samples.shape)
-    return samples + 10 ** (-25 / 20) * hiss / hiss.std()
+    return samples + 10 ** (-snr_db / 20) * hiss / hiss.std()
 
 
 @pytest.mark.parametrize("fault", FAULTS)
@@ -54,6 +54,22 @@ def test_two_streams_of_16_qam_survive(fault):
     mode, = (m["mode"] for m in LINK.modes() if (m["streams"], m["bits_per_carrier"]) == (2, 4))
     samples = with_noise(heard(diffmimo.modulate(LINK, PAYLOADS, pad=PAD, mode=mode)))
     assert [p.payload for p in diffmimo.demodulate(LINK, FAULTS[fault](samples))] == PAYLOADS
+
+
+@pytest.mark.parametrize("spacings", [10.5, -7, 19.2])
+@pytest.mark.parametrize("mode", [9, 10])
+def test_64_qam_survives_a_tone(mode, spacings):
+    samples = heard(diffmimo.modulate(LINK, PAYLOADS, pad=PAD, mode=mode))
+    samples = with_noise(samples, 35) + 1.8 * turn(samples, spacings)
+    assert [p.payload for p in diffmimo.demodulate(LINK, samples)] == PAYLOADS
+
+
+@pytest.mark.parametrize("mode", [9, 11])
+def test_a_channel_without_noise_costs_no_packet(mode):
+    """The residuals are then the estimate's own errors, and far from even across the carriers."""
+    result = command_json("ber", "--measure", "packets", "--mode", mode, "--cfo", 2.3, "--snr", 100,
+                          "--channel", "multipath:taps=10", "--max-bits", 6e6)
+    assert result["points"][0]["packet_errors"] == 0
 
 
 @pytest.mark.parametrize("tone", [

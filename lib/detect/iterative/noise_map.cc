@@ -12,6 +12,10 @@ namespace
 /// Carriers have unit power, and float residuals round to about this.
 constexpr float least_noise_variance = 1e-5F;
 
+/// Under this noise variance, an SNR of 5 dB, a carrier takes the channel's whole step. From 0.03
+/// to 3 all do about as well.
+constexpr float most_variance_for_whole_step = 0.3F;
+
 /// The weight of a mean of `count` squared residuals that is `ratio` times the usual. By chance
 /// such a mean is within 4 / sqrt(count) of 1, and that much is forgiven.
 float weight_for(float ratio, float count)
@@ -23,7 +27,7 @@ float weight_for(float ratio, float count)
 
 noise_map::noise_map(int carriers, int rx_antennas)
     : d_carriers(carriers), d_antennas(rx_antennas), d_carrier_weights(carriers, rx_antennas),
-      d_carrier_residuals(carriers, rx_antennas)
+      d_step_weights(d_carrier_weights), d_carrier_residuals(d_carrier_weights)
 {
 }
 
@@ -43,6 +47,23 @@ void noise_map::start(const cfloat* slots, int64_t count, float variance,
                 relative.empty() ? 1 : 1 / std::max(1.0F, relative[n * d_carriers + k]);
     }
     d_carrier_residuals.fill(0);
+    weigh_steps();
+}
+
+void noise_map::weigh_steps()
+{
+    const float margin = std::max(1.0F, most_variance_for_whole_step / d_variance);
+    for (int n = 0; n < d_antennas; ++n) {
+        for (int k = 0; k < d_carriers; ++k)
+            d_step_weights.at(n, k) = std::min(1.0F, margin * d_carrier_weights.at(n, k));
+    }
+}
+
+float noise_map::most_residual() const
+{
+    // Noise passes this once in 3,000 times.
+    constexpr float most_variances = 8;
+    return std::max(most_variances * d_variance, most_variance_for_whole_step);
 }
 
 float noise_map::share(int64_t slot) const
@@ -69,6 +90,7 @@ void noise_map::learn()
 {
     learn_carriers();
     learn_slots();
+    weigh_steps();
     d_carrier_residuals.fill(0);
 }
 

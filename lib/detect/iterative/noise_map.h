@@ -22,6 +22,14 @@ public:
     const float* carrier_weights() const { return d_carrier_weights.tile(0); }
     const float* slot_weights(int64_t slot) const { return &d_slot_weights[slot * d_antennas]; }
 
+    /// The carriers' weights in a step of the channel estimate. The step is filtered across the
+    /// carriers as if all counted alike, so one that is held back leaves a dent in its neighbours
+    /// too. That costs more than its noise, unless the noise comes near the signal.
+    const float* step_weights() const { return d_step_weights.tile(0); }
+
+    /// One carrier's residual in one slot is an outlier beyond this, and must not steer the loops.
+    float most_residual() const;
+
     /// The mean weight in a slot, where that of an undisturbed one is 1.
     float share(int64_t slot) const;
 
@@ -38,12 +46,14 @@ public:
 private:
     void learn_slots();
     void learn_carriers();
+    void weigh_steps();
 
     int d_carriers;
     int d_antennas;
     float d_variance = 1;
     float d_first_variance = 1;
     planes d_carrier_weights;
+    planes d_step_weights;
     planes d_carrier_residuals;
     std::vector<float> d_slot_weights;
     std::vector<float> d_slot_residuals;

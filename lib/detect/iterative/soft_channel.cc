@@ -103,7 +103,9 @@ kernels::slot_planes soft_channel::planes_of(int64_t slot, int part)
             d_streams,
             d_bins.data(),
             d_noise.carrier_weights(),
+            d_noise.step_weights(),
             d_noise.slot_weights(slot),
+            d_is_first_pass && d_block == 0 ? HUGE_VALF : d_noise.most_residual(),
             &d_received[part * d_bins.size() * 2 * d_antennas],
             &d_gains[part * d_score.size()]};
 }

@@ -107,9 +107,9 @@ slot_fit fit_carriers(const slot_planes slot, const float* all_moments, float* s
             const cvec y = load_planes(slot.received + lane_offset(lane, 2 * antennas), 2 * n);
             const vec carrier_weight =
                 plane_at(slot.carrier_weights + lane_offset(lane, antennas), n);
-            const vec weight = hn::Mul(carrier_weight, splat(slot.antenna_weights[n]));
             cvec match{zero(), zero()};
             vec power = zero();
+            cvec parts[Streams > 0 ? Streams : slot_planes::most_streams];
             for (int m = 0; m < streams; ++m) {
                 // E[(H x) conj(x[m])], and y conj(E x[m]).
                 const cvec gain = load_planes(gains, 2 * m);
@@ -125,11 +125,22 @@ slot_fit fit_carriers(const slot_planes slot, const float* all_moments, float* s
                 const cvec heard = times(conjugate(load_planes(moments, 2 * m)), y);
                 match = plus_conjugate_product(match, gain, heard);
                 power = hn::MulAdd(gain.re, modelled.re, hn::MulAdd(gain.im, modelled.im, power));
-                const cvec part = scaled(minus(heard, modelled), weight);
-                score_energy = plus_norm(score_energy, part);
-                store_planes(plus(load_planes(score + first, 2 * m), part), score + first, 2 * m);
+                parts[m] = minus(heard, modelled);
             }
             const vec residual = hn::NegMulAdd(match.re, splat(2.0F), plus_norm(power, y));
+            const vec limit = splat(slot.most_residual);
+            const vec trust =
+                hn::Mul(splat(slot.antenna_weights[n]),
+                        hn::IfThenElse(hn::Gt(residual, limit), hn::Mul(limit, one_over(residual)),
+                                       splat(1.0F)));
+            const vec weight = hn::Mul(carrier_weight, trust);
+            const vec step =
+                hn::Mul(plane_at(slot.step_weights + lane_offset(lane, antennas), n), trust);
+            for (int m = 0; m < streams; ++m) {
+                score_energy = plus_norm(score_energy, scaled(parts[m], weight));
+                store_planes(plus(load_planes(score + first, 2 * m), scaled(parts[m], step)),
+                             score + first, 2 * m);
+            }
             float* sums = residuals + lane_offset(lane, antennas);
             set_plane(hn::MulAdd(residual, splat(slot.antenna_weights[n]), plane_at(sums, n)), sums,
                       n);

@@ -9,12 +9,16 @@ namespace gr::diffmimo::kernels
 /// One slot, y = H x + noise on each lane. Arrays of planes are [tile][plane][lane]; a channel's
 /// planes are [rx antenna][stream][real, imaginary].
 struct slot_planes {
+    static constexpr int most_streams = 16;
+
     int lanes;
     int rx_antennas;
     int streams;
     const float* bins;            ///< each lane's frequency, in carrier spacings
     const float* carrier_weights; ///< a plane for each antenna: the usual noise over its own, or 0
+    const float* step_weights;    ///< likewise, for the score alone
     const float* antenna_weights; ///< the same for each antenna in this slot
+    float most_residual;          ///< a lane with r times as much counts 1 / r in fit_slot()
     float* received;              ///< y: two planes for each antenna
     float* channel;               ///< H
 };
