@@ -145,26 +145,32 @@ void quantise(const float* in, size_t count, float scale, int limit, int8_t* out
     });
 }
 
-float energy_about(const cfloat* in, const cfloat& offset, int count)
+sample_power power_about(const cfloat* in, const cfloat& offset, int count)
 {
     int i = 0;
     float energy = 0;
+    float peak = 0;
 #if HWY_TARGET != HWY_SCALAR
     const auto* parts = reinterpret_cast<const float*>(in);
     const vec shift = hn::OddEven(splat(offset.imag()), splat(offset.real()));
-    vec first = zero();
-    vec second = zero();
+    vec sum = zero();
+    vec largest = zero();
     for (; i + width <= count; i += width, parts += 2 * size_t{width}) {
         const vec low = hn::Sub(load(parts), shift);
         const vec high = hn::Sub(load(parts + width), shift);
-        first = hn::MulAdd(low, low, first);
-        second = hn::MulAdd(high, high, second);
+        const vec squares[2] = {hn::Mul(low, low), hn::Mul(high, high)};
+        sum = hn::Add(sum, hn::Add(squares[0], squares[1]));
+        largest = hn::Max(largest, hn::Max(squares[0], squares[1]));
     }
-    energy = total(hn::Add(first, second));
+    energy = total(sum);
+    peak = hn::GetLane(hn::MaxOfLanes(floats(), largest));
 #endif
-    for (; i < count; ++i)
-        energy += std::norm(in[i] - offset);
-    return energy;
+    for (; i < count; ++i) {
+        const cfloat x = in[i] - offset;
+        energy += std::norm(x);
+        peak = std::max({peak, x.real() * x.real(), x.imag() * x.imag()});
+    }
+    return {energy / float(count), peak};
 }
 
 double sum_magnitudes(const float* in, size_t count)
@@ -197,11 +203,11 @@ HWY_EXPORT(turn_table);
 HWY_EXPORT(mix_by);
 HWY_EXPORT(quantise);
 HWY_EXPORT(sum_magnitudes);
-HWY_EXPORT(energy_about);
+HWY_EXPORT(power_about);
 
-float energy_about(const cfloat* in, const cfloat& offset, int count)
+sample_power power_about(const cfloat* in, const cfloat& offset, int count)
 {
-    return HWY_DYNAMIC_DISPATCH(energy_about)(in, offset, count);
+    return HWY_DYNAMIC_DISPATCH(power_about)(in, offset, count);
 }
 
 void copy_finite(const cfloat* in, int count, cfloat* out)

@@ -50,8 +50,13 @@ void mix_by(const cfloat* in, const cfloat& offset, const mixer_table& table, fl
 /// drops gives 0.
 void quantise(const float* in, size_t count, float scale, int limit, int8_t* out);
 
-/// The sum of |in - offset|^2.
-float energy_about(const cfloat* in, const cfloat& offset, int count);
+struct sample_power {
+    float mean; ///< of |x|^2
+    float peak; ///< the largest square of a real or imaginary part
+};
+
+/// Of x = in - offset.
+sample_power power_about(const cfloat* in, const cfloat& offset, int count);
 
 /// The sum of the magnitudes of the finite values.
 double sum_magnitudes(const float* in, size_t count);

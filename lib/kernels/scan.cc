@@ -134,13 +134,13 @@ void flip_scores(block_sums sums, int blocks, float* scores, float* real, float*
                                   hn::Mul(plus_norm(zero(), levelled), splat(half)));
         const vec scale = hn::Div(splat(2.0F), hn::Max(hn::Add(newest, middle), least));
         store(hn::Add(load(scores + b), score), scores + b);
-        store(hn::MulAdd(last.re, scale, load(real + b)), real + b);
-        store(hn::MulAdd(last.im, scale, load(imag + b)), imag + b);
+        store(hn::Mul(last.re, scale), real + b);
+        store(hn::Mul(last.im, scale), imag + b);
     }
 }
 
 void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,
-                   int blocks, float* scores)
+                   int blocks, pattern_matches matches)
 {
     for (int b = 0; b < blocks; b += width) {
         cvec sum{zero(), zero()};
@@ -148,7 +148,9 @@ void match_pattern(const float* real, const float* imag, const std::vector<patte
             sum.re = hn::MulAdd(load(real + b - tap.blocks_ago), splat(tap.weight), sum.re);
             sum.im = hn::MulAdd(load(imag + b - tap.blocks_ago), splat(tap.weight), sum.im);
         }
-        store(plus_norm(zero(), sum), scores + b);
+        store(hn::Add(load(matches.real + b), sum.re), matches.real + b);
+        store(hn::Add(load(matches.imag + b), sum.im), matches.imag + b);
+        store(hn::Max(load(matches.largest + b), plus_norm(zero(), sum)), matches.largest + b);
     }
 }
 
@@ -200,9 +202,9 @@ void flip_scores(block_sums sums, int blocks, float* scores, float* real, float*
 }
 
 void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,
-                   int blocks, float* scores)
+                   int blocks, pattern_matches matches)
 {
-    HWY_DYNAMIC_DISPATCH(match_pattern)(real, imag, taps, blocks, scores);
+    HWY_DYNAMIC_DISPATCH(match_pattern)(real, imag, taps, blocks, matches);
 }
 
 void add_lag_products(const limited_samples& x, int lag, int count, float weight, block_sums sums)

@@ -28,7 +28,7 @@ void sum_blocks(const cfloat* samples, int block_length, int blocks, block_sums 
 /// the first, and works in whole tiles. The score is at least half of what it would be with each
 /// block normalised by its own energy, which a pulse or a gain step cannot drown.
 ///
-/// Also adds to `real` and `imag` the correlation coefficient: C2 over its two periods' mean
+/// Also writes to `real` and `imag` the correlation coefficient: C2 over its two periods' mean
 /// energy.
 void flip_scores(block_sums sums, int blocks, float* scores, float* real, float* imag);
 
@@ -38,9 +38,16 @@ struct pattern_tap {
     float weight;
 };
 
-/// scores[b] = |sum over the taps of weight z[b - blocks_ago]|^2, in whole tiles.
+/// Of several antennas' matches m[b], the sum and the largest |m[b]|^2.
+struct pattern_matches {
+    float* real;
+    float* imag;
+    float* largest;
+};
+
+/// Takes in m[b] = sum over the taps of weight z[b - blocks_ago], in whole tiles.
 void match_pattern(const float* real, const float* imag, const std::vector<pattern_tap>& taps,
-                   int blocks, float* scores);
+                   int blocks, pattern_matches matches);
 
 /// One antenna's samples as (x - offset) * gain, with each part held within +-ceiling.
 struct limited_samples {

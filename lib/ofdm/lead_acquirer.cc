@@ -13,7 +13,8 @@ int acquired_lead::best_antenna() const
 
 lead_acquirer::lead_acquirer(const burst_format& format, bool sturdy, sample_history& samples,
                              tuning& trial)
-    : d_map(format.map()), d_trial(trial), d_antennas(samples.antennas()),
+    : d_map(format.map()), d_lead(format.lead(sturdy)), d_trial(trial),
+      d_antennas(samples.antennas()),
       // Eight standard deviations of the SNR that is measured on noise.
       d_least_snr(8 / (float(format.lead(sturdy).slots()) * std::sqrt(float(d_map.carriers())))),
       d_reach(preamble_scanner::horizon(format, sturdy)),
@@ -77,32 +78,59 @@ void lead_acquirer::lock_on(int64_t start, int only, bool repaired, acquired_lea
     lead.lock.cfo_spacings += lead.lock.sense() * error;
 }
 
+/// The SNR that an antenna's preamble shows, whatever its offset; 0 if that could be chance.
+float lead_acquirer::promised_snr(int antenna, int64_t start)
+{
+    // This comes from few samples, and is good to about 1 dB.
+    constexpr float least_repeat_snr = 1.5F;
+    constexpr double least_coherence = 0.5;
+    const cfloat dc = d_repair.level(antenna).dc;
+    const float snr = d_synchroniser.repeat_snr(antenna, start, dc);
+    if (snr < least_repeat_snr && !d_lead.sturdy())
+        return 0;
+    const double coherence = d_synchroniser.match_flips(antenna, start, dc).coherence;
+    if (snr >= least_repeat_snr && coherence >= least_coherence)
+        return snr;
+    // A sturdy lead has flips enough to show far less. Noise passes this once in 200,000 times.
+    const double chance = 3.5 / std::sqrt(double(d_lead.flips().size()) * d_map.fft());
+    return d_lead.sturdy() && coherence > chance ? float(coherence) : 0;
+}
+
 void lead_acquirer::part_antennas(int64_t start, bool repaired)
 {
-    // The promise comes from few samples, and is good to about 1 dB.
-    constexpr float least_promise = 1.5F;
     constexpr float least_shortfall = 4;
-    constexpr double least_coherence = 0.5;
+    constexpr float least_gain = 2;
     // Other systems' preambles make promises too, and must not cost a try on every antenna.
     int failures_left = 2;
     for (int n = 0; n < d_antennas && failures_left > 0; ++n) {
-        const cfloat dc = d_repair.level(n).dc;
-        const float promise = d_synchroniser.repeat_snr(n, start, dc);
-        if (promise < least_promise ||
-            (d_found.header && promise < least_shortfall * d_found.antennas[n].snr) ||
-            d_synchroniser.match_flips(n, start, dc).coherence < least_coherence)
+        const float promise = promised_snr(n, start);
+        if (promise == 0 || (d_found.header && promise < least_shortfall * d_found.antennas[n].snr))
             continue;
         lock_on(start, n, repaired, d_alone);
-        failures_left -= adopt_alone(n) ? 0 : 1;
+        failures_left -= adopt_alone(n, least_gain) ? 0 : 1;
+    }
+    // So many have pulled at the common lock that the others may do better alone too.
+    const auto parted = std::count_if(d_found.own_locks.begin(), d_found.own_locks.end(),
+                                      [](const auto& lock) { return lock.has_value(); });
+    for (int n = 0; n < d_antennas && 4 * parted >= d_antennas; ++n) {
+        if (d_found.own_locks[n] || d_found.antennas[n].noise == 0)
+            continue;
+        lock_on(start, n, repaired, d_alone);
+        adopt_alone(n, 1);
     }
 }
 
-bool lead_acquirer::adopt_alone(int antenna)
+bool lead_acquirer::adopt_alone(int antenna, float least_gain)
 {
     if (!d_alone.header)
         return false;
     if (!d_found.header) {
         std::swap(d_found, d_alone);
+        return true;
+    }
+    // Whole bursts late or early, it has another packet, which find_straggler() will announce.
+    if (d_alone.header->packet.sequence != d_found.header->packet.sequence) {
+        d_found.antennas[antenna] = {};
         return true;
     }
     // Long echoes or fast fading also break a promise, but leave the lock as it was.
@@ -111,8 +139,7 @@ bool lead_acquirer::adopt_alone(int antenna)
     const bool differs = own.inverted != common.inverted || common.gain[antenna] == 0 ||
                          2 * std::abs(own.window - common.window) >= std::max(2, d_map.cp() / 2) ||
                          std::abs(own.cfo_spacings - common.cfo_spacings) > 0.015;
-    if (!differs || d_alone.header->packet.sequence != d_found.header->packet.sequence ||
-        d_alone.antennas[antenna].snr < 2 * d_found.antennas[antenna].snr)
+    if (!differs || d_alone.antennas[antenna].snr < least_gain * d_found.antennas[antenna].snr)
         return false;
     d_found.antennas[antenna] = d_alone.antennas[antenna];
     d_found.own_locks[antenna] = own;

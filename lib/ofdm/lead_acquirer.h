@@ -57,10 +57,12 @@ public:
 private:
     void attempt(const candidate& place, bool repaired);
     void lock_on(int64_t start, int only, bool repaired, acquired_lead& lead);
+    float promised_snr(int antenna, int64_t start);
     void part_antennas(int64_t start, bool repaired);
-    bool adopt_alone(int antenna);
+    bool adopt_alone(int antenna, float least_gain);
 
     const carrier_map& d_map;
+    const lead_format& d_lead;
     tuning& d_trial;
     int d_antennas;
     float d_least_snr;

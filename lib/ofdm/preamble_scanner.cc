@@ -47,8 +47,11 @@ preamble_scanner::preamble_scanner(const burst_format& format, int antennas)
     for (const lead_format::flip& flip : lead.flips())
         d_taps.push_back(
             {(lead.flips().back().from - flip.from + d_block / 2) / d_block, weight * flip.sign});
-    for (std::vector<float>& part : d_coefficients)
-        part.resize(d_taps[0].blocks_ago + d_row);
+    d_coefficients.resize(size_t{2} * antennas * (d_taps[0].blocks_ago + d_row));
+    d_matches.resize(size_t{3} * d_row);
+    // With a threshold that is ln N means higher, the N antennas alone are as often wrong as their
+    // sum.
+    d_lone_weight = float(antennas / (1 + std::log(antennas) / sturdy_threshold_in_means));
     // Each block's mean is taken out, which costs a period four degrees of freedom.
     d_background = d_white_score = 1 / float(flips * (map.fft() - kernels::blocks_per_period));
     d_sturdy.last_flip = lead.flips().back().from + map.fft();
@@ -70,22 +73,33 @@ int preamble_scanner::horizon(const burst_format& format, bool sturdy)
 void preamble_scanner::score(const sample_history& samples, int blocks)
 {
     const int kept = d_taps[0].blocks_ago;
-    float* real = &d_coefficients[0][kept];
-    float* imag = &d_coefficients[1][kept];
-    for (float* row : {d_short.scores.data(), real, imag})
+    const kernels::pattern_matches matches{d_matches.data(), &d_matches[d_row],
+                                           &d_matches[size_t{2} * d_row]};
+    for (float* row : {d_short.scores.data(), matches.real, matches.imag, matches.largest})
         std::fill_n(row, blocks + tile_lanes, 0.0F);
     for (int n = 0; n < samples.antennas(); ++n) {
         float* rows = &d_sums[size_t(n) * sums_per_antenna * d_row];
         float* fresh = rows + kernels::scan_history;
         const kernels::block_sums sums{fresh, fresh + d_row, fresh + 2 * d_row};
+        float* real = &d_coefficients[size_t{2} * n * (kept + d_row) + kept];
+        float* imag = real + kept + d_row;
         kernels::sum_blocks(samples.at(n, d_next_block * d_block), d_block, blocks, sums);
         kernels::flip_scores(sums, blocks, d_short.scores.data(), real, imag);
+        kernels::match_pattern(real, imag, d_taps, blocks, matches);
         for (int row = 0; row < sums_per_antenna; ++row, rows += d_row)
             std::copy(rows + blocks, rows + blocks + kernels::scan_history, rows);
+        for (float* part : {real, imag})
+            std::copy(part + blocks - kept, part + blocks, part - kept);
     }
-    kernels::match_pattern(real, imag, d_taps, blocks, d_sturdy.scores.data());
-    for (std::vector<float>& part : d_coefficients)
-        std::copy(&part[blocks], &part[blocks + kept], part.begin());
+    // Under the threshold a lone score would only raise the background.
+    const float least_lone = sturdy_threshold_in_means * d_white_score;
+    const float lone_weight = d_lone_weight;
+    float* scores = d_sturdy.scores.data();
+    for (int b = 0; b < blocks; ++b) {
+        const float lone = lone_weight * matches.largest[b];
+        scores[b] = std::max(matches.real[b] * matches.real[b] + matches.imag[b] * matches.imag[b],
+                             lone > least_lone ? lone : 0);
+    }
 }
 
 /// Over the scores [from, to), where score 0 is that of block `first`.

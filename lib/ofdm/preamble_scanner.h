@@ -25,7 +25,8 @@ struct candidate {
 /// For the short lead each antenna's score is normalised by its own energy and the scores are
 /// added, so levels do not matter and antennas cannot cancel. The sturdy lead needs more: its
 /// correlation coefficients all have the phase of the frequency offset, and are added before they
-/// are squared.
+/// are squared. Where the antennas' offsets differ that sum can cancel, so the best antenna also
+/// scores alone.
 class preamble_scanner
 {
 public:
@@ -68,9 +69,11 @@ private:
     peak_search d_short;
     peak_search d_sturdy;
     std::vector<kernels::pattern_tap> d_taps;
-    std::array<std::vector<float>, 2> d_coefficients; ///< real and imaginary, after their history
-    float d_white_score;                              ///< the sturdy score's mean on white noise
-    float d_background;                               ///< and its mean of late
+    std::vector<float> d_coefficients; ///< [antenna][real, imaginary], after their history
+    std::vector<float> d_matches;      ///< the three rows of kernels::pattern_matches
+    float d_lone_weight;               ///< of one antenna's sturdy score
+    float d_white_score;               ///< the sturdy score's mean on white noise
+    float d_background;                ///< and its mean of late
 };
 
 } // namespace gr::diffmimo

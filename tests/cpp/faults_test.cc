@@ -70,6 +70,28 @@ TEST(pulses, anywhere_in_the_lead_or_periodic_cost_no_packet)
     EXPECT_EQ(air.receive().good(), packets);
 }
 
+TEST(pulses, may_click_in_every_slot)
+{
+    scene air = usual();
+    for (int t = 0; t < air.size(); t += 100)
+        air.add_noise(t, 2, 15);
+    EXPECT_EQ(air.receive().good(), packets);
+}
+
+TEST(pulses, of_a_narrowband_system_are_no_gain_steps)
+{
+    for (const int length : {160, 400}) {
+        scene air({preset("2x2"), packets, 1500});
+        for (const int start : air.starts) {
+            const int from = in_body(air, start);
+            air.add_tone(air.below(40) - 20.3, 10, 1.5, 64, all_antennas, from, from + length);
+        }
+        const auto got = air.receive();
+        EXPECT_EQ(got.good(), packets) << length;
+        EXPECT_EQ(got.stats.gain_steps, 0U) << length;
+    }
+}
+
 TEST(pulses, are_erasures_to_every_tracking_detector_and_kind_of_code)
 {
     for (const auto& [code, detector] : {std::pair("duc:L=16", "joint"),
@@ -232,6 +254,28 @@ TEST(antennas, that_are_far_out_of_step_do_as_well_as_the_better_one)
                 EXPECT_NEAR(std::stod(got.stats.out_of_step.substr(13)), delay, 8);
             }
         }
+    }
+}
+
+/// The two antennas' correlations with the sturdy lead then have opposite signs.
+TEST(antennas, half_a_spacing_apart_do_not_hide_the_sturdy_lead)
+{
+    scene air({preset("2x2"), packets, 100, 500, 22, 0.3, "multipath:taps=10", true});
+    air.shift(0.5, 1);
+    EXPECT_EQ(air.receive().good(), packets);
+}
+
+TEST(antennas, that_are_whole_bursts_apart_deliver_each_packet_once)
+{
+    for (const int bursts : {1, 2}) {
+        scene air({preset("2x2"), packets, 30, 100, 28});
+        air.delay(1, bursts * (air.starts[1] - air.starts[0]));
+        std::vector<int> numbers;
+        for (const received_burst& burst : air.receive().bursts)
+            numbers.push_back(burst.packet.sequence);
+        std::sort(numbers.begin(), numbers.end());
+        EXPECT_EQ(std::unique(numbers.begin(), numbers.end()), numbers.end()) << bursts;
+        EXPECT_EQ(int(numbers.size()), packets) << bursts;
     }
 }
 

@@ -17,6 +17,9 @@ constexpr float flatness = 1.45F;
 /// Noise and a start that is a quarter of a slot out stay within this.
 constexpr float uneven_ratio = 2.2F;
 
+/// Clicks in every slot leave them even. A Gaussian lead has such a peak once in 50,000 times.
+constexpr float click_ratio = 18;
+
 } // namespace
 
 lead_repair::lead_repair(const carrier_map& map, int slots, sample_history& samples)
@@ -38,9 +41,12 @@ void lead_repair::measure(int antenna)
     const int length = d_map.slot_samples();
     const auto slots = int(d_powers.size());
     const cfloat* samples = d_samples.at(antenna, d_start);
+    d_peak = 0;
     for (int slot = 0; slot < slots; ++slot, samples += length) {
         d_means[slot] = kernels::conjugate_dot(samples, d_averager.data(), length);
-        d_powers[slot] = kernels::energy_about(samples, d_means[slot], length) / float(length);
+        const auto [mean, peak] = kernels::power_about(samples, d_means[slot], length);
+        d_powers[slot] = mean;
+        d_peak = std::max(d_peak, peak);
     }
     lead_level& level = d_levels[antenna];
     const auto [low, high] = std::minmax_element(d_powers.begin(), d_powers.end());
@@ -72,13 +78,15 @@ bool lead_repair::apply(int64_t start, bool second_guess)
         level.had_pulse = level.had_step = false;
         measure(n);
         const auto [low, high] = std::minmax_element(d_powers.begin(), d_powers.end());
-        if (!(*high > uneven_ratio * *low))
+        const auto stands_out = [&, highest = *high](float usual) {
+            return highest > uneven_ratio * usual || d_peak > click_ratio * usual;
+        };
+        if (!stands_out(*low))
             continue;
         // Periodic pulses may hit more than half of the slots.
         const float quartile = quantile(int(d_powers.size()) / 4);
         const auto plateaus = find_plateaus();
-        const int marked =
-            quartile > 0 && *high > uneven_ratio * quartile ? mark_pulses(n, quartile) : 0;
+        const int marked = quartile > 0 && stands_out(quartile) ? mark_pulses(n, quartile) : 0;
         d_ambiguous = d_ambiguous || (plateaus && marked > 0);
         level.had_pulse = marked > 0 && (!plateaus || (2 * marked <= d_map.fft()) != second_guess);
         level.had_step = plateaus && !level.had_pulse;

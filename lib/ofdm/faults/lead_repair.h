@@ -65,6 +65,7 @@ private:
     std::vector<std::vector<cfloat>> d_saved;
     std::vector<cfloat> d_means;
     std::vector<float> d_powers;
+    float d_peak = 0;
     std::vector<float> d_sorted;
     std::vector<cfloat> d_averager;
     power_profile d_profile;

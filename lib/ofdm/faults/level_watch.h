@@ -51,12 +51,13 @@ private:
         return d_samples.at(d_antenna, d_reader->window(slot));
     }
     cfloat dc() const { return d_reader->lock().dc[d_antenna]; }
-    float power_of(int64_t slot) const;
+    kernels::sample_power power_of(int64_t slot) const;
     bool is_usual(float power) const
     {
         return power < d_tolerance * d_level && d_tolerance * power > d_level;
     }
     bool is_reference(int64_t slot) const;
+    bool has_steady_words() const;
     void learn(float power);
     void set_tolerance();
 
@@ -67,8 +68,13 @@ private:
     };
     void match_prefix(int64_t slot, int from, int to, prefix_match& sums) const;
 
-    bool find_step(int64_t slot);
+    bool find_step(int64_t slot, cfloat* room);
     void read_across_step(int64_t slot, cfloat* carriers);
+    double power_in_band(const cfloat* carriers) const;
+    double spilling_power(float power, const cfloat* carriers) const;
+    bool is_narrowband(const cfloat* carriers, float power) const;
+    void read_unmarked(int marked, cfloat* carriers);
+    bool blank_clicks(int64_t slot, float power, cfloat* carriers);
     bool take_out_pulse(int64_t slot, float power, cfloat* carriers);
 
     const burst_format& d_format;
@@ -84,7 +90,8 @@ private:
     float d_spread = 0;
     float d_tolerance = 0;
     float d_noise_share = 0;
-    float d_next_power = 0;
+    kernels::sample_power d_next{};
+    bool d_has_clicks = false;
     int64_t d_quiet_slots = 0;
     int64_t d_usual_slots = 0; ///< in a row, and no reference among them
     int64_t d_step_sample = 0;

@@ -16,7 +16,7 @@ constexpr int bins_per_spacing = 8;
 /// Rarer looks would cost a new tone more packets, and more frequent ones too much time on noise.
 constexpr int64_t blocks_per_look = 128;
 
-constexpr size_t most_trackers = 8;
+constexpr size_t most_trackers = 16;
 
 using standing = tone_tracker::standing;
 
