@@ -23,7 +23,10 @@ WANDER_S, WANDER_RATE = 600, 2e5
 GOODPUTS = {7: 1.1, 17: 2.9, 27: 4.6}
 OTHER_CHANNELS = ("--channel awgn --snr 12", "--channel rayleigh --snr 15",
                   "--channel rayleigh --tx-correlation 0.999 --snr 22",
-                  "--channel multipath --doppler 0.01 --snr 27")
+                  "--channel multipath --doppler 0.01 --snr 27",
+                  "--channel multipath --doppler 0.03 --snr 27",
+                  "--channel multipath:taps=30 --snr 25",
+                  "--channel multipath --snr 25 --interference pulse:length=2000,period=6000")
 
 
 def verdict(text: str, met: bool) -> bool:
@@ -47,9 +50,11 @@ def goodput() -> bool:
         rate = simulated_goodput(f"--channel multipath:taps=10 --snr {snr}", 1_500_000)
         met &= verdict(f"multipath at {snr} dB: {rate:.2f}, at least {target}", rate >= target)
     for channel in OTHER_CHANNELS:
-        fixed = [0.0]
-        while len(fixed) < 12 and fixed[-1] >= 0.7 * max(fixed):
-            fixed.append(simulated_goodput(f"{channel} --mode {len(fixed)}", 40_000 * len(fixed)))
+        fixed: list[float] = []
+        for mode in range(len(diffmimo.link_config().modes())):
+            fixed.append(simulated_goodput(f"{channel} --mode {mode}", 40_000 * (mode or 4)))
+            if mode > 4 and fixed[-1] <= 0.7 * max(fixed[1:]):
+                break
         rate, best = simulated_goodput(channel, 1_500_000), max(fixed)
         met &= verdict(f"{channel}: {rate:.2f}, at least 80 % of mode {fixed.index(best)}'s "
                        f"{best:.2f}", rate >= 0.8 * best)

@@ -31,6 +31,9 @@ public:
     /// Only tells the interference that a burst starts, which start_burst() does too.
     void mark_burst() { d_interference.start_burst(); }
 
+    /// For a caller that leaves out the silence between bursts, through which pulses go on.
+    void move_interference_to(int64_t sample) { d_interference.move_to(sample); }
+
     /// Takes new settings from here on; the model, the interference, the seed and the clock offset
     /// must be the same. Refuses ones that cannot work.
     void change(const channel_settings& settings);

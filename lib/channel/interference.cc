@@ -19,6 +19,7 @@ interference::interference(const channel_plan& plan, double signal_power, int mo
 void interference::restart(uint64_t index)
 {
     d_time = 0;
+    d_skipped = 0;
     d_burst_start = 0;
     int sequence = 0;
     for (source& each : d_sources) {
@@ -41,7 +42,8 @@ void interference::apply(cfloat* const* samples, int count)
     for (source& each : d_sources) {
         const disturbance& is = each.is;
         for (int first = 0; first < count;) {
-            int64_t since = d_time + first - (is.in_each_burst ? d_burst_start : 0) - is.start;
+            int64_t since =
+                d_time + first + (is.in_each_burst ? -d_burst_start : d_skipped) - is.start;
             if (since > 0)
                 since %= is.period;
             const bool on = since >= 0 && since < is.length;

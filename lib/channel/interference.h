@@ -17,6 +17,9 @@ public:
     void restart(uint64_t index);
     void start_burst() { d_burst_start = d_time; }
 
+    /// The next sample is at this place in the sources' on and off times.
+    void move_to(int64_t sample) { d_skipped = sample - d_time; }
+
     void apply(cfloat* const* samples, int count);
 
 private:
@@ -36,6 +39,7 @@ private:
     aligned_vector<float> d_phases;
     aligned_vector<cfloat> d_tone;
     int64_t d_time = 0;
+    int64_t d_skipped = 0;
     int64_t d_burst_start = 0;
 };
 

@@ -3,6 +3,7 @@
 
 #include "modem/ladder.h"
 
+#include <algorithm>
 #include <cmath>
 #include <numeric>
 
@@ -34,24 +35,58 @@ burst_planner::burst_planner(const link_plan& link, std::optional<int> mode, dou
 {
     for (int rung = 1; !mode && rung < int(link.modes.size()); ++rung)
         d_modes.push_back(rung);
-    if (d_modes.empty())
-        d_modes.push_back(link.packet(1, 0, mode.value_or(0)).ladder.mode);
+    d_modes.push_back(link.packet(1, 0, mode.value_or(0)).ladder.mode);
 }
 
-/// The estimate is Shannon's SNR for each stream's bits, with the gain of the receive antennas and
-/// the gap by which the measured 2x2 ladder misses it. Losses soon correct it.
-std::vector<double> burst_planner::thresholds_db() const
+/// The sturdiest mode's bursts are the longest, so pulses and motion harm them most. The first rung
+/// with the short lead takes a third of the time. The last mode is one that the packets depend on
+/// anyway, or else mode 0, which needs only rank 1 and follows motion.
+std::vector<int> burst_planner::control_modes() const
+{
+    std::vector<int> modes{sturdiest_mode()};
+    const auto brief = std::find_if(d_link.modes.begin() + 1, d_link.modes.end(),
+                                    [](const packet_info& mode) { return !mode.sturdy_lead; });
+    if (modes[0] != 0 && brief != d_link.modes.end())
+        modes.push_back(brief->ladder.mode);
+    if (std::find(modes.begin(), modes.end(), d_modes.back()) == modes.end())
+        modes.push_back(d_modes.back());
+    return modes;
+}
+
+/// A measured one where there is one. The estimate is Shannon's SNR for each stream's bits, with
+/// the gain of the receive antennas and the gap by which the measured 2x2 ladder misses it. Losses
+/// soon correct it.
+double burst_planner::threshold_db(int mode) const
 {
     constexpr double gap_db = 5;
-    std::vector<double> thresholds;
-    for (const int mode : d_modes) {
-        const double streams = std::max(1, d_link.modes[mode].ladder.streams);
-        const double bits = d_link.payload_bits_per_carrier(d_link.modes[mode]) / streams;
-        const double shannon = (std::exp2(bits) - 1) * streams / d_link.settings.rx_antennas;
-        thresholds.push_back(
-            measured_threshold(d_link.settings, mode).value_or(10 * std::log10(shannon) + gap_db));
+    const double streams = std::max(1, d_link.modes[mode].ladder.streams);
+    const double bits = d_link.payload_bits_per_carrier(d_link.modes[mode]) / streams;
+    const double shannon = (std::exp2(bits) - 1) * streams / d_link.settings.rx_antennas;
+    return measured_threshold(d_link.settings, mode).value_or(10 * std::log10(shannon) + gap_db);
+}
+
+/// Mode 0's place beside the ladder depends on its code and its FEC.
+std::vector<rung_prior> burst_planner::priors() const
+{
+    const auto bits = [&](size_t rung) {
+        return d_link.payload_bits_per_carrier(d_link.modes[d_modes[rung]]);
+    };
+    std::vector<rung_prior> priors;
+    for (size_t rung = 0; rung < d_modes.size(); ++rung) {
+        rung_prior prior{threshold_db(d_modes[rung]), std::nullopt, d_modes[rung] != 0};
+        for (size_t other = 0; other < rung; ++other) {
+            if (prior.is_on_ladder || bits(other) < bits(rung))
+                prior.below = other;
+        }
+        priors.push_back(prior);
     }
-    return thresholds;
+    return priors;
+}
+
+int64_t burst_planner::most_samples(size_t payload_bytes) const
+{
+    return std::max(samples(sturdiest_mode(), payload_bytes),
+                    samples(d_modes.back(), payload_bytes));
 }
 
 int64_t burst_planner::samples(int mode, size_t payload_bytes) const
@@ -69,13 +104,15 @@ burst_planner::choice burst_planner::choose(const std::vector<int>& lengths,
 {
     // Once all that is due takes less than the fastest long burst, any more air that is saved would
     // lie idle, and only the chance matters.
-    const double idle = longest(d_modes[chances.size() - 1]);
+    double idle = longest(d_modes[0]);
+    for (size_t rung = 0; rung < chances.size(); ++rung)
+        idle = chances[rung][0] > 0 ? std::min(idle, longest(d_modes[rung])) : idle;
     const double due = std::accumulate(lengths.begin(), lengths.end(), 0.0);
     choice best;
     double best_rate = -1;
     for (size_t rung = 0; rung < chances.size(); ++rung) {
         const int mode = d_modes[rung];
-        const double most_samples = longest(mode);
+        const double limit = longest(mode);
         size_t count = 0;
         size_t size = frame::fixed_bytes;
         double carried = 0;
@@ -84,7 +121,7 @@ burst_planner::choice burst_planner::choose(const std::vector<int>& lengths,
             for (; count < lengths.size(); ++count) {
                 const size_t more = size + lengths[count] + frame::packet_overhead;
                 if (count > 0 && (more > (is_long ? most_frame_bytes : short_frame_bytes) ||
-                                  double(samples(mode, more)) > most_samples))
+                                  double(samples(mode, more)) > limit))
                     break;
                 size = more;
                 carried += lengths[count];

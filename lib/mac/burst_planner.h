@@ -17,25 +17,31 @@ public:
         size_t packets = 0;
     };
 
-    /// The rungs are the ladder's, or the one `mode` that is given. `link` must outlive the
-    /// planner.
+    /// The rungs are the ladder's and then mode 0, or the one `mode` that is given. `link` must
+    /// outlive the planner.
     burst_planner(const link_plan& link, std::optional<int> mode, double gap_samples = 0);
 
     int mode_of(size_t rung) const { return d_modes[rung]; }
 
-    /// For bursts without packets: the sturdiest, unless the link keeps to mode 0.
-    int control_mode() const { return std::min(d_modes[0], 1); }
+    /// The sturdiest against noise, unless the link keeps to mode 0.
+    int sturdiest_mode() const { return std::min(d_modes[0], 1); }
 
-    /// Measured ones where there are any, and else an estimate.
-    std::vector<double> thresholds_db() const;
+    /// For bursts without packets: the sturdiest mode, and then those that fail in other ways.
+    std::vector<int> control_modes() const;
+
+    std::vector<rung_prior> priors() const;
 
     int64_t samples(int mode, size_t payload_bytes) const;
+
+    /// In the slowest mode that may be used.
+    int64_t most_samples(size_t payload_bytes) const;
 
     /// The burst that is expected to deliver the most bytes for each sample, given the lengths of
     /// the packets that are due and each shape's chance.
     choice choose(const std::vector<int>& lengths, const std::vector<rung_chances>& chances) const;
 
 private:
+    double threshold_db(int mode) const;
     double longest(int mode) const;
 
     const link_plan& d_link;

@@ -48,41 +48,29 @@ constexpr double least_share_of_guess = 0.2;
 /// From so far above its threshold, a burst is decoded in one pass.
 constexpr double one_pass_margin_db = 9;
 
-/// A dead channel reports nothing. From so many misses in a row until the next success, bursts are
-/// short, and each further miss of a short one takes a third off the ladder.
-constexpr int misses_to_back_off = 3;
+/// After so many lost bursts in a row, bursts are short until one arrives.
+constexpr size_t losses_to_shorten = 3;
+
+/// Once a run of losses is less likely than this, the channel is taken to have changed, and each
+/// further loss leaves a share of its rung's chance. One outweighs any step of the ladder, and four
+/// the whole of it.
+constexpr double least_likely_run = 0.01;
+constexpr double share_after_loss = 0.5;
 
 } // namespace
 
-rate_control::rate_control(std::vector<double> thresholds_db)
-    : d_thresholds_db(std::move(thresholds_db)), d_ceiling(d_thresholds_db.size() - 1)
-{
-}
+rate_control::rate_control(std::vector<rung_prior> rungs) : d_rungs(std::move(rungs)) {}
 
 void rate_control::add_outcome(burst_shape shape, double snr_db, double share, double now)
 {
     // A burst that met a falling SNR says nothing against its rung at the SNR before the fall.
     d_outcomes.push_front({shape, std::min(snr_db, d_snr_db.value_or(snr_db)), share, now});
     d_outcomes.resize(std::min(d_outcomes.size(), most_outcomes));
-    if (share == 0)
-        return add_miss(shape);
-    d_misses = 0;
-    d_ceiling = d_thresholds_db.size() - 1;
-}
-
-void rate_control::add_time_out(size_t rung) { add_miss({std::min(rung, d_ceiling), false}); }
-
-void rate_control::add_miss(burst_shape shape)
-{
-    if (d_misses < misses_to_back_off)
-        ++d_misses;
-    else if (!shape.is_long)
-        d_ceiling = std::min(d_ceiling, shape.rung * 2 / 3);
 }
 
 std::vector<std::array<rate_control::tally, 2>> rate_control::tallies(double now) const
 {
-    std::vector<std::array<tally, 2>> all(d_thresholds_db.size());
+    std::vector<std::array<tally, 2>> all(d_rungs.size());
     double newer = 0;
     for (const outcome& past : d_outcomes) {
         const double distance = (past.snr_db - d_snr_db.value_or(0)) / snr_reach_db;
@@ -99,27 +87,26 @@ std::vector<std::array<rate_control::tally, 2>> rate_control::tallies(double now
 std::vector<rung_chances> rate_control::chances(double now,
                                                 const std::vector<burst_shape>& in_flight) const
 {
-    if (!d_snr_db)
+    if (!d_snr_db || d_is_outage)
         return {{1, 0}};
     auto known = tallies(now);
     for (const burst_shape& shape : in_flight)
         known[shape.rung][size_t(shape.is_long)].in_flight = true;
 
-    size_t top = d_ceiling;
-    while (d_peer_is_behind && top > 0 && *d_snr_db < d_thresholds_db[top] + one_pass_margin_db)
-        --top;
-    std::vector<rung_chances> bounds(top + 1);
-    rung_chances below{1, 1};
-    bool below_is_trusted = false;
-    for (size_t rung = 0; rung <= top; ++rung) {
-        const double margin = (*d_snr_db - d_thresholds_db[rung]) / curve_width_db;
+    std::vector<rung_chances> bounds(d_rungs.size());
+    std::vector<rung_chances> means(d_rungs.size());
+    std::vector<bool> is_trusted(d_rungs.size());
+    for (size_t rung = 0; rung < d_rungs.size(); ++rung) {
+        const rung_prior& prior = d_rungs[rung];
+        const rung_chances below = prior.below ? means[*prior.below] : rung_chances{1, 1};
+        const bool is_worth_a_try = prior.below && is_trusted[*prior.below];
+        const double margin = (*d_snr_db - prior.threshold_db) / curve_width_db;
         double guess = 1 / (1 + std::exp(-margin) / odds_at_threshold);
-        const bool is_worth_a_try = std::exchange(below_is_trusted, false);
         for (size_t length = 0; length < 2; ++length) {
             const tally& own = known[rung][length];
             const bool is_on_trial = own.in_flight && own.bursts < trusted_bursts;
             const bool rests_on_short = length == 1 && known[rung][0].bursts > trusted_bursts;
-            if (!rests_on_short)
+            if (prior.is_on_ladder && !rests_on_short)
                 guess = std::clamp(std::pow(below[length], loss_growth),
                                    length == 0 ? least_share_of_guess * guess : 0, guess);
             const double weight = rests_on_short ? trusted_bursts : 1;
@@ -130,19 +117,44 @@ std::vector<rung_chances> rate_control::chances(double now,
             const double doubt =
                 doubt_deviations * std::sqrt(chance * (1 - chance) / (own.bursts + 2));
             bounds[rung][length] = is_on_trial ? chance : std::min(1.0, chance + doubt);
-            below_is_trusted =
-                below_is_trusted || (chance > trusted_chance && own.bursts > trusted_bursts);
+            if (chance > trusted_chance && own.bursts > trusted_bursts)
+                is_trusted[rung] = true;
             // The short burst's chance is the guess for the long one, and once it is well known it
             // outweighs an unlucky trial.
-            guess = below[length] = chance;
+            guess = means[rung][length] = chance;
         }
-        // One long burst at a time is risked on a guess alone.
+        // One long burst at a time is risked on a guess alone, or while most of them fail.
         if (const tally& own = known[rung][1];
-            d_misses == misses_to_back_off || (own.in_flight && own.bursts < 0.5))
+            own.in_flight && (own.bursts < 0.5 || own.arrived < own.bursts / 4))
             bounds[rung][1] = 0;
-        below[0] = std::max(below[0], below[1]);
+        means[rung][0] = std::max(means[rung][0], means[rung][1]);
     }
+    hold_back(bounds);
     return bounds;
+}
+
+void rate_control::hold_back(std::vector<rung_chances>& bounds) const
+{
+    const auto run = size_t(std::find_if(d_outcomes.begin(), d_outcomes.end(),
+                                         [](const outcome& past) { return past.share > 0; }) -
+                            d_outcomes.begin());
+    const std::vector<rung_chances> expected = bounds;
+    double likelihood = 1;
+    for (size_t index = run; index-- > 0;) {
+        const burst_shape lost = d_outcomes[index].shape;
+        if (lost.is_long)
+            continue;
+        if (likelihood < least_likely_run)
+            bounds[lost.rung][0] *= share_after_loss;
+        likelihood *= 1 - expected[lost.rung][0];
+    }
+    for (size_t rung = 0; rung < bounds.size(); ++rung) {
+        if (run >= losses_to_shorten)
+            bounds[rung][1] = 0;
+        if (rung > 0 && d_peer_is_behind &&
+            *d_snr_db < d_rungs[rung].threshold_db + one_pass_margin_db)
+            bounds[rung] = {};
+    }
 }
 
 } // namespace gr::diffmimo::mac

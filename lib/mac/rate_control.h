@@ -19,6 +19,13 @@ struct burst_shape {
 /// Of a packet in a short burst and in a long one.
 using rung_chances = std::array<double, 2>;
 
+/// What is known of a rung before it is tried.
+struct rung_prior {
+    double threshold_db = 0;     ///< at which it loses 10 %
+    std::optional<size_t> below; ///< the next slower rung of the ladder, which comes before it
+    bool is_on_ladder = true;    ///< so that what ruins the rung below ruins it too; not mode 0
+};
+
 /// Estimates, for each shape of burst, the chance that a packet gets through.
 ///
 /// The SNR that the peer reports gives a first guess, p0, from the rung's threshold in rich
@@ -32,11 +39,14 @@ using rung_chances = std::array<double, 2>;
 /// bound, so that a faster shape is tried until it is known to be worse, and again once that is
 /// forgotten. Losses that strike all rungs alike lower all chances alike, and so do not lower the
 /// rate.
+///
+/// A channel can change faster than outcomes fade. So in an unlikely run of losses, each also cuts
+/// its own rung's chance until the run ends. That gives the others a turn, and shuts none out.
 class rate_control
 {
 public:
-    /// The SNR at which each rung loses 10 %, sturdiest first.
-    explicit rate_control(std::vector<double> thresholds_db);
+    /// The first rung is the sturdiest.
+    explicit rate_control(std::vector<rung_prior> rungs);
 
     void set_snr(double snr_db) { d_snr_db = snr_db; }
 
@@ -47,10 +57,10 @@ public:
     /// `share` of the packets arrived, of a burst that was sent when the SNR stood at `snr_db`.
     void add_outcome(burst_shape shape, double snr_db, double share, double now);
 
-    /// An answer is overdue, after a burst on this rung.
-    void add_time_out(size_t rung);
+    /// While no answer comes, the last SNR means nothing, and only the sturdiest rung is left.
+    void set_outage(bool is_outage) { d_is_outage = is_outage; }
 
-    /// For the rungs that may be used now, from the sturdiest up. There is always one. A shape of
+    /// For each rung, and 0 for those that may not be used now. The first always may. A shape of
     /// which little is known gets the benefit of the doubt only if it is not `in_flight` already.
     std::vector<rung_chances> chances(double now, const std::vector<burst_shape>& in_flight) const;
 
@@ -69,15 +79,14 @@ private:
         bool in_flight = false;
     };
 
-    void add_miss(burst_shape shape);
+    void hold_back(std::vector<rung_chances>& bounds) const;
     std::vector<std::array<tally, 2>> tallies(double now) const;
 
-    std::vector<double> d_thresholds_db;
+    std::vector<rung_prior> d_rungs;
     std::optional<double> d_snr_db;
     bool d_peer_is_behind = false;
     std::deque<outcome> d_outcomes; ///< newest first
-    int d_misses = 0;               ///< bursts lost and time-outs, in a row
-    size_t d_ceiling;               ///< the fastest rung allowed
+    bool d_is_outage = false;
 };
 
 } // namespace gr::diffmimo::mac

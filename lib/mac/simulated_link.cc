@@ -56,6 +56,7 @@ void simulated_path::run_event(double now, double samp_rate)
     } else if (d_burst = d_from.transmit(now); d_burst) {
         const int64_t samples = d_link.samples(d_burst->packet) + 2L * pad;
         d_burst_end = now + double(samples) / samp_rate;
+        d_channel.move_interference_to(std::llround(now * samp_rate));
         d_samples += samples;
         ++d_bursts_in_mode[d_burst->packet.ladder.mode];
     }

@@ -9,7 +9,8 @@ namespace gr::diffmimo::mac
 {
 
 /// One direction of a link: the plain transmitter, a channel and the plain receiver, from one
-/// station to another. Only bursts are simulated, and not the silence between them.
+/// station to another. Only bursts are simulated, and not the silence between them, though
+/// interference keeps its timing.
 class simulated_path
 {
 public:

@@ -19,6 +19,17 @@ constexpr double never = HUGE_VAL;
 constexpr double first_wait_s = 0.1;
 constexpr double wait_growth = 1.5;
 
+/// Until the peer counts as gone, the waits leave room for so many tries within the time-out. Under
+/// pulses, only one poll in twenty may be both heard and answered in modes that fit between them.
+constexpr double tries_in_timeout = 200;
+
+/// Bursts at even intervals could meet every pulse of a periodic interferer. So each wait is longer
+/// or shorter at random by up to this share, and after so many lost bursts in a row the sender
+/// pauses for up to so many bursts' time: the period of pulses that leave room for just one.
+constexpr double wait_spread = 0.5;
+constexpr int losses_to_shift = 3;
+constexpr double shift_in_bursts = 2;
+
 /// After so many time-outs no more packets go into what may be a dead channel.
 constexpr int time_outs_to_pause = 2;
 
@@ -53,13 +64,18 @@ station::station(const link_plan& link, const two_way_settings& settings, uint32
                  double ahead)
     : d_link(link), d_settings(checked(settings)), d_ahead(ahead),
       d_planner(link, settings.mode, settings.gap * settings.samp_rate),
-      d_rates(d_planner.thresholds_db()), d_sending(d_stats),
-      d_receiving(d_stats, settings.queue_depth), d_session(std::max(session, 1U)), d_burst(session)
+      d_rates(d_planner.priors()), d_control(d_planner.control_modes()), d_sending(d_stats),
+      d_receiving(d_stats, settings.queue_depth), d_session(std::max(session, 1U)),
+      d_burst(session), d_random(session)
 {
     // Nothing is heard of a burst before its end.
     d_settings.timeout =
-        std::max(settings.timeout, 4 * air_time(d_planner.control_mode(), usual_packet_bytes));
+        std::max(settings.timeout,
+                 4 * (double(d_planner.most_samples(usual_packet_bytes)) / settings.samp_rate +
+                      settings.gap));
 }
+
+double station::random_share() { return double(d_random()) / double(std::minstd_rand::max()); }
 
 double station::air_time(int mode, size_t payload_bytes) const
 {
@@ -91,7 +107,7 @@ std::optional<bytes> station::receive()
 void station::owe_answer(double now)
 {
     d_answer_at =
-        std::min(d_answer_at, now + air_time(d_planner.control_mode(), frame::fixed_bytes));
+        std::min(d_answer_at, now + air_time(d_planner.sturdiest_mode(), frame::fixed_bytes));
 }
 
 void station::hear(const uint8_t* payload, size_t count, double snr_db, double now)
@@ -100,6 +116,9 @@ void station::hear(const uint8_t* payload, size_t count, double snr_db, double n
     snr_db = std::isfinite(snr_db) ? snr_db : 0;
     if (!heard || !is_for_this_run(*heard, snr_db, now))
         return;
+    // After an answer that was lost, the next would make the round trip seem long.
+    const bool is_prompt =
+        heard->source_session != d_peer_session || heard->burst == d_peer_burst + 1;
     if (heard->source_session != d_peer_session) {
         adopt(heard->source_session);
         owe_answer(now);
@@ -113,7 +132,7 @@ void station::hear(const uint8_t* payload, size_t count, double snr_db, double n
                                  1 - 1 / double(d_stats.bursts_heard));
     d_stats.snr_db = snr_db + kept * (d_stats.snr_db.value_or(snr_db) - snr_db);
 
-    take_acknowledgement(heard->ack, now);
+    take_acknowledgement(heard->ack, is_prompt, now);
     d_stats.packets_salvaged += heard->damaged_packets > 0 ? heard->packets.size() : 0;
     for (numbered_packet& packet : heard->packets)
         d_receiving.add(std::move(packet));
@@ -166,10 +185,12 @@ void station::adopt(uint32_t session)
     d_was_idle = true;
 }
 
-void station::take_acknowledgement(const acknowledgement& ack, double now)
+void station::take_acknowledgement(const acknowledgement& ack, bool is_prompt, double now)
 {
     if (ahead_of(ack.burst, d_burst) > 0)
         return;
+    d_control.confirm(ack.burst);
+    d_rates.set_outage(false);
     d_rates.set_snr(ack.snr_db);
     d_rates.set_peer_behind(ack.is_behind);
     const bool waited = d_sending.waits_on_air();
@@ -185,8 +206,9 @@ void station::take_acknowledgement(const acknowledgement& ack, double now)
             d_proven_rung = arrived > 0 ? sent.plan.shape.rung : d_proven_rung;
             d_rates.add_outcome(sent.plan.shape, sent.snr_db.value_or(ack.snr_db),
                                 double(arrived) / double(sent.plan.packets), now);
+            d_bursts_lost = arrived > 0 ? 0 : d_bursts_lost + 1;
         }
-        if (sent.number == ack.burst) {
+        if (is_prompt && sent.number == ack.burst) {
             // Jacobson's estimator, with the gains of RFC 6298.
             const double sample = std::max(0.0, now - sent.end);
             const double error = sample - d_round_trip.value_or(sample);
@@ -194,6 +216,11 @@ void station::take_acknowledgement(const acknowledgement& ack, double now)
                 d_round_trip ? (std::abs(error) - d_round_trip_deviation) / 4 : sample / 2;
             d_round_trip = d_round_trip.value_or(sample) + error / 8;
         }
+    }
+    if (d_bursts_lost >= losses_to_shift) {
+        d_bursts_lost = 0;
+        d_air_free_at =
+            std::max(d_air_free_at, now) + random_share() * shift_in_bursts * d_last_air_time;
     }
 }
 
@@ -228,11 +255,17 @@ double station::answer_deadline() const
     constexpr size_t bursts_of_grace = 2;
     const double since =
         std::max(d_asked_at, d_flights[std::min(bursts_of_grace, d_flights.size() - 1)].end);
-    const double slack = 2 * air_time(d_planner.control_mode(), frame::fixed_bytes);
+    const double slack = 2 * air_time(d_planner.sturdiest_mode(), frame::fixed_bytes);
+    const double longest = since - d_heard_at < d_settings.timeout
+                               ? std::min(d_settings.timeout / tries_in_timeout, keep_alive_s())
+                               : keep_alive_s();
+    // Before there is a peer, asking early holds no packets back.
+    const double unmeasured = d_peer_session != 0 ? first_wait_s : std::min(first_wait_s, longest);
     const double wait =
-        slack + (d_round_trip ? *d_round_trip + 4 * d_round_trip_deviation : first_wait_s);
-    return since +
-           std::min(wait * std::pow(wait_growth, d_time_outs), std::max(wait, keep_alive_s()));
+        slack + (d_round_trip ? *d_round_trip + 4 * d_round_trip_deviation : unmeasured);
+    const double grown =
+        std::min(wait * std::pow(wait_growth, d_time_outs), std::max(wait, longest));
+    return since + grown * (1 + wait_spread * d_wait_share);
 }
 
 double station::next_burst_time() const
@@ -240,7 +273,8 @@ double station::next_burst_time() const
     if (d_greeting || may_send_packets())
         return d_air_free_at - d_ahead;
     return std::max(d_air_free_at,
-                    std::min({d_answer_at, answer_deadline(), d_air_free_at + keep_alive_s()}));
+                    std::min({d_answer_at, answer_deadline(),
+                              d_air_free_at + keep_alive_s() * (1 - wait_spread * d_wait_share)}));
 }
 
 std::optional<station::burst> station::transmit(double now)
@@ -266,27 +300,29 @@ std::optional<station::burst> station::transmit(double now)
     if (asks) {
         constexpr int most_counted = 64;
         d_time_outs = std::min(d_time_outs + 1, most_counted);
-        // The first shows only that the last burst was lost, which the answer will count.
-        if (d_peer_session != 0 && d_time_outs > 1)
-            d_rates.add_time_out(d_last_rung);
+        d_rates.set_outage(d_time_outs >= time_outs_in_outage);
         for (size_t index = 0; d_time_outs == time_outs_in_outage && index < d_flights.size();
              ++index)
             d_flights[index].plan = {};
     } else if (!greets && may_send_packets()) {
         plan = plan_burst(d_sending.due(frame::most_packets), now);
         out.packets = d_sending.take(plan.packets, out.burst);
-        d_last_rung = plan.shape.rung;
     }
     const bool times_round_trip = !d_round_trip && !greets && d_peer_session != 0;
     out.wants_answer = asks || plan.packets > 0 || times_round_trip;
 
-    int mode = d_planner.control_mode();
+    int mode = 0;
     if (plan.packets > 0)
         mode = d_planner.mode_of(plan.shape.rung);
     else if (asks && d_time_outs == 1 && d_proven_rung)
         mode = d_planner.mode_of(*d_proven_rung); // it takes less air, and will most likely do
+    else
+        mode = d_control.take(out.burst);
     bytes payload = out.write();
-    d_air_free_at = std::max(d_air_free_at, now) + air_time(mode, payload.size());
+    const double air = air_time(mode, payload.size());
+    d_air_free_at = std::max(d_air_free_at, now) + air;
+    d_last_air_time = plan.packets > 0 ? air : d_last_air_time;
+    d_wait_share = random_share();
     d_asked_at = asks ? d_air_free_at : d_asked_at;
     if (out.wants_answer) {
         if (d_flights.size() == most_flights)

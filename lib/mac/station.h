@@ -2,8 +2,11 @@
 #pragma once
 
 #include "mac/burst_planner.h"
+#include "mac/control_modes.h"
 #include "mac/rate_control.h"
 #include "mac/windows.h"
+
+#include <random>
 
 namespace gr::diffmimo::mac
 {
@@ -58,12 +61,13 @@ private:
 
     bool is_for_this_run(const frame& heard, double snr_db, double now);
     void adopt(uint32_t session);
-    void take_acknowledgement(const acknowledgement& ack, double now);
+    void take_acknowledgement(const acknowledgement& ack, bool is_prompt, double now);
     void owe_answer(double now);
     burst_planner::choice plan_burst(const std::vector<int>& lengths, double now) const;
     bool may_send_packets() const;
     double answer_deadline() const;
     double keep_alive_s() const;
+    double random_share();
     double air_time(int mode, size_t payload_bytes) const;
 
     const link_plan& d_link;
@@ -72,6 +76,7 @@ private:
     two_way_stats d_stats;
     burst_planner d_planner;
     rate_control d_rates;
+    control_modes d_control;
     send_window d_sending;
     receive_window d_receiving;
 
@@ -83,9 +88,12 @@ private:
     uint32_t d_burst;          ///< the number of the last burst sent
     uint32_t d_peer_burst = 0; ///< and of the last heard
     std::deque<flight> d_flights;
-    size_t d_last_rung = 0;
     std::optional<size_t> d_proven_rung; ///< of the last burst that was delivered
     int d_time_outs = 0;                 ///< since the last answer
+    int d_bursts_lost = 0;               ///< in a row, since the last pause for them
+    double d_last_air_time = 0;          ///< of a burst with packets
+    std::minstd_rand d_random;
+    double d_wait_share = 0; ///< of the spread of waits, drawn anew after each burst
 
     std::optional<double> d_round_trip; ///< smoothed, from a burst's end to its answer
     double d_round_trip_deviation = 0;

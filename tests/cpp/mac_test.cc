@@ -47,6 +47,7 @@ public:
         int from;
         int mode;
         bytes payload;
+        double seconds;
         std::vector<double> delays{0.002}; ///< one for each copy that arrives
     };
 
@@ -138,12 +139,11 @@ private:
         }
         if (const auto burst = one.mac->transmit(now)) {
             ++one.bursts;
-            passage sent{side, burst->packet.ladder.mode, burst->payload};
+            passage sent{side, burst->packet.ladder.mode, burst->payload,
+                         double(two_by_two().samples(burst->packet)) / settings.samp_rate};
             air(sent);
-            const double over =
-                now + double(two_by_two().samples(burst->packet)) / settings.samp_rate;
             for (const double delay : sent.delays)
-                d_arrivals.emplace(over + delay, sent);
+                d_arrivals.emplace(now + sent.seconds + delay, sent);
         }
     }
 
@@ -294,6 +294,20 @@ TEST(arq, holds_the_sender_back_while_nothing_is_read)
     EXPECT_TRUE(link.finishes_within(5));
 }
 
+/// The gaps between these pulses are shorter than any burst in the sturdiest mode.
+TEST(arq, finds_the_gaps_between_periodic_pulses)
+{
+    for (const double period : {5e-3, 6e-3, 7.3e-3}) {
+        model_link link;
+        link.ends[0].to_send = 300;
+        link.air = [&](model_link::passage& burst) {
+            if (std::fmod(link.now, period) + burst.seconds > 4e-3)
+                burst.delays.clear();
+        };
+        EXPECT_TRUE(link.finishes_within(20)) << period;
+    }
+}
+
 TEST(rate_control, falls_to_the_sturdiest_mode_on_a_dead_channel_and_comes_back)
 {
     model_link link;
@@ -339,7 +353,11 @@ TEST(rate_control, comes_near_the_best_fixed_mode_where_the_snr_misleads)
         std::function<bool(model_link&, const passage&)> loses;
     };
     const std::vector<scene> scenes{
-        {"rank 1", 30, 3, [](model_link&, const passage& burst) { return burst.mode > 3; }},
+        {"rank 1", 30, 3,
+         [](model_link&, const passage& burst) { return burst.mode > 3 || burst.mode == 0; }},
+        {"rank 1, with mode 0 faster than the rungs that work", 30, 0,
+         [](model_link&, const passage& burst) { return burst.mode > 3; }},
+        {"mode 0 alone", 30, 0, [](model_link&, const passage& burst) { return burst.mode > 0; }},
         {"error floor", 30, 7, [](model_link&, const passage& burst) { return burst.mode > 7; }},
         {"collisions", 30, 11, [](model_link& link, const passage&) { return link.happens(0.3); }},
         {"better than it seems", 8, 8,

@@ -51,7 +51,7 @@ def unread(point: Settings) -> dict[str, str]:
         (point.get("packets") is False,
          "bare words are simulated, unless you --measure packets", *OF_SENDER, "iterations"),
         (point["is_uplink"], "an uplink has one pass", "iterations"),
-        (point.get("mode"), "it is for mode 0", *OF_MODE_0),
+        (point.get("mode") not in (None, 0, "auto"), "it is for mode 0", *OF_MODE_0),
         (point.get("mode") == 0 and point.get("why_one_pass"),
          f"mode 0 has one pass, as {point.get('why_one_pass')}", "iterations"),
         (narrowband, "this channel is simulated without OFDM; try multipath", "fft", "cp"),
@@ -107,5 +107,5 @@ def check_two_way(args: argparse.Namespace, config: link_config) -> None:
     """Where there is no ladder, auto is mode 0."""
     if len(config.modes()) == 1:
         args.mode = 0
-    if args.mode:
+    if args.mode not in (0, "auto"):
         warn(args, "it is for mode 0", *OF_MODE_0)

@@ -98,9 +98,9 @@ class TwoWayEnd:
         self._sending = SendingEnd(sink, config, args)
         self._listening.use(source)
         # Nothing is heard of a burst before its end.
-        sturdiest = min(1, len(config.modes()) - 1) if args.mode == "auto" else args.mode
-        self.timeout = max(args.peer_timeout,
-                           4 * config.burst_samples(args.packet_bytes, sturdiest) / self._rate)
+        slowest = max(config.burst_samples(args.packet_bytes, mode)
+                      for mode in ((0, 1) if args.mode == "auto" else (args.mode,)))
+        self.timeout = max(args.peer_timeout, 4 * slowest / self._rate)
         self.link = two_way_link(config, self._rate, args.station, args.peer, args.mode,
                                  queue_depth, self.timeout, args.gap + args.lead_in,
                                  args.iterations, radio.BURST_TAG)
