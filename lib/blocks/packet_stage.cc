@@ -35,10 +35,23 @@ bool packet_stage::queue(const std::vector<uint8_t>& payload)
 
 bool packet_stage::await_room(double timeout)
 {
-    constexpr double longest_s = 1e9;
-    const std::chrono::duration<double> wait(timeout > 0 ? std::min(timeout, longest_s) : 0);
     std::unique_lock lock(d_queue_mutex);
-    return d_queue_room.wait_for(lock, wait, [&] { return d_queue.size() < d_queue_depth; });
+    return d_standstill.wait(timeout, [&](double seconds) {
+        return d_queue_room.wait_for(lock, std::chrono::duration<double>(seconds),
+                                     [&] { return d_queue.size() < d_queue_depth; });
+    });
+}
+
+bool packet_stage::start()
+{
+    d_standstill.end();
+    return stage::start();
+}
+
+bool packet_stage::stop()
+{
+    d_standstill.begin();
+    return stage::stop();
 }
 
 void packet_stage::choose_mode(int mode) { d_mode = plan().packet(1, 0, mode).ladder.mode; }

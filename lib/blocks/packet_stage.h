@@ -2,6 +2,7 @@
 #pragma once
 
 #include "blocks/stage.h"
+#include "blocks/standstill.h"
 #include "link/scheme.h"
 
 #include <atomic>
@@ -23,6 +24,8 @@ public:
     void choose_mode(int mode);
     encoder_stats counters() const { return d_stats.get(); }
 
+    bool start() override;
+    bool stop() override;
     void forecast(int noutput_items, gr_vector_int& ninput_items_required) override;
 
 protected:
@@ -68,6 +71,7 @@ private:
     size_t d_queue_depth;
     std::mutex d_queue_mutex;
     std::condition_variable d_queue_room;
+    standstill d_standstill;
     std::deque<waiting_packet> d_queue;
     shared_stats<encoder_stats> d_stats;
 };

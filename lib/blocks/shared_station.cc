@@ -53,7 +53,12 @@ void shared_station::count_samples(int64_t samples)
 template <class Holds>
 bool shared_station::wait_until(gr::thread::scoped_lock& lock, double timeout, Holds holds)
 {
-    return holds() || (timeout > 0 && d_changed.timed_wait(lock, as_wait(timeout), holds));
+    // A block that calls this in a loop must still be stoppable once the waits have ended.
+    if (timeout > 0)
+        boost::this_thread::interruption_point();
+    return d_standstill.wait(timeout, [&](double seconds) {
+        return holds() || (seconds > 0 && d_changed.timed_wait(lock, as_wait(seconds), holds));
+    });
 }
 
 bool shared_station::send(mac::bytes payload)
@@ -124,6 +129,10 @@ void shared_station::set_closed(bool closed)
 {
     const gr::thread::scoped_lock lock(d_mutex);
     d_closed = closed;
+    if (closed)
+        d_standstill.begin();
+    else
+        d_standstill.end();
     d_changed.notify_all();
 }
 

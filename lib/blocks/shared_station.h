@@ -1,6 +1,7 @@
 // SPDX-License-Identifier: GPL-3.0-or-later
 #pragma once
 
+#include "blocks/standstill.h"
 #include "link/scheme.h"
 #include "mac/station.h"
 
@@ -53,6 +54,7 @@ private:
     uint64_t d_refused = 0;
     double d_behind_until = 0;
     bool d_closed = false;
+    standstill d_standstill;
 
     // The time was `d_marked_time` at `d_marked`.
     host_clock::time_point d_marked = host_clock::now();

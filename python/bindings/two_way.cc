@@ -49,10 +49,13 @@ two_way_link::sptr make_two_way_link(const link_config& config, double samp_rate
 py::object receive_packet(two_way_link& link, std::optional<double> timeout)
 {
     std::optional<std::vector<uint8_t>> packet;
-    wait_in_slices(timeout, [&](double seconds) {
-        packet = link.receive(seconds);
-        return packet.has_value();
-    });
+    wait_in_slices(
+        timeout,
+        [&](double seconds) {
+            packet = link.receive(seconds);
+            return packet.has_value();
+        },
+        [] { return true; });
     if (!packet)
         return py::none();
     return py::bytes(reinterpret_cast<const char*>(packet->data()), packet->size());
@@ -70,7 +73,8 @@ void bind_two_way(py::module_& module)
              "timeout"_a = usual.timeout, "gap"_a = usual.gap, "iterations"_a = default_iterations,
              "burst_tag"_a = "burst_len")
         .def("receive", &receive_packet, "timeout"_a = py::none(),
-             "The next packet, or None after timeout seconds. Not if the port pdus is connected.")
+             "The next packet, or None after timeout seconds or once the flowgraph has stopped. "
+             "Not if the port pdus is connected.")
         .def(
             "stats", [](const two_way_link& self) { return link_stats(self.stats()); },
             "The state and the counters. Safe to call while the flowgraph runs.");

@@ -57,22 +57,26 @@ inline std::vector<uint8_t> payload_of(const py::buffer& payload)
     return {bytes.begin(), bytes.end()};
 }
 
-/// Calls wait(seconds) until it returns true or `timeout` has passed; without one, for ever. Other
-/// threads run meanwhile, and Ctrl-C is heard.
-template <class Wait>
-void wait_in_slices(std::optional<double> timeout, Wait wait)
+/// Calls wait(seconds), and then take() if that was true, until both are or `timeout` has passed;
+/// without one, for ever. A wait that fails before its time says that the flowgraph has stopped.
+/// Other threads run meanwhile, and Ctrl-C is heard.
+template <class Wait, class Take>
+void wait_in_slices(std::optional<double> timeout, Wait wait, Take take)
 {
     constexpr double slice_s = 0.1;
     if (timeout && !(*timeout >= 0))
         throw py::value_error("timeout must be 0 or more seconds, or None to wait for ever");
-    const auto start = std::chrono::steady_clock::now();
+    const auto passed = [start = std::chrono::steady_clock::now()] {
+        return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
+    };
     for (double left = timeout.value_or(HUGE_VAL); left >= 0;) {
-        if (const py::gil_scoped_release others_run; wait(std::min(left, slice_s)))
+        const double slice = std::min(left, slice_s);
+        const double halfway = passed() + slice / 2;
+        if (const py::gil_scoped_release others_run; wait(slice) ? take() : passed() < halfway)
             return;
         if (PyErr_CheckSignals() != 0)
             throw py::error_already_set();
-        const std::chrono::duration<double> passed = std::chrono::steady_clock::now() - start;
-        left = timeout.value_or(HUGE_VAL) - passed.count();
+        left = timeout.value_or(HUGE_VAL) - passed();
     }
 }
 
@@ -85,18 +89,19 @@ void def_send(Class& type)
         // Python's threads take turns, so that none takes the room that another has just seen.
         static std::mutex turn;
         bool queued = false;
-        wait_in_slices(timeout, [&](double seconds) {
-            self.wait_for_room(seconds);
-            const std::lock_guard lock(turn);
-            queued = self.wait_for_room(0) && self.send(bytes);
-            return queued;
-        });
+        wait_in_slices(
+            timeout, [&](double seconds) { return self.wait_for_room(seconds); },
+            [&] {
+                const std::lock_guard lock(turn);
+                queued = self.wait_for_room(0) && self.send(bytes);
+                return queued;
+            });
         return queued || self.send(bytes);
     };
     type.def(
         "send", send, "payload"_a, "timeout"_a = 0.0,
         "Queues a packet. If the queue is full it waits for up to timeout seconds, or with None "
-        "for ever. False if the packet was then dropped.");
+        "for as long as the flowgraph runs. False if the packet was then dropped.");
 }
 
 } // namespace gr::diffmimo

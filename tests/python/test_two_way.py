@@ -105,6 +105,22 @@ def test_a_sender_that_waits_for_room_loses_nothing():
     assert modem.stats()["packets_dropped"] == 0 and modem.stats()["packets_sent"] >= 498
 
 
+def test_waits_without_a_time_out_end_when_the_flowgraph_has_stopped():
+    end, modem = diffmimo.two_way_link(LINK, 1e6, queue_depth=1), diffmimo.transmitter(LINK)
+    graph = gr.top_block()
+    for antenna in range(2):
+        graph.connect(blocks.null_source(8), (end, antenna), blocks.null_sink(8))
+        graph.connect((modem, antenna), blocks.null_sink(8))
+    graph.start()
+    graph.stop()
+    graph.wait()
+    assert end.receive(None) is None
+    for block in (end, modem):
+        while block.send(b"x", None):
+            pass
+        assert block.stats()["packets_dropped"] == 1
+
+
 def write_file(length):
     content = random_payloads(1, length)[0] if length else b""
     Path("file").write_bytes(content)
@@ -117,7 +133,8 @@ ARQ = ("link", "--arq", "--in", "file", "--out", "copy")
 @pytest.mark.parametrize("length, options", [
     (0, ""), (40000, "--channel rayleigh --snr 5 --mode 4"), (3000, "--packet-bytes 7 --mode 0"),
     (70000, "--packet-bytes 65535"), (9000, "--preset 1x1 --channel rayleigh --snr 9"),
-    (9000, "--preset 8x8"), (30000, "--channel rayleigh --tx-correlation 0.999 --snr 14")])
+    (9000, "--preset 8x8"), (30000, "--channel rayleigh --tx-correlation 0.999 --snr 14"),
+    (30000, "--channel multipath --snr 25 --interference pulse:length=2000,period=6000")])
 def test_a_file_arrives_whole(length, options):
     content = write_file(length)
     result = command_json(*ARQ, *options.split())
@@ -132,6 +149,14 @@ def test_the_mode_follows_the_snr(snr, goodput):
     write_file(int(30000 * goodput))
     result = command_json(*ARQ, "--mode", "auto", "--channel", "multipath:taps=10", "--snr", snr)
     assert result["whole"] and result["goodput"] >= goodput
+
+
+def test_auto_takes_mode_0_where_that_is_best():
+    """It follows faster motion than the ladder does."""
+    write_file(300000)
+    channel = "--channel multipath:taps=10 --doppler 0.03 --snr 27".split()
+    fixed, auto = (command_json(*ARQ, *channel, "--mode", mode)["goodput"] for mode in (0, "auto"))
+    assert auto >= 0.8 * fixed
 
 
 @pytest.mark.parametrize("options, status, cause", [

@@ -30,7 +30,8 @@ public:
 
     virtual encoder_stats stats() const = 0;
 
-    /// Whether the queue has room, now or within `timeout` seconds.
+    /// Whether the queue has room, now or within `timeout` seconds. The wait ends early once the
+    /// flowgraph has stood still for 2 s.
     virtual bool wait_for_room(double timeout) = 0;
 };
 

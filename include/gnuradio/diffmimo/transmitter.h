@@ -29,7 +29,8 @@ public:
     /// std::invalid_argument for a mode that the link does not have.
     virtual void set_mode(int mode) = 0;
 
-    /// Whether the queue has room, now or within `timeout` seconds.
+    /// Whether the queue has room, now or within `timeout` seconds. The wait ends early once the
+    /// flowgraph has stood still for 2 s.
     virtual bool wait_for_room(double timeout) = 0;
 };
 

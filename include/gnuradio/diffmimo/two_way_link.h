@@ -33,11 +33,12 @@ public:
     /// the queue was full and it was dropped.
     virtual bool send(const std::vector<uint8_t>& payload) = 0;
 
-    /// Whether the queue has room, now or within `timeout` seconds.
+    /// Whether the queue has room, now or within `timeout` seconds. The wait ends early once the
+    /// flowgraph has stood still for 2 s.
     virtual bool wait_for_room(double timeout) = 0;
 
     /// The next packet, if one comes within `timeout` seconds. While none is read, the peer is held
-    /// back and nothing is lost.
+    /// back and nothing is lost. The wait ends early as that for room does.
     virtual std::optional<std::vector<uint8_t>> receive(double timeout) = 0;
 
     virtual two_way_stats stats() const = 0;
