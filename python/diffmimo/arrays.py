@@ -1,6 +1,8 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The modem on NumPy arrays, without a flowgraph."""
-from typing import Any, Iterable, Mapping, Union
+import array
+import operator
+from typing import Any, Iterable, Iterator, Mapping, Optional, Union
 
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
@@ -8,7 +10,7 @@ from numpy.typing import ArrayLike, NDArray
 from . import _native
 from ._native import DEFAULT_ITERATIONS, link_config
 
-Bytes = Union[bytes, bytearray, memoryview]
+Bytes = Union[bytes, bytearray, memoryview, "array.array[int]", NDArray[np.uint8]]
 
 
 class packet(dict[str, Any]):
@@ -23,20 +25,66 @@ class packet(dict[str, Any]):
         return self[name]
 
 
+def check_link(link: object) -> None:
+    if not isinstance(link, link_config):
+        raise TypeError(f"link must be a link_config, such as link_config('2x2'), not "
+                        f"{type(link).__name__}")
+
+
+def whole(name: str, value: Any) -> int:
+    try:
+        number = operator.index(value)
+    except TypeError:
+        raise TypeError(f"{name} must be a whole number, not {type(value).__name__}") from None
+    if abs(number) >= 1 << 31:
+        raise ValueError(f"{name} is out of range: {number}")
+    return number
+
+
+def view_of(payload: Any) -> Optional[memoryview]:
+    try:
+        return memoryview(payload)
+    except (TypeError, ValueError):
+        return None
+
+
+def checked_payload(payload: object) -> memoryview:
+    view = view_of(payload)
+    if view is not None and view.ndim and view.itemsize == 1:
+        return view
+    advice = ("text with encode()" if isinstance(payload, str) else
+              "an array with tobytes()" if view is not None and view.ndim else
+              "a list of numbers with bytes()")
+    raise TypeError(f"a payload must be bytes, not {type(payload).__name__}; convert {advice}")
+
+
+def each_payload(payloads: Any, mode: int) -> Iterator[tuple[memoryview, int]]:
+    """A flat array is one payload, as bytes is, unless it holds strings or objects."""
+    view = view_of(payloads)
+    is_flat = view is not None and view.ndim == 1 and view.format[-1] not in "sO"
+    is_one = is_flat or isinstance(payloads, (str, memoryview, Mapping))
+    for each in [payloads] if is_one or not np.iterable(payloads) else payloads:
+        if not isinstance(each, Mapping):
+            yield checked_payload(each), mode
+        elif "payload" in each:
+            yield checked_payload(each["payload"]), each.get("mode", mode)
+        else:
+            raise ValueError("a packet that is a dict needs the key 'payload'")
+
+
 def modulate(link: link_config, payloads: Union[Bytes, Iterable[Union[Bytes, Mapping[str, Any]]]],
              pad: int = 32, user: int = 0, mode: int = 0) -> NDArray[np.complex64]:
     """The bursts of one payload or of several, as an array (tx_antennas, samples).
 
+    A payload is bytes, or an array of bytes; the rows of a matrix are one each.
     Each burst has `pad` zeros at both ends. In an uplink they are the rounds of `user`, unpadded.
     `mode` is one of link.modes(). To give a packet its own, pass {"payload": ..., "mode": ...}.
     """
-    if isinstance(payloads, str):
-        raise TypeError("a payload must be bytes; convert text with encode()")
-    link.burst_samples(1, mode)  # refuses a mode that does not exist
-    several = [payloads] if isinstance(payloads, (bytes, bytearray, memoryview, dict)) else payloads
-    sender = _native.plain_transmitter(link, pad, user)
-    bursts = [sender.send(each["payload"], each.get("mode", mode)) if isinstance(each, Mapping)
-              else sender.send(each, mode) for each in several]
+    check_link(link)
+    link.burst_samples(1, whole("mode", mode))  # refuses a mode that does not exist
+    sender = _native.plain_transmitter(link, whole("pad", pad), whole("user", user))
+    bursts = [sender.send(payload, whole("mode", own))
+              for payload, own in each_payload(payloads, mode)]
     return np.concatenate([np.zeros((link.tx_antennas, 0), np.complex64), *bursts], axis=1)
 
 
@@ -44,7 +92,9 @@ class plain_receiver:
     """Takes a stream of samples in pieces of any size. The packets do not depend on the cuts."""
 
     def __init__(self, link: link_config, iterations: int = DEFAULT_ITERATIONS) -> None:
-        self._antennas, self._receiver = link.rx_antennas, _native.plain_receiver(link, iterations)
+        check_link(link)
+        self._antennas = link.rx_antennas
+        self._receiver = _native.plain_receiver(link, whole("iterations", iterations))
 
     def receive(self, samples: ArrayLike) -> list[packet]:
         """The packets that the next samples complete. Their shape is (rx_antennas, samples)."""
@@ -70,7 +120,7 @@ class plain_receiver:
 
     def stats(self, user: int = 0) -> dict[str, Any]:
         """The counters so far, as the block `receiver` has them."""
-        return dict(self._receiver.stats(user))
+        return dict(self._receiver.stats(whole("user", user)))
 
 
 def demodulate(link: link_config, samples: ArrayLike,

@@ -39,6 +39,13 @@ def test_the_packets_and_their_metadata_are_the_receivers_however_the_samples_ar
         (each.payload, each.arrival_sample) for each in packets]
 
 
+def test_an_array_of_bytes_is_one_payload_and_a_matrix_has_one_in_each_row():
+    matrix = np.arange(12, dtype=np.uint8).reshape(3, 4)
+    for payloads, rows in [(matrix[0], matrix[:1]), (matrix, matrix), (matrix.T, matrix.T)]:
+        packets = diffmimo.demodulate(LINK, diffmimo.modulate(LINK, payloads))
+        assert [packet.payload for packet in packets] == [row.tobytes() for row in rows]
+
+
 def test_an_uplinks_users_add_up_in_the_air():
     link = diffmimo.link_config("2x2", code="mu-alamouti:users=2,blocks=20", rx_antennas=8)
     sent = np.concatenate([diffmimo.modulate(link, PAYLOADS[user + 1], user=user)
@@ -67,6 +74,10 @@ def test_joint_with_a_fixed_alpha_is_named_locked():
     (lambda: diffmimo.modulate(LINK, "text"), TypeError, "encode"),
     (lambda: diffmimo.modulate(LINK, [b""]), ValueError, "between 1 and 65535"),
     (lambda: diffmimo.modulate(LINK, [np.zeros(3)]), TypeError, "bytes"),
+    (lambda: diffmimo.modulate(LINK, [1, 2]), TypeError, r"bytes\(\)"),
+    (lambda: diffmimo.modulate(LINK, [{"mode": 1}]), ValueError, "key 'payload'"),
+    (lambda: diffmimo.modulate("2x2", b"x"), TypeError, "link must be a link_config"),
+    (lambda: diffmimo.modulate(LINK, b"x", pad=1.5), TypeError, "pad must be a whole number"),
     (lambda: diffmimo.modulate(LINK, b"x", user=1), ValueError, "user"),
     (lambda: diffmimo.demodulate(LINK, np.zeros((100, 2), complex)), ValueError, r"\(2, samples"),
     (lambda: diffmimo.demodulate(LINK, np.zeros((2, 100))), TypeError, "complex"),
