@@ -8,7 +8,7 @@ import math
 import os
 import time
 from collections import Counter, defaultdict
-from typing import Any, Iterable, Mapping, Optional
+from typing import Any, Callable, Iterable, Mapping, Optional
 
 import pmt
 
@@ -24,12 +24,29 @@ from .radio import BURST_TAG, Radio
 
 # For how long a radio may say nothing, before it is taken not to acknowledge bursts.
 ACK_PATIENCE_S = 2
+# While a flowgraph's threads start and touch their buffers, a burst's way to the radio takes up to
+# tens of milliseconds. So the first burst has at least this lead.
+FIRST_LEAD_S = 0.1
 EVENTS = ("burst_ack", "underflow", "underflow_in_packet", "seq_error", "seq_error_in_burst")
 
 
 def describe_radio(settings: Mapping[str, Any]) -> str:
     gains = "/".join(f"{gain:g}" for gain in settings["gains_db"])
     return f"{settings['freq'] / 1e6:.9g} MHz, {settings['rate'] / 1e6:.9g} MS/s, gain {gains} dB"
+
+
+def warming_clock(radio: Radio, lead: float) -> Callable[[], float]:
+    """The radio's time, which at first stands ahead by what `lead` lacks of FIRST_LEAD_S."""
+    earliest: Optional[float] = None
+
+    def now() -> float:
+        nonlocal earliest
+        actual = radio.now()
+        if earliest is None:
+            earliest = actual + FIRST_LEAD_S - lead
+        return max(actual, earliest)
+
+    return now
 
 
 class Sending(abc.ABC):
@@ -104,8 +121,8 @@ class SendingEnd(Sending):
                  top_gain: Optional[float] = None) -> None:
         super().__init__(radio, config, top_gain)
         streams.warn_of_low_gain(radio.block, self._gain)
-        self.timer = burst_timer(self._as_one, radio.rate, radio.now, args.lead, args.gap,
-                                 BURST_TAG, args.lead_in)
+        self.timer = burst_timer(self._as_one, radio.rate, warming_clock(radio, args.lead),
+                                 args.lead, args.gap, BURST_TAG, args.lead_in)
         self.blocks = (self.timer, radio.block)
         self._log, self._times = _native.message_log(), _native.message_log()
         self._late = LateBursts()
