@@ -24,14 +24,6 @@ public:
     transfer_status status() const override { return {d_bytes_written, d_file.error()}; }
     bool whole() const override { return d_whole; }
 
-    int general_work(int noutput_items, gr_vector_int& ninput_items,
-                     gr_vector_const_void_star& input_items,
-                     gr_vector_void_star& output_items) override
-    {
-        stage::general_work(noutput_items, ninput_items, input_items, output_items);
-        return d_file.error().empty() ? 0 : int(WORK_DONE);
-    }
-
     rebuilt_file finish(bool fill) override
     {
         d_result.transfer = d_ledger.transfer();
@@ -52,7 +44,10 @@ private:
         const uint8_t* bytes = input<uint8_t>()[0];
         d_payload.insert(d_payload.end(), bytes, bytes + available());
         take(available());
-        if (d_payload.size() >= d_length) {
+        // To end here would also end the other users' files, which come from the same block.
+        if (!d_file.error().empty()) {
+            d_payload.clear();
+        } else if (d_payload.size() >= d_length) {
             ++(store() ? d_result.pieces : d_result.other_packets);
             d_payload.clear();
             d_whole = d_ledger.whole();

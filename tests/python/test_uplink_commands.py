@@ -35,6 +35,14 @@ def test_link_carries_a_file_for_each_user():
     assert set(command_json("link", "--in", "sent1", "--out", "alone")) < set(result)
 
 
+def test_one_full_disk_does_not_cost_the_other_user_s_copy():
+    files = files_of(3000, 3000)
+    files[files.index("copy0")] = "/dev/full"
+    done = command("link", *TWO_USERS, "--snr", 30, *files)
+    assert done.returncode == 1 and b"user 0: cannot write '/dev/full': No space" in done.stderr
+    assert Path("copy1").read_bytes() == Path("sent1").read_bytes()
+
+
 def test_a_user_who_is_lost_is_named_and_the_other_is_kept():
     done = command("link", *TWO_USERS, "--channel", "multipath", "--user-power-db", 50,
                    *files_of(3000, 3000))

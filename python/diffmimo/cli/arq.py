@@ -11,7 +11,7 @@ from ..radios.two_way import TwoWayEnd, describe_link
 from ..recordings.names import check_apart
 from . import console, flow, ignored, options
 from .files import Input, Output
-from .report import Report
+from .report import Report, missing_ranges
 from .transfer import LENGTH_TAG, check_output, make_sender, piece_bytes
 
 # A sender that has missed the last acknowledgement asks again within half a second. The receiver
@@ -63,8 +63,9 @@ def link(args: argparse.Namespace, config: link_config, sent: str, copy: str) ->
         rebuilt = rebuild([sender, air], sink, report, {f"read {source.name}": sender}, source.size)
     result = air.result()
     stats, bursts = result["sender"], result["bursts_in_mode"]
-    if result["gave_up"]:
-        report.add_loss(stall(args) if stats["connected"] else
+    # A sender may give up with only acknowledgements missing.
+    if result["gave_up"] and missing_ranges(rebuilt.received, rebuilt.file_bytes):
+        report.add_loss(stall(args) if is_heard(stats, stats["stalled_seconds"]) else
                         "the ends cannot hear each other, even in the sturdiest mode")
     report.add_bursts(result["reception"])
     report.add_file(rebuilt, source.size if rebuilt.file_bytes is None else rebuilt.file_bytes)
@@ -76,6 +77,20 @@ def link(args: argparse.Namespace, config: link_config, sent: str, copy: str) ->
                 "link": describe_link(stats)})
     report.add_speed(goodput, " and repeats")
     return report.show(args.json, sink.is_standard_output)
+
+
+def is_heard(stats: Mapping[str, Any], waited: float) -> bool:
+    """Whether the peer was there in the second half of a wait that has failed.
+
+    One that went as the wait began still counts as connected at its end.
+    """
+    return bool(stats["connected"] and stats["silent_seconds"] < waited / 2)
+
+
+def acknowledged(stats: Mapping[str, Any]) -> int:
+    """The bytes of files, without their pieces' headers."""
+    return int(stats["bytes_acknowledged"]
+               - stats["packets_acknowledged"] * _native.PIECE_HEADER_BYTES)
 
 
 def stall(args: argparse.Namespace) -> str:
@@ -92,6 +107,7 @@ def tx(args: argparse.Namespace, config: link_config, source: Input) -> int:
         with flow.beside(end.graph):
             while True:
                 sender = make_sender(args, source, identity)
+                before = end.link.stats()
                 run, restarted, whole = send_once(end, source, sender, identity)
                 if whole or not restarted or run.interrupted or source.size is None:
                     break
@@ -103,10 +119,12 @@ def tx(args: argparse.Namespace, config: link_config, source: Input) -> int:
         raise OSError(f"{source.name} became shorter while it was read")
     if not whole and not run.interrupted:
         report.add_loss(f"the receiver has restarted, and {source.name} cannot be read again"
-                        if restarted else end.explain_silence() if not stats["connected"]
+                        if restarted else end.explain_silence() if not is_heard(stats, end.timeout)
                         else stall(args) if not run.ended
                         else "the receiver has not stored the file; it may be waiting for another")
-    arrived = max(0, sender.bytes_done - stats["packets_pending"] * piece_bytes(args))
+    # What was queued for an earlier receiver is acknowledged first.
+    earlier = acknowledged(before) + before["packets_pending"] * piece_bytes(args)
+    arrived = sender.bytes_done if whole else max(0, acknowledged(stats) - earlier)
     report.add_transmission(stats["packets_sent"], arrived)
     report.add({"whole": whole}, {"file": f"{console.counted(arrived, 'byte')}, acknowledged"
                                   if whole else f"INCOMPLETE: about {arrived:,} bytes arrived"})
@@ -143,17 +161,23 @@ def rx(args: argparse.Namespace, config: link_config) -> int:
         sink = stack.enter_context(Output(args.sink))
         check_output(args, sink.is_standard_output)
         end = TwoWayEnd(stack, config, args)
-        with flow.beside(end.graph):
-            drain = _native.link_drain(end.link, LENGTH_TAG)
-            rebuilt = rebuild([drain], sink, report, {}, None, end)
-            report.add_file(rebuilt, rebuilt.file_bytes)
-            if report.values["whole"]:
-                end.link.send(receipt_for(rebuilt.transfer or 0))
-                linger(end, LINGER_S + 2 * args.lead)
-            elif not end.link.stats()["connected"]:
-                report.add_loss(end.explain_silence())
-        end.add_to(report)
+        try:
+            with flow.beside(end.graph):
+                receive_file(end, sink, report, LINGER_S + 2 * args.lead)
+        finally:
+            end.add_to(report)  # which saves the recording
     return report.show(args.json, sink.is_standard_output)
+
+
+def receive_file(end: TwoWayEnd, sink: Output, report: Report, silence: float) -> None:
+    drain = _native.link_drain(end.link, LENGTH_TAG)
+    rebuilt = rebuild([drain], sink, report, {}, None, end)
+    report.add_file(rebuilt, rebuilt.file_bytes)
+    if report.values["whole"]:
+        end.link.send(receipt_for(rebuilt.transfer or 0))
+        linger(end, silence)
+    elif not end.link.stats()["connected"]:
+        report.add_loss(end.explain_silence())
 
 
 def linger(end: TwoWayEnd, silence: float) -> None:

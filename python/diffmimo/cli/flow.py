@@ -63,8 +63,7 @@ def run(graph: Any, ends: Mapping[str, file_block], total: Optional[int], *,
             progress.show(packets() if packets else
                           sum(end.bytes_done for end in counted or ends.values()))
             overdue = signalled and time.perf_counter() > signalled[0] + GRACE_S
-            failed = any(block.error for block in ends.values())
-            if failed or overdue or ((done() or signalled) and not finish()):
+            if failure_of(ends) or overdue or ((done() or signalled) and not finish()):
                 break
     finally:
         ended = not waiter.is_alive()
@@ -89,7 +88,14 @@ def beside(graph: Optional[Any]) -> Iterator[None]:
             graph.wait()
 
 
+def failure_of(ends: Mapping[str, file_block]) -> Optional[str]:
+    """What ends a run: any input's error, or an output's if no other output is left."""
+    outputs = [block for block in ends.values() if not block.output_signature().max_streams()]
+    goes_on = any(not block.error for block in outputs)
+    return next((f"cannot {action}: {block.error}" for action, block in ends.items()
+                 if block.error and not (goes_on and block in outputs)), None)
+
+
 def check(ends: Mapping[str, file_block]) -> None:
-    for action, block in ends.items():
-        if block.error:
-            raise OSError(f"cannot {action}: {block.error}")
+    if failure := failure_of(ends):
+        raise OSError(failure)

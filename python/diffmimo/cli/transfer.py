@@ -63,6 +63,18 @@ def name_ends(action: str, files: Sequence[Union[Input, Output]],
             for user, (file, block) in enumerate(zip(files, blocks))}
 
 
+def save(sink: Output, writer: _native.file_block, file: _native.rebuilt_file) -> Optional[str]:
+    """Keeps what has arrived, or says why it cannot."""
+    if writer.error:
+        return f"cannot write {sink.name}: {writer.error}"
+    try:
+        if file.pieces:
+            sink.keep()
+    except OSError as failure:
+        return str(failure)
+    return None
+
+
 class Rebuilder:
     """Runs the blocks in `front` into a receiver, and keeps whatever arrives of each user."""
 
@@ -89,12 +101,13 @@ class Rebuilder:
         rebuilt = [writer.finish(sink.seekable or not run.interrupted)
                    for sink, writer in zip(self._sinks, self.writers)]
         flow.check(ends)
-        for sink, file in zip(self._sinks, rebuilt):
-            if file.pieces:
-                sink.keep()
+        failures = list(map(save, self._sinks, self.writers, rebuilt))
+        if all(failures):
+            raise OSError(failures[0])
         report.add_run(run)
         if isinstance(report, UsersReport):
-            report.add_receptions(list(map(self.modem.stats, range(len(rebuilt)))), rebuilt)
+            report.add_receptions(list(map(self.modem.stats, range(len(rebuilt)))), rebuilt,
+                                  failures)
         else:
             report.add_reception(self.modem.stats(), rebuilt[0])
         return run

@@ -1,6 +1,6 @@
 # SPDX-License-Identifier: GPL-3.0-or-later
 """The results of an uplink: those of each user, and their totals."""
-from typing import Any, Callable, Mapping, Sequence
+from typing import Any, Callable, Mapping, Optional, Sequence
 
 from .. import _native, link_config
 from . import console
@@ -49,12 +49,18 @@ class UsersReport(Report):
             report.expect(modem, sender)
 
     def add_receptions(self, stats: Sequence[Values],
-                       rebuilt: Sequence[_native.rebuilt_file]) -> None:
+                       rebuilt: Sequence[_native.rebuilt_file],
+                       failures: Sequence[Optional[str]]) -> None:
+        """`failures` says for each user why the file could not be saved."""
         of_all = list(self._losses)
         for user, report in enumerate(self._users):
             report._losses = list(of_all)
             report.use_rate(self._rate)
             report.add_reception(stats[user], rebuilt[user])
+            if failure := failures[user]:
+                report._losses = [*of_all, failure]
+                report.values.update(whole=False, bytes_received=0, other_packets=0,
+                                     missing_ranges=[(0, report.values["file_bytes"])])
             del report.values["scheme"]
             self._losses += [f"user {user}: {loss}" for loss in report._losses[len(of_all):]]
         total = total_of([report.values for report in self._users])
