@@ -238,10 +238,15 @@ bool level_watch::blank_clicks(int64_t slot, float power, cfloat* carriers)
     constexpr double least_first_click = 20;
     d_profile.measure(window(slot), dc(), d_fft);
     const int marked = d_profile.mark_pulses(d_level);
-    const double energy = double(power) * d_fft - d_profile.unmarked_energy();
-    const bool is_sure = energy > (least_first_click + 2 * marked) * d_level &&
+    if (marked == 0 || 8 * marked > d_fft)
+        return false;
+    const double rest = d_profile.unmarked_energy();
+    const double energy = double(power) * d_fft - rest;
+    // Where users or beams add up, all of a slot is stronger, and so are its own peaks.
+    const double level = std::max<double>(d_level, rest / (d_fft - marked));
+    const bool is_sure = energy > (least_first_click + 2 * marked) * level &&
                          4 * spilling_power(power, carriers) * d_fft > energy;
-    if (marked == 0 || 8 * marked > d_fft || !(is_sure || (d_has_clicks && has_steady_words())))
+    if (!is_sure && !(d_has_clicks && has_steady_words()))
         return false;
     read_unmarked(marked, carriers);
     d_has_clicks = true;
