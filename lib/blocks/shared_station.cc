@@ -103,8 +103,8 @@ void shared_station::hear(const packet_report& packet, bool is_behind)
     const gr::thread::scoped_lock lock(d_mutex);
     d_behind_until = is_behind ? now() + behind_hold_s : d_behind_until;
     d_station.set_behind(now() < d_behind_until);
-    d_station.hear(packet.best_guess, packet.burst.packet.payload_bytes, packet.burst.snr_db,
-                   now());
+    d_station.hear(packet.best_guess, packet.burst.packet.payload_bytes,
+                   packet.burst.packet.ladder.mode, packet.burst.snr_db, now());
     d_changed.notify_all();
 }
 

@@ -3,6 +3,7 @@
 
 #include "mac/frame.h"
 
+#include <algorithm>
 #include <utility>
 
 namespace gr::diffmimo::mac
@@ -12,27 +13,28 @@ namespace
 {
 
 /// One burst is often still under way when the next is sent, and one loss says little.
-constexpr uint64_t tries_in_proven_mode = 3;
+constexpr uint64_t tries_before_search = 2;
 
 /// A round trip holds fewer bursts than this, or else it holds many that could be named.
 constexpr size_t most_unnamed = 1024;
 
 } // namespace
 
-control_modes::control_modes(const std::vector<int>& modes) : d_proven(modes[0])
+control_modes::control_modes(std::vector<int> modes)
+    : d_modes(std::move(modes)), d_favourite(d_modes[0]), d_tries(tries_before_search)
 {
-    for (size_t other = 1; other < modes.size(); ++other)
-        d_turns.insert(d_turns.end(), {modes[0], modes[other]});
-    if (d_turns.empty())
-        d_turns = modes;
 }
+
+bool control_modes::is_searching() const { return d_tries > tries_before_search; }
 
 int control_modes::take(uint32_t burst)
 {
-    const uint64_t tries = d_tries++;
-    const int mode = tries < tries_in_proven_mode
-                         ? d_proven
-                         : d_turns[(tries - tries_in_proven_mode) % d_turns.size()];
+    int mode = d_favourite;
+    ++d_tries;
+    if (is_searching() && (d_tries - tries_before_search) % 2 == 0) {
+        while (mode == d_favourite && d_modes.size() > 1)
+            mode = d_modes[d_turn++ % d_modes.size()];
+    }
     if (d_unnamed.size() == most_unnamed)
         d_unnamed.pop_front();
     d_unnamed.push_back({burst, mode});
@@ -47,8 +49,17 @@ void control_modes::confirm(uint32_t burst)
     for (; !d_unnamed.empty() && ahead_of(burst, d_unnamed.front().number) >= 0;
          d_unnamed.pop_front()) {
         if (d_unnamed.front().number == burst)
-            d_proven = d_unnamed.front().mode;
+            d_favourite = d_unnamed.front().mode;
     }
+}
+
+void control_modes::hear(int mode)
+{
+    if (d_tries < tries_before_search || std::count(d_modes.begin(), d_modes.end(), mode) == 0)
+        return;
+    // A new favourite has the next turn. The same one again does not, or the others would get none.
+    if (std::exchange(d_favourite, mode) != mode)
+        d_tries = tries_before_search;
 }
 
 } // namespace gr::diffmimo::mac

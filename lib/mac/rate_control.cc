@@ -129,11 +129,12 @@ std::vector<rung_chances> rate_control::chances(double now,
             bounds[rung][1] = 0;
         means[rung][0] = std::max(means[rung][0], means[rung][1]);
     }
-    hold_back(bounds);
+    hold_back(bounds, in_flight);
     return bounds;
 }
 
-void rate_control::hold_back(std::vector<rung_chances>& bounds) const
+void rate_control::hold_back(std::vector<rung_chances>& bounds,
+                             const std::vector<burst_shape>& in_flight) const
 {
     const auto run = size_t(std::find_if(d_outcomes.begin(), d_outcomes.end(),
                                          [](const outcome& past) { return past.share > 0; }) -
@@ -148,6 +149,9 @@ void rate_control::hold_back(std::vector<rung_chances>& bounds) const
             bounds[lost.rung][0] *= share_after_loss;
         likelihood *= 1 - expected[lost.rung][0];
     }
+    // Lost bursts get no answer, so each rung would otherwise be tried for a whole time-out.
+    for (size_t index = 0; likelihood < least_likely_run && index < in_flight.size(); ++index)
+        bounds[in_flight[index].rung][0] *= share_after_loss;
     for (size_t rung = 0; rung < bounds.size(); ++rung) {
         if (run >= losses_to_shorten)
             bounds[rung][1] = 0;

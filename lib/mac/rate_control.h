@@ -41,7 +41,8 @@ struct rung_prior {
 /// rate.
 ///
 /// A channel can change faster than outcomes fade. So in an unlikely run of losses, each also cuts
-/// its own rung's chance until the run ends. That gives the others a turn, and shuts none out.
+/// its own rung's chance until the run ends, as does each burst in flight. That gives the others a
+/// turn, and shuts none out.
 class rate_control
 {
 public:
@@ -79,7 +80,8 @@ private:
         bool in_flight = false;
     };
 
-    void hold_back(std::vector<rung_chances>& bounds) const;
+    void hold_back(std::vector<rung_chances>& bounds,
+                   const std::vector<burst_shape>& in_flight) const;
     std::vector<std::array<tally, 2>> tallies(double now) const;
 
     std::vector<rung_prior> d_rungs;

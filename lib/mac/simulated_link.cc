@@ -39,7 +39,8 @@ simulated_path::simulated_path(const link_plan& link, const channel_settings& ch
       d_receiver(link, {[this, &to](const packet_report& report) {
                             if (report.best_guess != nullptr)
                                 to.hear(report.best_guess, report.burst.packet.payload_bytes,
-                                        report.burst.snr_db, d_burst_end);
+                                        report.burst.packet.ladder.mode, report.burst.snr_db,
+                                        d_burst_end);
                         },
                         false, false, iterations}),
       // A fast sample clock makes a few samples more than it takes.

@@ -30,6 +30,11 @@ constexpr double wait_spread = 0.5;
 constexpr int losses_to_shift = 3;
 constexpr double shift_in_bursts = 2;
 
+/// Polls that pass between pulses all end at about one phase of them, and so would their answers
+/// start. So an answer's wait varies by one of the sturdiest bursts, or by so many while answers go
+/// unheard.
+constexpr double searching_answer_spread = 4;
+
 /// After so many time-outs no more packets go into what may be a dead channel.
 constexpr int time_outs_to_pause = 2;
 
@@ -103,18 +108,21 @@ std::optional<bytes> station::receive()
     return payload;
 }
 
-/// An answer waits for as long as it would take alone, in case a packet comes for it to ride on.
-void station::owe_answer(double now)
+/// An answer waits for about as long as it would take alone, in case a packet comes for it to ride
+/// on.
+double station::answer_wait() const
 {
-    d_answer_at =
-        std::min(d_answer_at, now + air_time(d_planner.sturdiest_mode(), frame::fixed_bytes));
+    const double spread = d_control.is_searching() ? searching_answer_spread : 1;
+    return air_time(d_planner.sturdiest_mode(), frame::fixed_bytes) * (0.5 + spread * d_wait_share);
 }
 
-void station::hear(const uint8_t* payload, size_t count, double snr_db, double now)
+void station::owe_answer(double now) { d_answer_at = std::min(d_answer_at, now + answer_wait()); }
+
+void station::hear(const uint8_t* payload, size_t count, int mode, double snr_db, double now)
 {
     std::optional<frame> heard = frame::read(payload, count);
     snr_db = std::isfinite(snr_db) ? snr_db : 0;
-    if (!heard || !is_for_this_run(*heard, snr_db, now))
+    if (!heard || !is_for_this_run(*heard, mode, snr_db, now))
         return;
     // After an answer that was lost, the next would make the round trip seem long.
     const bool is_prompt =
@@ -141,7 +149,7 @@ void station::hear(const uint8_t* payload, size_t count, double snr_db, double n
 }
 
 /// A frame of the right addresses that does not quote this run's session is told it.
-bool station::is_for_this_run(const frame& heard, double snr_db, double now)
+bool station::is_for_this_run(const frame& heard, int mode, double snr_db, double now)
 {
     const bool is_former = std::find(d_former_sessions.begin(), d_former_sessions.end(),
                                      heard.source_session) != d_former_sessions.end();
@@ -150,6 +158,7 @@ bool station::is_for_this_run(const frame& heard, double snr_db, double now)
         ++d_stats.bursts_ignored;
         return false;
     }
+    d_control.hear(mode);
     if (is_former) {
         // It has outlived its successor, and still counts on numbers that are forgotten here. A new
         // session makes both start afresh.
@@ -162,6 +171,7 @@ bool station::is_for_this_run(const frame& heard, double snr_db, double now)
     if (heard.source_session == d_peer_session) {
         owe_answer(now);
     } else {
+        d_greet_at = d_greeting ? d_greet_at : now + answer_wait();
         d_greeting.emplace();
         d_greeting->destination_session = heard.source_session;
         d_greeting->ack = {heard.burst, 0, {}, snr_db};
@@ -193,6 +203,7 @@ void station::take_acknowledgement(const acknowledgement& ack, bool is_prompt, d
     d_rates.set_outage(false);
     d_rates.set_snr(ack.snr_db);
     d_rates.set_peer_behind(ack.is_behind);
+    const bool resumes = d_time_outs >= time_outs_to_pause;
     const bool waited = d_sending.waits_on_air();
     const std::vector<uint32_t> carriers = d_sending.acknowledge(ack);
     if (!carriers.empty() || !waited)
@@ -217,7 +228,8 @@ void station::take_acknowledgement(const acknowledgement& ack, bool is_prompt, d
             d_round_trip = d_round_trip.value_or(sample) + error / 8;
         }
     }
-    if (d_bursts_lost >= losses_to_shift) {
+    // Packets that resume at once would all start at the phase at which answers pass.
+    if (d_bursts_lost >= losses_to_shift || (resumes && d_time_outs == 0)) {
         d_bursts_lost = 0;
         d_air_free_at =
             std::max(d_air_free_at, now) + random_share() * shift_in_bursts * d_last_air_time;
@@ -270,10 +282,10 @@ double station::answer_deadline() const
 
 double station::next_burst_time() const
 {
-    if (d_greeting || may_send_packets())
+    if (may_send_packets())
         return d_air_free_at - d_ahead;
     return std::max(d_air_free_at,
-                    std::min({d_answer_at, answer_deadline(),
+                    std::min({d_greeting ? d_greet_at : d_answer_at, answer_deadline(),
                               d_air_free_at + keep_alive_s() * (1 - wait_spread * d_wait_share)}));
 }
 

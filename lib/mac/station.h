@@ -39,7 +39,7 @@ public:
     std::optional<bytes> receive();
 
     /// Takes what a burst was decoded to, whether or not its CRC passed.
-    void hear(const uint8_t* payload, size_t count, double snr_db, double now);
+    void hear(const uint8_t* payload, size_t count, int mode, double snr_db, double now);
 
     /// Whether this end's receiver is falling behind its radio. The peer is told.
     void set_behind(bool is_behind) { d_is_behind = is_behind; }
@@ -59,9 +59,10 @@ private:
         std::optional<double> snr_db;
     };
 
-    bool is_for_this_run(const frame& heard, double snr_db, double now);
+    bool is_for_this_run(const frame& heard, int mode, double snr_db, double now);
     void adopt(uint32_t session);
     void take_acknowledgement(const acknowledgement& ack, bool is_prompt, double now);
+    double answer_wait() const;
     void owe_answer(double now);
     burst_planner::choice plan_burst(const std::vector<int>& lengths, double now) const;
     bool may_send_packets() const;
@@ -99,7 +100,8 @@ private:
     double d_round_trip_deviation = 0;
     double d_air_free_at = 0;
     double d_answer_at = 0; ///< the first burst goes at once
-    double d_asked_at = 0;  ///< the end of the last burst that was sent for want of an answer
+    double d_greet_at = 0;
+    double d_asked_at = 0; ///< the end of the last burst that was sent for want of an answer
     double d_heard_at = 0;
     double d_progress_at = 0;
     bool d_is_behind = false;

@@ -309,7 +309,7 @@ bool hear_link_frames(const std::string& input)
         first += 1 + part.size();
         mac::bytes carried(part.begin(), part.end());
         seal_link_header(carried);
-        station.hear(carried.data(), carried.size(), 20, now);
+        station.hear(carried.data(), carried.size(), 1, 20, now);
         while (const auto packet = station.receive())
             must(!packet->empty() && packet->size() < 255, "a packet fits its frame");
         accepted += station.has_room() && station.send({1, 2, 3}) ? 1 : 0;

@@ -84,8 +84,8 @@ public:
                                           ends[1].mac->next_burst_time()}));
             if (!d_arrivals.empty() && arrival <= now) {
                 const passage heard = d_arrivals.extract(d_arrivals.begin()).mapped();
-                ends[1 - heard.from].mac->hear(heard.payload.data(), heard.payload.size(), snr_db,
-                                               now);
+                ends[1 - heard.from].mac->hear(heard.payload.data(), heard.payload.size(),
+                                               heard.mode, snr_db, now);
             }
         }
     }
@@ -268,14 +268,14 @@ TEST(arq, ignores_other_links_and_its_own_echo)
     two_way_settings settings;
     station one(two_by_two(), settings, 5);
     const bytes echo = one.transmit(0)->payload;
-    one.hear(echo.data(), echo.size(), 30, 0);
+    one.hear(echo.data(), echo.size(), 1, 30, 0);
     frame other{0, 9, 6, 5, 1, true, {}, {{0, {1}}}};
     for (int turn = 0; turn < 2; ++turn, std::swap(other.source, other.destination))
-        one.hear(other.write().data(), other.write().size(), 30, 0);
+        one.hear(other.write().data(), other.write().size(), 1, 30, 0);
     EXPECT_EQ(one.stats(0).bursts_ignored, 3U);
     EXPECT_FALSE(one.stats(0).connected || one.has_packet());
     other.destination = 0;
-    one.hear(other.write().data(), other.write().size(), 30, 0);
+    one.hear(other.write().data(), other.write().size(), 1, 30, 0);
     EXPECT_EQ(one.receive(), bytes{1});
 }
 
