@@ -78,22 +78,23 @@ void lead_acquirer::lock_on(int64_t start, int only, bool repaired, acquired_lea
     lead.lock.cfo_spacings += lead.lock.sense() * error;
 }
 
-/// The SNR that an antenna's preamble shows, whatever its offset; 0 if that could be chance.
-float lead_acquirer::promised_snr(int antenna, int64_t start)
+/// Whether an antenna's preamble shows an SNR of `least`, whatever its offset, and beyond chance.
+bool lead_acquirer::promises(int antenna, int64_t start, float least)
 {
     // This comes from few samples, and is good to about 1 dB.
     constexpr float least_repeat_snr = 1.5F;
     constexpr double least_coherence = 0.5;
     const cfloat dc = d_repair.level(antenna).dc;
     const float snr = d_synchroniser.repeat_snr(antenna, start, dc);
-    if (snr < least_repeat_snr && !d_lead.sturdy())
-        return 0;
+    // A coherence is at most 1, so an antenna that does as well as it should needs no correlation.
+    if ((snr < least_repeat_snr && !d_lead.sturdy()) || std::max(snr, 1.0F) < least)
+        return false;
     const double coherence = d_synchroniser.match_flips(antenna, start, dc).coherence;
     if (snr >= least_repeat_snr && coherence >= least_coherence)
-        return snr;
+        return true;
     // A sturdy lead has flips enough to show far less. Noise passes this once in 200,000 times.
     const double chance = 3.5 / std::sqrt(double(d_lead.flips().size()) * d_map.fft());
-    return d_lead.sturdy() && coherence > chance ? float(coherence) : 0;
+    return d_lead.sturdy() && coherence > chance && float(coherence) >= least;
 }
 
 void lead_acquirer::part_antennas(int64_t start, bool repaired)
@@ -103,8 +104,8 @@ void lead_acquirer::part_antennas(int64_t start, bool repaired)
     // Other systems' preambles make promises too, and must not cost a try on every antenna.
     int failures_left = 2;
     for (int n = 0; n < d_antennas && failures_left > 0; ++n) {
-        const float promise = promised_snr(n, start);
-        if (promise == 0 || (d_found.header && promise < least_shortfall * d_found.antennas[n].snr))
+        const float least = d_found.header ? least_shortfall * d_found.antennas[n].snr : 0;
+        if (!promises(n, start, least))
             continue;
         lock_on(start, n, repaired, d_alone);
         failures_left -= adopt_alone(n, least_gain) ? 0 : 1;

@@ -57,7 +57,7 @@ public:
 private:
     void attempt(const candidate& place, bool repaired);
     void lock_on(int64_t start, int only, bool repaired, acquired_lead& lead);
-    float promised_snr(int antenna, int64_t start);
+    bool promises(int antenna, int64_t start, float least);
     void part_antennas(int64_t start, bool repaired);
     bool adopt_alone(int antenna, float least_gain);
 
