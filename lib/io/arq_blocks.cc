@@ -198,8 +198,9 @@ simulated_arq::sptr simulated_arq::make(const link_config& config, const channel
     two_way_settings settings;
     settings.mode = mode;
     settings.queue_depth = mac::frame::most_packets;
+    const size_t bytes = std::max(packet_bytes, least_bytes);
     settings.timeout = bursts_of_patience / settings.samp_rate *
-                       double(planner.most_samples(std::max(packet_bytes, least_bytes)));
+                       double(planner.samples(planner.slowest_mode(bytes), bytes));
     return gnuradio::make_block_sptr<simulated_arq_impl>(config, settings, channel, iterations,
                                                          length_tag);
 }

@@ -83,10 +83,12 @@ std::vector<rung_prior> burst_planner::priors() const
     return priors;
 }
 
-int64_t burst_planner::most_samples(size_t payload_bytes) const
+int burst_planner::slowest_mode(size_t payload_bytes) const
 {
-    return std::max(samples(sturdiest_mode(), payload_bytes),
-                    samples(d_modes.back(), payload_bytes));
+    const int last = d_modes.back();
+    return samples(last, payload_bytes) > samples(sturdiest_mode(), payload_bytes)
+               ? last
+               : sturdiest_mode();
 }
 
 int64_t burst_planner::samples(int mode, size_t payload_bytes) const

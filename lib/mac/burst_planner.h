@@ -33,8 +33,8 @@ public:
 
     int64_t samples(int mode, size_t payload_bytes) const;
 
-    /// In the slowest mode that may be used.
-    int64_t most_samples(size_t payload_bytes) const;
+    /// Of those that may be used.
+    int slowest_mode(size_t payload_bytes) const;
 
     /// The burst that is expected to deliver the most bytes for each sample, given the lengths of
     /// the packets that are due and each shape's chance.

@@ -74,10 +74,8 @@ station::station(const link_plan& link, const two_way_settings& settings, uint32
       d_burst(session), d_random(session)
 {
     // Nothing is heard of a burst before its end.
-    d_settings.timeout =
-        std::max(settings.timeout,
-                 4 * (double(d_planner.most_samples(usual_packet_bytes)) / settings.samp_rate +
-                      settings.gap));
+    const int slowest = d_planner.slowest_mode(usual_packet_bytes);
+    d_settings.timeout = std::max(settings.timeout, 4 * air_time(slowest, usual_packet_bytes));
 }
 
 double station::random_share() { return double(d_random()) / double(std::minstd_rand::max()); }
